@@ -1,0 +1,50 @@
+export CGO_ENABLED := 0
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
+LDFLAGS := -s -w -X main.version=$(VERSION)
+LINT_VERSION := v2.15.0
+LINT := bin/tools/$(LINT_VERSION)/golangci-lint
+HTMX := static/assets/lib/htmx.min.js
+
+.PHONY: run build install test lint typecheck generate check-generated
+
+run: build
+	bin/portico serve --demo
+
+build: $(HTMX)
+	go build -ldflags '$(LDFLAGS)' -o bin/portico ./cmd/portico
+
+install: build
+	install -d '$(DESTDIR)$(PREFIX)/bin'
+	install -m 0755 bin/portico '$(DESTDIR)$(PREFIX)/bin/portico'
+
+test: $(HTMX)
+	go test -timeout 14m ./...
+
+lint: $(LINT)
+	$(LINT) run
+
+typecheck:
+	go build ./...
+	go vet ./...
+
+generate:
+	go tool templ fmt -log-level error views
+	go tool templ generate -log-level error
+
+# Compares the tree before and after, so it also works with uncommitted changes.
+check-generated:
+	@sums() { git ls-files -co --exclude-standard -z | xargs -0 cksum 2>/dev/null; }; \
+	before=$$(sums); $(MAKE) --no-print-directory generate && go mod tidy || exit 1; \
+	[ "$$before" = "$$(sums)" ] || { git status --short; echo 'Generated files were stale: commit the result of "make generate" and "go mod tidy".'; exit 1; }
+
+# Pages work without htmx, so a machine without npm still gets a binary.
+$(HTMX): static/package-lock.json
+	@if command -v npm >/dev/null; then \
+		npm ci --prefix static --ignore-scripts --no-audit --no-fund --silent && \
+		mkdir -p $(@D) && cp static/node_modules/htmx.org/dist/htmx.min.js $@; \
+	else echo 'npm is not installed: building without htmx, so every action reloads its page.'; fi
+
+$(LINT):
+	GOBIN='$(abspath $(@D))' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

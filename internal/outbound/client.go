@@ -1,0 +1,109 @@
+// Package outbound is the one HTTP client for webhooks and gateways. It has
+// time-outs, caps replies, follows no redirect and checks the address dialled.
+package outbound
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"syscall"
+	"time"
+)
+
+const (
+	// DefaultTimeout bounds one request, from dialling to the end of the reply.
+	DefaultTimeout = 10 * time.Second
+
+	defaultMaxReply = 64 << 10
+)
+
+// Client is safe for concurrent use.
+type Client struct {
+	Guard Guard
+	http  *http.Client
+}
+
+// Request is one call. MaxReply is 64 KiB when zero; a longer reply is cut.
+type Request struct {
+	Method   string
+	URL      string
+	Header   http.Header
+	Body     []byte
+	MaxReply int64
+}
+
+// Reply is any answer, whatever its status.
+type Reply struct {
+	Status int
+	Body   []byte
+}
+
+// OK reports a 2xx status.
+func (r Reply) OK() bool { return r.Status >= 200 && r.Status < 300 }
+
+// New returns a client that ignores proxy variables: a proxy would hide the real address from the guard.
+func New(guard Guard, timeout time.Duration) *Client {
+	dialer := &net.Dialer{Timeout: timeout, Control: func(_, address string, _ syscall.RawConn) error {
+		target, err := netip.ParseAddrPort(address)
+		if err != nil {
+			return err
+		}
+		return guard.Check(target.Addr())
+	}}
+	return &Client{Guard: guard, http: &http.Client{
+		Timeout:       timeout,
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		Transport: &http.Transport{
+			DialContext:            dialer.DialContext,
+			ForceAttemptHTTP2:      true,
+			MaxIdleConns:           128,
+			MaxIdleConnsPerHost:    32,
+			IdleConnTimeout:        30 * time.Second,
+			MaxResponseHeaderBytes: 64 << 10,
+		},
+	}}
+}
+
+// Do sends the request. Its errors never quote the URL, which may hold a secret.
+func (c *Client) Do(ctx context.Context, r Request) (Reply, error) {
+	request, err := http.NewRequestWithContext(ctx, r.Method, r.URL, bytes.NewReader(r.Body))
+	if err != nil {
+		return Reply{}, c.explain(err)
+	}
+	request.Header.Set("User-Agent", "Portico")
+	for name, values := range r.Header {
+		request.Header[name] = values
+	}
+	response, err := c.http.Do(request)
+	if err != nil {
+		return Reply{}, c.explain(err)
+	}
+	defer response.Body.Close()
+	if r.MaxReply == 0 {
+		r.MaxReply = defaultMaxReply
+	}
+	body, err := io.ReadAll(io.LimitReader(response.Body, r.MaxReply))
+	if err != nil {
+		return Reply{}, c.explain(err)
+	}
+	return Reply{Status: response.StatusCode, Body: body}, nil
+}
+
+func (c *Client) explain(err error) error {
+	if refused, ok := errors.AsType[*RefusedError](err); ok {
+		return refused
+	}
+	if network, ok := errors.AsType[net.Error](err); ok && network.Timeout() {
+		return fmt.Errorf("no answer within %s", c.http.Timeout)
+	}
+	if wrapped, ok := errors.AsType[*url.Error](err); ok {
+		return wrapped.Err
+	}
+	return err
+}

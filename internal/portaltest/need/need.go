@@ -1,0 +1,63 @@
+// Package need finds the outside programs that tests use.
+package need
+
+import (
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+	"time"
+)
+
+// Missing skips the test, or fails it in CI, where everything must be installed.
+func Missing(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("CI") != "" {
+		t.Fatalf("%s is not installed, and CI must run every test", what)
+	}
+	t.Skipf("skipped: %s is not installed", what)
+}
+
+// Program returns the path of the first of the names that is installed.
+func Program(t testing.TB, names ...string) string {
+	t.Helper()
+	for _, name := range names {
+		for _, candidate := range []string{name, filepath.Join("/usr/sbin", name)} {
+			if path, err := exec.LookPath(candidate); err == nil {
+				return path
+			}
+		}
+	}
+	Missing(t, names[0])
+	return ""
+}
+
+// FreeAddr returns a loopback address on which nothing listens.
+func FreeAddr(t testing.TB) string {
+	t.Helper()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	return listener.Addr().String()
+}
+
+// Eventually waits until the condition holds. Its deadline only keeps a broken test from hanging.
+func Eventually(t testing.TB, what string, condition func() bool) {
+	t.Helper()
+	Within(t, time.Minute, what, condition)
+}
+
+// Within is Eventually with a deadline that is part of a promise.
+func Within(t testing.TB, limit time.Duration, what string, condition func() bool) {
+	t.Helper()
+	deadline := time.Now().Add(limit)
+	for !condition() {
+		if time.Now().After(deadline) {
+			t.Fatalf("gave up waiting until %s", what)
+		}
+		time.Sleep(15 * time.Millisecond)
+	}
+}

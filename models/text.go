@@ -1,0 +1,145 @@
+package models
+
+import (
+	"net/mail"
+	"net/url"
+	"regexp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Limits on input, in characters unless they say otherwise.
+const (
+	MaxName          = 100
+	MaxDescription   = 65536
+	MaxNote          = 2000
+	MaxURL           = 2000
+	MaxBatch         = 1000
+	MaxBodyBytes     = 1 << 20
+	MaxDocumentBytes = 20 << 20
+	MaxRenderedBytes = 256 << 10
+)
+
+// Storable reports whether both databases can hold the text.
+func Storable(text string) bool {
+	return utf8.ValidString(text) && !strings.ContainsRune(text, 0)
+}
+
+// CleanText trims *text in place and checks its encoding and length.
+func CleanText(field string, text *string, limit int) error {
+	*text = strings.TrimSpace(*text)
+	if !Storable(*text) {
+		return Invalid(field, "%s holds a NUL character or invalid UTF-8.", field)
+	}
+	if utf8.RuneCountInString(*text) > limit {
+		return Invalid(field, "%s is longer than the limit of %d characters.", field, limit)
+	}
+	return nil
+}
+
+// CleanName is CleanText for a short text that is required.
+func CleanName(field string, name *string) error {
+	if err := CleanText(field, name, MaxName); err != nil {
+		return err
+	}
+	if *name == "" {
+		return Invalid(field, "%s is required.", field)
+	}
+	return nil
+}
+
+// FoldEmail gives the form in which addresses are stored and compared.
+func FoldEmail(email string) string { return strings.ToLower(strings.TrimSpace(email)) }
+
+// CleanEmail folds *email in place and checks that it is one bare address.
+func CleanEmail(field string, email *string) error {
+	if err := CleanText(field, email, 254); err != nil {
+		return err
+	}
+	*email = FoldEmail(*email)
+	if *email == "" {
+		return Invalid(field, "%s is required.", field)
+	}
+	if parsed, err := mail.ParseAddress(*email); err != nil || parsed.Address != *email {
+		return Invalid(field, "%s must be an e-mail address such as name@example.com.", field)
+	}
+	return nil
+}
+
+var idPattern = regexp.MustCompile(`^[A-Za-z0-9._-]{1,64}$`)
+
+// CheckID checks an id that the caller chose. Dots alone would vanish from a URL's path.
+func CheckID(field, id string) error {
+	if !idPattern.MatchString(id) || strings.Trim(id, ".") == "" {
+		return Invalid(field, "%s must be 1 to 64 letters, digits, dots, hyphens or underscores, and not dots alone.", field)
+	}
+	return nil
+}
+
+// CheckWebURL accepts absolute http and https URLs.
+func CheckWebURL(field, raw string) error {
+	parsed, err := url.Parse(raw)
+	if err != nil || parsed.Hostname() == "" || (parsed.Scheme != "http" && parsed.Scheme != "https") ||
+		strings.ContainsFunc(raw, unicode.IsSpace) || !Storable(raw) {
+		return Invalid(field, "%s must be a URL that starts with http:// or https://.", field)
+	}
+	if len(raw) > MaxURL {
+		return Invalid(field, "%s is longer than the limit of %d characters.", field, MaxURL)
+	}
+	return nil
+}
+
+// CheckOneOf checks a value against its allowed values and lists them in the error.
+func CheckOneOf[T ~string](field string, value T, allowed ...T) error {
+	names := make([]string, len(allowed))
+	for i, candidate := range allowed {
+		if candidate == value {
+			return nil
+		}
+		names[i] = string(candidate)
+	}
+	return Invalid(field, "%s must be one of %s, not %q.", field, strings.Join(names, ", "), Excerpt(string(value), 40))
+}
+
+// Excerpt makes any text storable and cuts it to limit characters.
+func Excerpt(text string, limit int) string {
+	text = strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", "")
+	if utf8.RuneCountInString(text) <= limit {
+		return text
+	}
+	return string([]rune(text)[:limit-1]) + "…"
+}
+
+// OneLine collapses white space, for subjects and other single lines.
+func OneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+// Labels are a caller's own key-value pairs.
+type Labels map[string]string
+
+const maxLabels = 50
+
+// Clean returns the labels trimmed, never nil.
+func (l Labels) Clean() (Labels, error) {
+	if len(l) > maxLabels {
+		return nil, Invalid("labels", "labels has more than the limit of %d entries.", maxLabels)
+	}
+	clean := Labels{}
+	for key, value := range l {
+		if err := FirstError(CleanName("labels", &key), CleanText("labels", &value, 256)); err != nil {
+			return nil, err
+		}
+		clean[key] = value
+	}
+	return clean, nil
+}
+
+// FirstError returns the first of several checks that failed.
+func FirstError(errs ...error) error {
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
