@@ -1,5 +1,7 @@
 package models
 
+import "strings"
+
 // CredentialKind is a way for an application to prove itself.
 type CredentialKind string
 
@@ -12,6 +14,11 @@ const (
 
 // CredentialKinds is in the order of preference for issuing one.
 var CredentialKinds = []CredentialKind{KeyAuth, OAuth, BasicAuth, JWT}
+
+// Canonical accepts key_auth and basic_auth as spellings.
+func (k CredentialKind) Canonical() CredentialKind {
+	return CredentialKind(strings.ReplaceAll(string(k), "_", "-"))
+}
 
 // Label is the kind's name on pages and in messages.
 func (k CredentialKind) Label() string {

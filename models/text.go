@@ -143,3 +143,13 @@ func FirstError(errs ...error) error {
 	}
 	return nil
 }
+
+// CheckFilter is CheckOneOf for a list's filter, which may be empty.
+func CheckFilter[T ~string](field string, allowed []T, values ...T) error {
+	for _, value := range values {
+		if err := CheckOneOf(field, value, allowed...); value != "" && err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -28,9 +28,14 @@ type Adapter interface {
 type Inventory interface {
 	Adapter
 
-	// Applications returns the ids of all applications for which the gateway holds
-	// anything of this connection's, as a consumer or as an entry on one of the targets.
-	Applications(ctx context.Context, targets []Target) ([]string, error)
+	// Holdings returns all that the gateway holds of this connection's.
+	Holdings(ctx context.Context) ([]Holding, error)
+}
+
+// Holding says that the gateway knows an application, perhaps on a target.
+type Holding struct {
+	ApplicationID string
+	Target        string
 }
 
 // Connection is what an adapter needs to reach its gateway.
@@ -70,21 +75,12 @@ type Grant struct {
 	Product        Named
 	Target         Target
 	Access         bool
-	// Settled says that the gateway has confirmed this grant and it has not changed since.
+	// Settled says that no result is awaited for this grant: it has not changed since its last push.
 	Settled bool
-	Plan    *Plan
+	Plan    *models.Plan
 	// Credentials are the live ones that the product accepts; none without access.
 	Credentials []Credential
 	CallbackURL string
-}
-
-// Plan is a subscription's limits. Zero means no limit.
-type Plan struct {
-	ID                 string `json:"id"`
-	Name               string `json:"name"`
-	RateLimitPerSecond int64  `json:"rate_limit_per_second,omitempty"`
-	Quota              int64  `json:"quota,omitempty"`
-	QuotaPeriod        string `json:"quota_period,omitempty"`
 }
 
 // Credential is one secret in the clear. During a grace period a credential

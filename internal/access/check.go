@@ -1,0 +1,201 @@
+// Package access decides whether a call is allowed. The decision is derived from
+// the present state and answered from memory: a warm check makes no query.
+package access
+
+import (
+	"context"
+	"crypto/sha256"
+	"database/sql"
+	"sync/atomic"
+	"time"
+
+	"portico/internal/store"
+	"portico/internal/tokens"
+	"portico/internal/usage"
+	"portico/models"
+)
+
+// Outcome is the answer to a check.
+type Outcome uint8
+
+const (
+	Allowed Outcome = iota
+	// Unknown is no credential, or one that is unknown, deleted or expired.
+	Unknown
+	Forbidden
+	RateLimited
+	QuotaUsed
+	Unavailable
+)
+
+// OutcomeNames are by Outcome.
+var OutcomeNames = [...]string{"allowed", "unauthorized", "forbidden", "rate_limited", "quota_used", "unavailable"}
+
+// Identity is the ids of the application, the developer and the subscription, in that order.
+// It is shared and must not be changed.
+type Identity = *[3]string
+
+// Decision is an outcome with what goes with it.
+type Decision struct {
+	Outcome    Outcome
+	Identity   Identity
+	RetryAfter time.Duration
+	Auth       models.Auth
+}
+
+// Presented is a credential as a call carries it. Kind is OAuth for any Bearer token.
+type Presented struct {
+	Kind             models.CredentialKind
+	Username, Secret string
+}
+
+// Request is a call, from which the credential is read once the product says where to look.
+type Request interface {
+	Credential(auth models.Auth) Presented
+}
+
+// Checker is safe for concurrent use.
+type Checker struct {
+	store  *store.Store
+	signer *tokens.Signer
+	meters *usage.Meters
+	clock  func() time.Time
+
+	freshness
+	follower
+	products bounded[string, *product]
+	known    [shards]bounded[fingerprint, *entry]
+	// unknown is apart, so that a flood of wrong keys pushes out no good one.
+	unknown bounded[fingerprint, uint64]
+
+	// fills caps the connections that misses can take from the pages.
+	fills          chan struct{}
+	byDigest, byID *sql.Stmt
+	counts         [len(OutcomeNames)]atomic.Int64
+}
+
+const (
+	shards      = 64
+	maxKnown    = 500_000
+	maxUnknown  = 20_000
+	maxProducts = 20_000
+	fillsAtOnce = 3
+	// maxSecret is far above any secret that Portico makes.
+	maxSecret = 2048
+)
+
+// New hooks the checker to the store's commits. Run keeps it in step with other processes.
+func New(ctx context.Context, db *store.Store, signer *tokens.Signer, meters *usage.Meters, maxStale time.Duration) (c *Checker, err error) {
+	c = &Checker{store: db, signer: signer, meters: meters, clock: db.Clock(), fills: make(chan struct{}, fillsAtOnce)}
+	c.products.limit, c.unknown.limit = maxProducts, maxUnknown
+	for i := range c.known {
+		c.known[i].limit = maxKnown / shards
+	}
+	if c.byDigest, err = db.Reader.PrepareContext(ctx, entryQuery+"k.digest = $1"); err != nil {
+		return nil, err
+	}
+	if c.byID, err = db.Reader.PrepareContext(ctx, entryQuery+"k.id = $1"); err != nil {
+		return nil, err
+	}
+	db.OnAccessChange = c.invalidate
+	return c, c.startFollowing(ctx, maxStale)
+}
+
+// Check decides one call and, if it is allowed, counts it.
+func Check[R Request](ctx context.Context, c *Checker, productID string, request R) Decision {
+	decision := Decision{Outcome: Unavailable}
+	if c.inContact() {
+		if p, err := c.product(ctx, productID); err == nil {
+			decision = c.decide(ctx, p, request.Credential(p.Auth))
+			decision.Auth = p.Auth
+		}
+	}
+	c.counts[decision.Outcome].Add(1)
+	return decision
+}
+
+func (c *Checker) decide(ctx context.Context, p *product, presented Presented) Decision {
+	for {
+		e, err := c.entry(ctx, p.ID, presented)
+		if err != nil {
+			return Decision{Outcome: Unavailable}
+		}
+		now := c.clock()
+		if outcome := e.permits(p, now); outcome != Allowed {
+			return Decision{Outcome: outcome}
+		}
+		plan, _ := p.Plan(e.planID)
+		switch verdict, wait := e.meter.Take(plan, e.credentialID, now); verdict {
+		case usage.Counted:
+			return Decision{Outcome: Allowed, Identity: &e.identity}
+		case usage.TooFast:
+			return Decision{Outcome: RateLimited, RetryAfter: wait}
+		case usage.QuotaUsed:
+			return Decision{Outcome: QuotaUsed, RetryAfter: wait}
+		}
+		// The meter was retired just now; the entry is loaded again with a new one.
+	}
+}
+
+// permits is the rule of access, all but the plan.
+func (e *entry) permits(p *product, now time.Time) Outcome {
+	switch seconds := now.UnixMicro(); {
+	case seconds >= e.liveUntil:
+		return Unknown
+	case seconds >= e.subscribedUntil, !p.Auth.Accepts(e.kind), !p.openTo(e.teamID):
+		return Forbidden
+	}
+	return Allowed
+}
+
+// Count is the number of checks with that outcome since the start.
+func (c *Checker) Count(outcome Outcome) int64 { return c.counts[outcome].Load() }
+
+// fingerprint stands for one credential on one product. It never leaves memory, so it needs no key.
+type fingerprint [16]byte
+
+func fingerprintOf(productID string, presented Presented) fingerprint {
+	text := make([]byte, 0, 640)
+	for _, part := range [...]string{productID, string(presented.Kind), presented.Username} {
+		text = append(append(text, byte(len(part)>>8), byte(len(part))), part...)
+	}
+	sum := sha256.Sum256(append(text, presented.Secret...))
+	return fingerprint(sum[:16])
+}
+
+func (c *Checker) entry(ctx context.Context, productID string, presented Presented) (*entry, error) {
+	if presented.Secret == "" || len(presented.Secret)+len(presented.Username) > maxSecret {
+		return nobody, nil
+	}
+	key := fingerprintOf(productID, presented)
+	shard := &c.known[key[0]%shards]
+	if e, found := shard.get(key); found && c.usable(e) {
+		return e, nil
+	}
+	// Any change may have created the credential that was unknown.
+	epoch := c.epoch.Load()
+	if seen, found := c.unknown.get(key); found && seen == epoch {
+		return nobody, nil
+	}
+	e, err := c.loadEntry(ctx, productID, presented, epoch)
+	switch {
+	case err != nil:
+	case e == nobody:
+		c.unknown.put(key, epoch)
+	default:
+		shard.put(key, e)
+	}
+	return e, err
+}
+
+func (c *Checker) usable(e *entry) bool {
+	return c.fresh(e.epoch, e.applicationSlot) && c.fresh(e.epoch, e.teamSlot) && (e.meter == nil || !e.meter.Retired())
+}
+
+// Tidy frees the entries that will not be used again.
+func (c *Checker) Tidy() {
+	now := c.clock().UnixMicro()
+	for i := range c.known {
+		c.known[i].deleteFunc(func(_ fingerprint, e *entry) bool { return !c.usable(e) || e.meter == nil || now >= e.liveUntil })
+	}
+}

@@ -1,0 +1,162 @@
+package access
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"math"
+	"strings"
+	"time"
+	"unique"
+
+	"gorm.io/gorm"
+
+	"portico/internal/store"
+	"portico/internal/usage"
+	"portico/models"
+)
+
+const (
+	fillTimeout = 2 * time.Second
+	never       = math.MaxInt64
+)
+
+// product is what a check needs of a product. One that does not exist is an empty draft.
+type product struct {
+	models.Product
+	granted map[string]bool
+	epoch   uint64
+	slot    slot
+}
+
+// openTo is Product.OpenTo without a search through the grants.
+func (p *product) openTo(teamID string) bool {
+	return p.Status == models.ProductPublished && p.Type == models.ProductGateway && (p.Visibility != models.VisibleTeams || p.granted[teamID])
+}
+
+// entry is what the database says of one credential on one product. Times are Unix microseconds.
+type entry struct {
+	epoch                     uint64
+	applicationSlot, teamSlot slot
+	liveUntil                 int64
+	// subscribedUntil is 0 unless application, team and subscription all allow access.
+	subscribedUntil int64
+	meter           *usage.Meter
+	kind            models.CredentialKind
+	identity        [3]string
+	credentialID    string
+	teamID, planID  string
+}
+
+var nobody = &entry{}
+
+// fill runs a query in one of the few slots that misses share.
+func (c *Checker) fill(ctx context.Context, query func(context.Context) error) error {
+	// A client that hangs up must not tear down the connection that its query runs on.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), fillTimeout)
+	defer cancel()
+	select {
+	case c.fills <- struct{}{}:
+		defer func() { <-c.fills }()
+		return query(ctx)
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+var noProduct = &product{Product: models.Product{Auth: models.DefaultAuth()}}
+
+func (c *Checker) product(ctx context.Context, id string) (*product, error) {
+	if p, found := c.products.get(id); found && c.fresh(p.epoch, p.slot) {
+		return p, nil
+	}
+	if models.CheckID("product", id) != nil {
+		return noProduct, nil
+	}
+	// The id is part of a request's buffer, which it must not keep alive.
+	id = strings.Clone(id)
+	p := &product{epoch: c.epoch.Load(), slot: slotOf(id), granted: map[string]bool{}}
+	err := c.fill(ctx, func(ctx context.Context) error {
+		return c.store.Snapshot(ctx, func(db *gorm.DB) (err error) {
+			p.Product, _, err = store.Maybe[models.Product](db.Select("id", "type", "status", "visibility", "auth", "plans").Preload("Grants").Where("id = ?", id))
+			return err
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, grant := range p.Grants {
+		p.granted[grant.TeamID] = true
+	}
+	if p.Grants = nil; p.ID == "" {
+		p.Auth = noProduct.Auth
+	}
+	c.products.put(id, p)
+	return p, nil
+}
+
+// entryQuery is one statement, so all that it reads is of one moment.
+const entryQuery = `
+SELECT c.id, c.kind, a.id, a.team_id, k.valid_until, c.expires_at, own.expires_at,
+       a.active AND NOT a.deleted AND s.id IS NOT NULL AND COALESCE(c.subscription_id, s.id) = s.id
+           AND EXISTS (SELECT 1 FROM members m JOIN accounts u ON u.id = m.account_id WHERE m.team_id = a.team_id AND NOT u.disabled),
+       COALESCE(s.id, ''), COALESCE(s.developer_id, ''), COALESCE(s.plan_id, ''), s.expires_at,
+       COALESCE(q.day, 0), COALESCE(q.day_calls, 0), COALESCE(q.month, 0), COALESCE(q.month_calls, 0)
+FROM credential_secrets k
+JOIN credentials c ON c.id = k.credential_id
+JOIN applications a ON a.id = c.application_id
+LEFT JOIN subscriptions own ON own.id = c.subscription_id
+LEFT JOIN subscriptions s ON s.application_id = a.id AND s.product_id = $2 AND s.status = 'subscribed'
+LEFT JOIN quota_counts q ON q.application_id = a.id AND q.product_id = $2
+WHERE `
+
+func (c *Checker) loadEntry(ctx context.Context, productID string, presented Presented, epoch uint64) (*entry, error) {
+	statement, key, until := c.byDigest, "", int64(never)
+	if presented.Kind == models.OAuth && presented.Username == "" {
+		claims, forged := c.signer.Verify(presented.Secret)
+		if forged != nil {
+			return nobody, nil //nolint:nilerr // A bad token is an answer, not a failure.
+		}
+		if statement, key = c.byID, claims.SecretID; claims.Expiry != nil {
+			until = claims.Expiry.Time().UnixMicro()
+		}
+	} else {
+		key = c.store.Keys.CredentialDigest(presented.Kind, presented.Username, presented.Secret)
+	}
+
+	e := &entry{epoch: epoch}
+	quota := models.QuotaCount{ProductID: productID}
+	var graceEnd, expiry, ownExpiry, termEnd *time.Time
+	var subscribed bool
+	var developerID, subscriptionID string
+	err := c.fill(ctx, func(ctx context.Context) error {
+		return statement.QueryRowContext(ctx, key, productID).Scan(
+			&e.credentialID, &e.kind, &quota.ApplicationID, &e.teamID, &graceEnd, &expiry, &ownExpiry, &subscribed,
+			&subscriptionID, &developerID, &e.planID, &termEnd, &quota.Day, &quota.DayCalls, &quota.Month, &quota.MonthCalls)
+	})
+	if errors.Is(err, sql.ErrNoRows) {
+		return nobody, nil
+	} else if err != nil {
+		return nil, err
+	}
+	e.applicationSlot, e.teamSlot = slotOf(quota.ApplicationID), slotOf(e.teamID)
+	e.liveUntil = min(until, deadline(graceEnd), deadline(expiry), deadline(ownExpiry))
+	// Many entries hold the same few of these.
+	e.kind, e.planID, e.teamID, quota.ApplicationID = shared(e.kind), shared(e.planID), shared(e.teamID), shared(quota.ApplicationID)
+	// Gateways need every identity header, so a requester who is gone is stood in for by the team.
+	e.identity = [3]string{quota.ApplicationID, shared(cmp.Or(developerID, e.teamID)), subscriptionID}
+	if subscribed {
+		e.subscribedUntil, e.meter = deadline(termEnd), c.meters.For(quota)
+	}
+	return e, nil
+}
+
+func shared[T ~string](text T) T { return unique.Make(text).Value() }
+
+func deadline(at *time.Time) int64 {
+	if at == nil {
+		return never
+	}
+	return at.UnixMicro()
+}

@@ -1,0 +1,137 @@
+package accounts
+
+import (
+	"context"
+	"slices"
+
+	"gorm.io/gorm"
+
+	"portico/internal/permit"
+	"portico/internal/provision"
+	"portico/internal/store"
+	"portico/models"
+)
+
+var newSession = &gorm.Session{}
+
+// TeamFilter narrows the list of teams.
+type TeamFilter struct {
+	models.ListQuery
+	// Own keeps an admin's list to the admin's teams.
+	Own bool
+	// Grantable lists every team to a provider, who may grant a product to any.
+	Grantable bool
+	IDs       []string
+}
+
+// Teams lists the actor's teams, or all for an admin.
+func (s *Service) Teams(ctx context.Context, actor models.Actor, filter TeamFilter) (models.Page[models.Team], error) {
+	switch {
+	case filter.Own:
+		actor.Role = models.RoleDeveloper
+	case filter.Grantable && actor.Provides():
+		actor.Role = models.RoleAdmin
+	}
+	return store.List[models.Team](store.WhereAny(permit.Teams(s.store.Read(ctx), actor), "id", filter.IDs...), store.ByName, filter.ListQuery)
+}
+
+// Team returns one of the actor's teams.
+func (s *Service) Team(ctx context.Context, actor models.Actor, id string) (models.Team, error) {
+	return loadTeam(s.store.Read(ctx), actor, id)
+}
+
+func loadTeam(db *gorm.DB, actor models.Actor, id string) (models.Team, error) {
+	return store.One[models.Team](permit.Teams(db, actor).Where("id = ?", id), "Team")
+}
+
+func ownedTeam(tx *store.Tx, id string) (models.Team, error) {
+	team, err := loadTeam(tx.DB, tx.Actor, id)
+	return team, models.FirstError(err, permit.NeedOwner(tx.DB, tx.Actor, id))
+}
+
+// CreateTeam makes the actor its owner.
+func (s *Service) CreateTeam(ctx context.Context, actor models.Actor, name string) (models.Team, error) {
+	team := models.Team{ID: models.NewID(), Name: name}
+	if err := models.CleanName("name", &team.Name); err != nil {
+		return team, err
+	}
+	err := s.store.Write(ctx, actor, func(tx *store.Tx) error {
+		tx.Log("team.create", team.ID, team.Name)
+		return insertTeam(tx, &team, actor.ID)
+	})
+	return team, err
+}
+
+func insertTeam(tx *store.Tx, team *models.Team, ownerID string) error {
+	return models.FirstError(tx.Create(team).Error, tx.Create(&models.Member{TeamID: team.ID, AccountID: ownerID, Role: models.TeamOwner}).Error)
+}
+
+// RenameTeam is for its owners.
+func (s *Service) RenameTeam(ctx context.Context, actor models.Actor, id string, name models.Opt[string]) (models.Team, error) {
+	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Team, error) {
+		team, err := ownedTeam(tx, id)
+		before := team.Name
+		name.Apply(&team.Name)
+		if err := models.FirstError(err, models.CleanName("name", &team.Name)); err != nil || team.Name == before {
+			return team, err
+		}
+		tx.Log("team.update", id, team.Name, models.Change{Field: "name", From: before, To: team.Name})
+		return team, tx.Save(&team).Error
+	})
+}
+
+// DeleteTeam refuses a personal team and one that still owns something.
+func (s *Service) DeleteTeam(ctx context.Context, actor models.Actor, id string) error {
+	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
+		team, err := ownedTeam(tx, id)
+		if err != nil {
+			return err
+		}
+		if team.PersonalOf != nil {
+			return models.Conflict("A personal team cannot be deleted.")
+		}
+		if err := store.Refuse(tx.Model(&models.Application{}).Where("team_id = ? AND NOT deleted", id), models.Conflict("The team still has applications. Move or delete them first.")); err != nil {
+			return err
+		}
+		tx.Log("team.delete", id, team.Name)
+		return dissolve(tx, team)
+	})
+}
+
+func dissolve(tx *store.Tx, team models.Team) error {
+	if err := store.Refuse(tx.Model(&models.Product{}).Where("team_id = ?", team.ID), models.Conflict("The team %s still owns products. Move them to another team first.", team.Name)); err != nil {
+		return err
+	}
+	own := tx.Where("team_id = ?", team.ID).Session(newSession)
+	return models.FirstError(tx.Model(&team).Update("deleted", true).Error,
+		own.Delete(&models.Member{}).Error, own.Delete(&models.Invitation{}).Error, own.Delete(&models.ProductGrant{}).Error)
+}
+
+// restaff runs a change to an account or its memberships. An application has
+// access only while its team has an enabled account, so the teams for which that
+// changes are recorded as changed.
+func restaff(tx *store.Tx, accountID string, change func() error, joining ...string) error {
+	var teams []string
+	if err := tx.Model(&models.Member{}).Where("account_id = ?", accountID).Pluck("team_id", &teams).Error; err != nil {
+		return err
+	}
+	teams = append(teams, joining...)
+	staffed := func() (ids []string, err error) {
+		err = tx.Model(&models.Member{}).Where("team_id IN ? AND EXISTS (SELECT 1 FROM accounts WHERE id = account_id AND NOT disabled)", teams).Distinct().Pluck("team_id", &ids).Error
+		return ids, err
+	}
+	before, err := staffed()
+	if err != nil {
+		return err
+	}
+	if err := change(); err != nil {
+		return err
+	}
+	after, err := staffed()
+	for _, id := range teams {
+		if err == nil && slices.Contains(before, id) != slices.Contains(after, id) {
+			err = provision.Changed(tx, models.ScopeTeam, id)
+		}
+	}
+	return err
+}

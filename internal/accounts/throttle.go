@@ -1,0 +1,83 @@
+package accounts
+
+import (
+	"context"
+	"net/netip"
+	"time"
+
+	"portico/internal/keyring"
+	"portico/internal/store"
+	"portico/models"
+)
+
+const throttleWindow = 15 * time.Minute
+
+// throttle limits one kind of attempt. The counts are in the database, so replicas share them.
+type throttle struct {
+	what                   string
+	perAccount, perAddress int
+}
+
+var (
+	signInThrottle = throttle{"failed sign-ins", 10, 50}
+	signUpThrottle = throttle{"sign-ups", 10, 50}
+	resetThrottle  = throttle{"password reset requests", 5, 30}
+	verifyThrottle = throttle{"verification mails", 5, 30}
+)
+
+// Client is who makes an attempt.
+type Client struct{ Address string }
+
+// network counts an IPv6 client by its /64, all of which it usually holds.
+func (c Client) network() string {
+	if addr, err := netip.ParseAddr(c.Address); err == nil && addr.Unmap().Is6() {
+		return netip.PrefixFrom(addr, 64).Masked().String()
+	}
+	return c.Address
+}
+
+func (s *Service) throttleKey(t throttle, kind, who string) string {
+	return s.store.Keys.Digest(keyring.ForThrottle, t.what+"\x00"+kind+"\x00"+who)
+}
+
+func (s *Service) throttleKeys(t throttle, email string, client Client) (account, address string) {
+	return s.throttleKey(t, "account", models.FoldEmail(email)), s.throttleKey(t, "address", client.network())
+}
+
+// allow refuses once the account or the address has used up its attempts.
+func (s *Service) allow(ctx context.Context, t throttle, email string, client Client) error {
+	account, address := s.throttleKeys(t, email, client)
+	now := s.store.Now()
+	spent, found, err := store.Maybe[models.Throttle](s.store.Read(ctx).Where("resets_at > ?", now).
+		Where("(digest = ? AND attempts >= ?) OR (digest = ? AND attempts >= ?)", account, t.perAccount, address, t.perAddress).Order("resets_at DESC"))
+	if err != nil || !found {
+		return err
+	}
+	wait := spent.ResetsAt.Sub(now)
+	return &models.Error{Kind: models.KindThrottled, RetryAfter: wait,
+		Message: "Too many " + t.what + ". Try again in " + models.Count(int((wait+time.Minute-1)/time.Minute), "minute") + "."}
+}
+
+// count records one attempt.
+func (s *Service) count(ctx context.Context, t throttle, email string, client Client) error {
+	account, address := s.throttleKeys(t, email, client)
+	return s.store.Record(ctx, func(tx *store.Tx) error {
+		resets := tx.Now.Add(throttleWindow)
+		return tx.Exec(`INSERT INTO throttles (digest, attempts, resets_at) VALUES (?, 1, ?), (?, 1, ?) ON CONFLICT (digest) DO UPDATE SET
+			attempts = CASE WHEN throttles.resets_at > ? THEN throttles.attempts + 1 ELSE 1 END,
+			resets_at = CASE WHEN throttles.resets_at > ? THEN throttles.resets_at ELSE excluded.resets_at END`,
+			account, resets, address, resets, tx.Now, tx.Now).Error
+	})
+}
+
+// spend is for attempts that count whether or not they succeed.
+func (s *Service) spend(ctx context.Context, t throttle, email string, client Client) error {
+	if err := s.allow(ctx, t, email, client); err != nil {
+		return err
+	}
+	return s.count(ctx, t, email, client)
+}
+
+func (s *Service) forgetFailures(tx *store.Tx, email string) error {
+	return tx.Delete(&models.Throttle{Digest: s.throttleKey(signInThrottle, "account", email)}).Error
+}

@@ -1,0 +1,146 @@
+// Package approvals is the approvers' inbox: requests, changes and sign-ups.
+package approvals
+
+import (
+	"context"
+
+	"gorm.io/gorm"
+
+	"portico/internal/accounts"
+	"portico/internal/keyring"
+	"portico/internal/permit"
+	"portico/internal/store"
+	"portico/internal/subscriptions"
+	"portico/models"
+)
+
+// Service holds the use cases.
+type Service struct {
+	store         *store.Store
+	subscriptions *subscriptions.Service
+	accounts      *accounts.Service
+}
+
+func New(db *store.Store, subs *subscriptions.Service, people *accounts.Service) *Service {
+	return &Service{store: db, subscriptions: subs, accounts: people}
+}
+
+// Filter narrows the list.
+type Filter struct {
+	models.ListQuery
+	Event          models.ApprovalEvent  `query:"event"`
+	Status         models.ApprovalStatus `query:"status"`
+	Result         models.Result         `query:"result"`
+	ProductID      string                `query:"api_product_id"`
+	SubscriptionID string                `query:"subscription_id"`
+}
+
+func withTerms(db *gorm.DB) *gorm.DB {
+	return db.Preload("Subscription.Product", func(db *gorm.DB) *gorm.DB { return db.Omit("description") })
+}
+
+var listing = store.Listing{
+	Search: []string{"{resource_name}", "{application_name}", "{applicant_name}", "[applicant_email]"},
+	Order: store.Orders{
+		"applied_at": "applied_at", "operated_at": "operated_at",
+		"resource_name": "lower(resource_name)", "applicant_name": "lower(applicant_name)", "operator_name": "lower(operator_name)",
+	},
+	Newest: "applied_at",
+	Load:   withTerms,
+}
+
+// List returns the approvals of the actor's products as they are now, so that waiting requests follow a product to a new team.
+func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (models.Page[models.Approval], error) {
+	if err := models.FirstError(actor.NeedProvider(),
+		models.CheckFilter("event", []models.ApprovalEvent{models.ApproveSubscription, models.ApproveChange, models.ApproveRegistration}, filter.Event),
+		models.CheckFilter("status", []models.ApprovalStatus{models.ApprovalPending, models.ApprovalFinished}, filter.Status),
+		models.CheckFilter("result", []models.Result{models.ResultAccepted, models.ResultRejected, models.ResultCancelled}, filter.Result)); err != nil {
+		return models.Page[models.Approval]{}, err
+	}
+	query := permit.Managed(s.store.Read(ctx), actor, "product_id")
+	query = store.WhereAny(query, "event", filter.Event)
+	query = store.WhereAny(query, "status", filter.Status)
+	query = store.WhereAny(query, "result", filter.Result)
+	query = store.WhereAny(query, "product_id", filter.ProductID)
+	query = store.WhereAny(query, "subscription_id", filter.SubscriptionID)
+	return store.List[models.Approval](query, listing, filter.ListQuery)
+}
+
+// Waiting counts what waits for the actor, up to a hundred.
+func (s *Service) Waiting(ctx context.Context, actor models.Actor) (int64, error) {
+	query := permit.Managed(s.store.Read(ctx).Model(&models.Approval{}), actor, "product_id").Where("status = 'pending'")
+	count, _, err := store.CountUpTo(query, 100)
+	return count, err
+}
+
+// Get returns one approval to an approver.
+func (s *Service) Get(ctx context.Context, actor models.Actor, id string) (models.Approval, error) {
+	return load(withTerms(s.store.Read(ctx)), actor, id)
+}
+
+func load(db *gorm.DB, actor models.Actor, id string) (models.Approval, error) {
+	if err := actor.NeedProvider(); err != nil {
+		return models.Approval{}, err
+	}
+	return store.One[models.Approval](permit.Managed(db, actor, "product_id").Where("id = ?", id), "Approval")
+}
+
+// Decide accepts or rejects. The first decision wins; every later one is a conflict.
+func (s *Service) Decide(ctx context.Context, actor models.Actor, id string, result models.Result, reason string) (models.Approval, error) {
+	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Approval, error) {
+		approval, err := load(tx.DB, actor, id)
+		if err := models.FirstError(err, models.CheckOneOf("result", result, models.ResultAccepted, models.ResultRejected),
+			models.CleanText("reason", &reason, models.MaxNote), approval.NeedOpen()); err != nil {
+			return approval, err
+		}
+		if approval.Event == models.ApproveRegistration {
+			return s.accounts.DecideSignupIn(tx, approval, result, reason)
+		}
+		return s.subscriptions.DecideIn(tx, approval, result, reason)
+	})
+}
+
+// Bulk names the approvals to decide alike.
+type Bulk struct {
+	IDs    []string `json:"ids"`
+	Reason string   `json:"reason"`
+}
+
+// Decided is the outcome for one of several approvals.
+type Decided struct {
+	ID      string `json:"id"`
+	OK      bool   `json:"ok"`
+	Message string `json:"message" doc:"Why it was not decided."`
+}
+
+// DecideMany decides each on its own: one that somebody else was quicker on holds up no other.
+func (s *Service) DecideMany(ctx context.Context, actor models.Actor, bulk Bulk, result models.Result) ([]Decided, error) {
+	if err := models.FirstError(actor.NeedProvider(), models.CleanText("reason", &bulk.Reason, models.MaxNote)); err != nil {
+		return nil, err
+	}
+	if len(bulk.IDs) == 0 || len(bulk.IDs) > models.MaxBatch {
+		return nil, models.Invalid("ids", "Choose between 1 and %s approvals.", models.Number(models.MaxBatch))
+	}
+	var outcomes []Decided
+	for _, id := range models.Unique(bulk.IDs) {
+		outcome := Decided{ID: id, OK: true}
+		if _, err := s.Decide(ctx, actor, id, result, bulk.Reason); err != nil {
+			if models.KindOf(err) == models.KindInternal {
+				return outcomes, err
+			}
+			outcome = Decided{ID: id, Message: err.Error()}
+		}
+		outcomes = append(outcomes, outcome)
+	}
+	return outcomes, nil
+}
+
+// DecideByToken serves the accept_url and reject_url of an approval webhook.
+func (s *Service) DecideByToken(ctx context.Context, token string, result models.Result, reason string) (models.Approval, error) {
+	approval, err := store.One[models.Approval](s.store.Read(ctx).
+		Where("decision_digest = ? AND applied_at > ?", s.store.Keys.Digest(keyring.ForLink, token), s.store.Now().Add(-models.DecisionURLLifetime)), "Unexpired decision URL")
+	if err != nil {
+		return approval, err
+	}
+	return s.Decide(ctx, models.SystemActor("Approval webhook"), approval.ID, result, reason)
+}

@@ -1,0 +1,177 @@
+// Package catalog holds the use cases for products, their documents and portals.
+package catalog
+
+import (
+	"context"
+	"slices"
+
+	"gorm.io/gorm"
+
+	"portico/internal/permit"
+	"portico/internal/store"
+	"portico/internal/subscriptions"
+	"portico/models"
+)
+
+// Defaults are what a new product starts with.
+type Defaults struct {
+	ApprovalMode          models.ApprovalMode
+	CredentialPolicy      models.CredentialPolicy
+	SendCredentials       bool
+	NoApplicationCreation bool
+	// ApprovalWebhook says that the environment defines an approval contact point for products that name none.
+	ApprovalWebhook bool
+}
+
+// Service holds the use cases.
+type Service struct {
+	store         *store.Store
+	subscriptions *subscriptions.Service
+	defaults      Defaults
+	references    references
+}
+
+func New(db *store.Store, subs *subscriptions.Service, defaults Defaults) *Service {
+	return &Service{store: db, subscriptions: subs, defaults: defaults, references: references{parsing: make(chan struct{}, 1)}}
+}
+
+// Offer is a product as one actor stands to it.
+type Offer struct {
+	models.Product
+	// Manages says that the actor is an approver of it.
+	Manages bool
+	// Standing is the best status among the actor's subscriptions, or empty.
+	Standing models.Status
+}
+
+// Readable reports whether the actor may read the reference.
+func (o Offer) Readable() bool {
+	return o.CanViewUnsubscribed || o.Manages || o.Standing == models.StatusSubscribed
+}
+
+// Filter narrows the list of products.
+type Filter struct {
+	models.ListQuery
+	PortalID              string               `query:"portal_id"`
+	Status                models.ProductStatus `query:"status"`
+	Tag                   string               `query:"tag"`
+	Slug                  string               `query:"slug"`
+	SubscriptionStatus    string               `query:"subscription_status" doc:"subscribed, wait_for_approval or unsubscribed, for the caller's applications."`
+	ProviderApplicationID string               `query:"provider_application_id"`
+	// Managed keeps to the products of which the actor is an approver.
+	Managed   bool
+	GatewayID string
+	IDs       []string
+}
+
+func whole(db *gorm.DB) *gorm.DB {
+	return db.Preload("Portal", store.WithoutLogo).Preload("Tags").Preload("Grants").Preload("Notifications")
+}
+
+var listing = store.Listing{
+	Search: []string{"[sort_name]", "{slug}", "{description}", "id IN (SELECT product_id FROM product_tags WHERE {tag})"},
+	Order:  store.Orders{"name": "sort_name", "updated_at": "updated_at"},
+	Load:   whole,
+}
+
+const mySubscriptions = "SELECT product_id FROM subscriptions WHERE application_id IN " + permit.MyApplications + " AND "
+
+// List returns the products that the actor may see.
+func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (page models.Page[Offer], err error) {
+	if err := models.FirstError(models.CheckFilter("status", models.ProductStatuses, filter.Status),
+		models.CheckFilter("subscription_status", []string{"subscribed", "wait_for_approval", "unsubscribed"}, filter.SubscriptionStatus)); err != nil {
+		return page, err
+	}
+	db := s.store.Read(ctx)
+	query := permit.Products(db, actor)
+	if filter.Managed {
+		query = permit.Managed(query, actor, "id")
+	}
+	query = store.WhereAny(query, "portal_id", filter.PortalID)
+	query = store.WhereAny(query, "status", filter.Status)
+	query = store.WhereAny(query, "slug", filter.Slug)
+	query = store.WhereAny(query, "gateway_id", filter.GatewayID)
+	query = store.WhereAny(query, "id", filter.IDs...)
+	if id := filter.ProviderApplicationID; id != "" {
+		query = query.Where("provider_application_id IN (?)", permit.Applications(db, actor).Select("id").Where("id = ?", id))
+	}
+	if filter.Tag != "" {
+		query = query.Where("id IN (SELECT product_id FROM product_tags WHERE tag = ?)", filter.Tag)
+	}
+	switch models.Status(filter.SubscriptionStatus) {
+	case "":
+	case models.StatusSubscribed:
+		query = query.Where("id IN ("+mySubscriptions+store.Subscribed+")", actor.ID, s.store.Now())
+	case models.StatusWaiting:
+		query = query.Where("id IN ("+mySubscriptions+"status = 'wait_for_approval')", actor.ID)
+	default:
+		query = query.Where("id NOT IN ("+mySubscriptions+store.Live+")", actor.ID)
+	}
+	products, err := store.List[models.Product](query, listing, filter.ListQuery)
+	if err != nil {
+		return page, err
+	}
+	page.Paging = products.Paging
+	page.Items, err = s.offers(ctx, actor, products.Items...)
+	return page, err
+}
+
+func (s *Service) offers(ctx context.Context, actor models.Actor, products ...models.Product) ([]Offer, error) {
+	standing, err := s.subscriptions.Standing(ctx, actor, models.Map(products, func(p models.Product) string { return p.ID }))
+	var teams []string
+	if err == nil && actor.Role == models.RoleProvider {
+		err = s.store.Read(ctx).Model(&models.Member{}).Where("account_id = ?", actor.ID).Pluck("team_id", &teams).Error
+	}
+	return models.Map(products, func(p models.Product) Offer {
+		return Offer{Product: p, Manages: actor.IsAdmin() || slices.Contains(teams, p.TeamID), Standing: standing[p.ID]}
+	}), err
+}
+
+// Get returns one product that the actor may see, in the given portal if one is named.
+func (s *Service) Get(ctx context.Context, actor models.Actor, portalID, id string) (Offer, error) {
+	product, err := load(store.WhereAny(s.store.Read(ctx), "portal_id", portalID), actor, id)
+	if err != nil {
+		return Offer{}, err
+	}
+	offers, err := s.offers(ctx, actor, product)
+	return offers[0], err
+}
+
+func load(db *gorm.DB, actor models.Actor, id string) (models.Product, error) {
+	return store.One[models.Product](whole(permit.Products(db, actor)).Where("id = ?", id), "Product")
+}
+
+var errNotApprover = models.Forbidden("Only an admin, or a provider in the product's team, can do this.")
+
+// Managed is Get for the product's approvers.
+func (s *Service) Managed(ctx context.Context, actor models.Actor, id string) (Offer, error) {
+	offer, err := s.Get(ctx, actor, "", id)
+	if err == nil && !offer.Manages {
+		err = errNotApprover
+	}
+	return offer, err
+}
+
+func loadManaged(tx *store.Tx, id string) (models.Product, error) {
+	product, err := load(tx.DB, tx.Actor, id)
+	if err != nil {
+		return product, err
+	}
+	approves, err := permit.Approves(tx.DB, tx.Actor, product)
+	if err == nil && !approves {
+		err = errNotApprover
+	}
+	return product, err
+}
+
+// Tags lists the tags of the published products that the actor may see in a portal.
+// It hops from tag to tag through the index, so its cost does not grow with the products.
+func (s *Service) Tags(ctx context.Context, actor models.Actor, portalID string) (tags []string, err error) {
+	db := s.store.Read(ctx)
+	shown := permit.Products(db, actor).Select("1").Where("products.id = t.product_id AND portal_id = ? AND status = 'published'", portalID)
+	err = db.Raw(`WITH RECURSIVE names (tag) AS (
+			SELECT min(tag) FROM product_tags
+			UNION ALL SELECT (SELECT min(tag) FROM product_tags WHERE tag > names.tag) FROM names WHERE tag IS NOT NULL)
+		SELECT tag FROM names WHERE (SELECT 1 FROM product_tags t WHERE t.tag = names.tag AND (?) = 1 LIMIT 1) = 1`, shown).Scan(&tags).Error
+	return tags, err
+}

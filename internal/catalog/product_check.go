@@ -1,0 +1,110 @@
+package catalog
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"portico/internal/permit"
+	"portico/internal/store"
+	"portico/models"
+)
+
+var errTeam = models.Invalid("team_id", "team_id must name one of your teams.")
+
+// checkReferences checks that all which the product newly names exists and is the actor's to name.
+func (s *Service) checkReferences(tx *store.Tx, before, p models.Product) error {
+	var errs []error
+	if p.TeamID != before.TeamID {
+		errs = append(errs, store.Require(permit.Teams(tx.DB, tx.Actor).Where("id = ?", p.TeamID), errTeam))
+	}
+	if id := models.Deref(p.ProviderApplicationID); id != "" && id != models.Deref(before.ProviderApplicationID) {
+		errs = append(errs, store.Require(permit.Applications(tx.DB, tx.Actor).Where("id = ?", id),
+			models.Invalid("provider_application_id", "provider_application_id must name one of your applications.")))
+	}
+	for _, id := range newlyGranted(before, p) {
+		errs = append(errs, store.Require(tx.Model(&models.Team{}).Where("id = ? AND NOT deleted", id),
+			models.Invalid("granted_team_ids", "granted_team_ids names the team %q, which does not exist.", models.Excerpt(id, 64))))
+	}
+	for _, n := range p.Notifications {
+		errs = append(errs, store.Require(tx.Model(&models.ContactPoint{}).Where("id = ? AND NOT managed", n.ContactPointID),
+			models.Invalid("notifications", "notifications names the contact point %q, which does not exist or comes from the environment.", models.Excerpt(n.ContactPointID, 64))))
+	}
+	if id := p.ApprovalContactPointID; id != nil {
+		errs = append(errs, store.Require(tx.Model(&models.ContactPoint{}).Where("id = ? AND type = ? AND NOT managed", *id, models.ByWebhook),
+			models.Invalid("approval_contact_point_id", "approval_contact_point_id must name a webhook contact point.")))
+	} else if p.ApprovalMode == models.ApproveByWebhook && !s.defaults.ApprovalWebhook && (before.ApprovalMode != p.ApprovalMode || before.ApprovalContactPointID != nil) {
+		errs = append(errs, models.Invalid("approval_contact_point_id", "approval_contact_point_id is required in webhook mode; an admin can set it."))
+	}
+	return models.FirstError(errs...)
+}
+
+func newlyGranted(before, after models.Product) []string {
+	old := before.GrantedTeamIDs()
+	return slices.DeleteFunc(after.GrantedTeamIDs(), func(id string) bool {
+		_, granted := slices.BinarySearch(old, id)
+		return granted
+	})
+}
+
+var targetPatterns = map[models.GatewayType]*regexp.Regexp{
+	models.GatewayAPISIX: regexp.MustCompile(`^(services/)?[A-Za-z0-9._-]*[A-Za-z0-9_-][A-Za-z0-9._-]*$`),
+	models.GatewayKong:   regexp.MustCompile(`^[A-Za-z0-9._~-]*[A-Za-z0-9_~-][A-Za-z0-9._~-]*$`),
+}
+
+// checkBinding also brings the target into its one spelling.
+func checkBinding(tx *store.Tx, p *models.Product) error {
+	if p.GatewayID == nil {
+		return nil
+	}
+	g, found, err := store.Maybe[models.Gateway](tx.Where("id = ?", *p.GatewayID))
+	switch {
+	case err != nil:
+		return err
+	case !found:
+		return models.Invalid("gateway_id", "gateway_id must name a gateway.")
+	case p.Type == models.ProductExternal:
+		return models.Invalid("gateway_id", "gateway_id cannot be set on an external product.")
+	case g.Type == models.GatewayPipeline:
+		return nil
+	case g.Type == models.GatewayAPISIX:
+		p.GatewayTarget = strings.TrimPrefix(p.GatewayTarget, "routes/")
+	default:
+		p.GatewayTarget = strings.TrimPrefix(p.GatewayTarget, "services/")
+	}
+	if !targetPatterns[g.Type].MatchString(p.GatewayTarget) {
+		return models.Invalid("gateway_target", "gateway_target must be a route's id or services/ID on APISIX, and a service's name on Kong.")
+	}
+	// A subscriber of either product would get into both.
+	other, shared, err := store.Maybe[models.Product](tx.Where("gateway_id = ? AND gateway_target = ? AND id <> ?", g.ID, p.GatewayTarget, p.ID))
+	if shared {
+		err = models.Duplicate("gateway_target", "%s is bound to that target already. Each product needs its own.", other.Title())
+	}
+	return err
+}
+
+// checkLifecycle refuses what the product's status or its subscriptions rule out.
+func checkLifecycle(tx *store.Tx, before, p models.Product) error {
+	if before.Status == models.ProductRetired && p.Status != before.Status {
+		return models.Conflict("The product's status is retired, which is final.")
+	}
+	widens := p.Status == models.ProductPublished &&
+		(before.Status != p.Status || len(newlyGranted(before, p)) > 0 || (before.Visibility == models.VisibleTeams && p.Visibility != before.Visibility))
+	if before.Cascading && widens {
+		return models.Conflict("The product's subscriptions are still being cancelled. Try again in a moment.")
+	}
+	var errs []error
+	if p.Type != before.Type {
+		errs = append(errs, store.Refuse(tx.Model(&models.Subscription{}).Where("product_id = ?", p.ID).Where(store.Live),
+			models.Conflict("The type cannot be changed while the product has subscriptions.")))
+	}
+	for _, plan := range before.Plans {
+		if _, kept := p.Plan(plan.ID); !kept {
+			inUse := models.Conflict("The plan %s is in use and cannot be deleted.", plan.Name)
+			errs = append(errs,
+				store.Refuse(tx.Model(&models.Subscription{}).Where("product_id = ? AND plan_id = ?", p.ID, plan.ID).Where(store.Live), inUse),
+				store.Refuse(tx.Model(&models.Approval{}).Where("product_id = ? AND status = 'pending' AND plan_id = ?", p.ID, plan.ID), inUse))
+		}
+	}
+	return models.FirstError(errs...)
+}

@@ -1,0 +1,183 @@
+package catalog
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"portico/internal/permit"
+	"portico/internal/provision"
+	"portico/internal/store"
+	"portico/internal/wire"
+	"portico/models"
+)
+
+// Create makes a product in a portal, by default the first.
+func (s *Service) Create(ctx context.Context, actor models.Actor, portalID string, in Input) (models.Product, error) {
+	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Product, error) { return s.CreateIn(tx, portalID, in) })
+}
+
+// CreateIn is Create inside a larger change.
+func (s *Service) CreateIn(tx *store.Tx, portalID string, in Input) (product models.Product, err error) {
+	product = s.Blank()
+	product.ID, product.CreatedAt = cmp.Or(strings.TrimSpace(in.ID), models.NewID()), tx.Now
+	if err := models.FirstError(tx.Actor.NeedProvider(), models.CheckID("id", product.ID)); err != nil {
+		return product, err
+	}
+	if product.Portal, err = loadPortal(tx.DB, cmp.Or(portalID, models.DefaultPortalID)); err != nil {
+		return product, err
+	}
+	team, err := permit.OwningTeam(tx.DB, tx.Actor, in.TeamID.Value)
+	if models.KindOf(err) == models.KindNotFound {
+		err = errTeam
+	}
+	if err := models.FirstError(err, store.Refuse(tx.Model(&models.Product{}).Where("id = ?", product.ID), models.Duplicate("id", "A product with the id %s already exists.", product.ID))); err != nil {
+		return product, err
+	}
+	product.PortalID, product.TeamID = product.Portal.ID, team.ID
+	return s.save(tx, product, in, true)
+}
+
+// Blank is a new product before any input.
+func (s *Service) Blank() models.Product {
+	return models.Product{
+		Version: DefaultVersion, Type: models.ProductGateway, Status: models.ProductDraft, Visibility: models.VisiblePublic, CanViewUnsubscribed: true,
+		Auth: models.DefaultAuth(), Labels: models.Labels{}, ApprovalMode: cmp.Or(s.defaults.ApprovalMode, models.ApproveManually),
+		CredentialPolicy: cmp.Or(s.defaults.CredentialPolicy, models.SelfService), SendCredentials: s.defaults.SendCredentials,
+		AllowApplicationCreation: !s.defaults.NoApplicationCreation,
+	}
+}
+
+// Update changes the fields sent.
+func (s *Service) Update(ctx context.Context, actor models.Actor, id string, in Input) (models.Product, error) {
+	return s.Edit(ctx, actor, id, func(models.Product) Input { return in })
+}
+
+// Edit derives its input from the product as it is under the write lock, so that
+// changing one entry of a list loses nobody else's change to another.
+func (s *Service) Edit(ctx context.Context, actor models.Actor, id string, edit func(models.Product) Input) (models.Product, error) {
+	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Product, error) { return s.EditIn(tx, id, edit) })
+}
+
+// EditIn is Edit inside a larger change. It writes nothing if nothing differs.
+func (s *Service) EditIn(tx *store.Tx, id string, edit func(models.Product) Input) (models.Product, error) {
+	product, err := loadManaged(tx, id)
+	if err != nil {
+		return product, err
+	}
+	in := edit(product)
+	if in.ID != "" && in.ID != id {
+		return product, models.Invalid("id", "id cannot be changed.")
+	}
+	return s.save(tx, product, in, false)
+}
+
+var adminFields = []string{"approval_contact_point_id", "send_credentials", "notifications", "gateway_id", "gateway_target"}
+
+func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool) (models.Product, error) {
+	p := before
+	if err := in.applyTo(&p, isNew); err != nil {
+		return before, err
+	}
+	if !tx.Actor.IsAdmin() {
+		for _, change := range models.Diff(wire.NewProduct(before), wire.NewProduct(p)) {
+			if slices.Contains(adminFields, change.Field) {
+				return before, models.Forbidden("Only an admin can set %s: it can carry an application's secrets elsewhere.", change.Field)
+			}
+		}
+	}
+	if err := models.FirstError(s.checkReferences(tx, before, p), checkBinding(tx, &p), checkLifecycle(tx, before, p)); err != nil {
+		return before, err
+	}
+	changes := models.Diff(wire.NewProduct(before), wire.NewProduct(p))
+	if len(changes) == 0 {
+		return before, nil
+	}
+	changed := func(fields ...string) bool {
+		return slices.ContainsFunc(changes, func(c models.Change) bool { return slices.Contains(fields, c.Field) })
+	}
+	p.UpdatedAt = tx.Now
+	if err := store.IfDuplicate(tx.Save(&p).Error, "slug", "The portal already has a product with the slug %s and the version %s.", p.Slug, p.Version); err != nil {
+		return before, err
+	}
+	if err := models.FirstError(replace(tx, p.ID, p.Tags), replace(tx, p.ID, p.Grants), replace(tx, p.ID, p.Notifications)); err != nil {
+		return before, err
+	}
+	audit(tx, actionOf(before, p, isNew), p, changes...)
+	tx.AccessChanged(models.ScopeProduct, p.ID)
+	if changed("status", "visibility", "granted_team_ids") && !isNew && !before.Cascading {
+		if err := s.subscriptions.CascadeProduct(tx, p.ID); err != nil {
+			return before, err
+		}
+	}
+	if changed("auth", "plans", "gateway_id", "gateway_target") {
+		return p, provision.Changed(tx, models.ScopeProduct, p.ID)
+	}
+	return p, nil
+}
+
+func actionOf(before, after models.Product, isNew bool) string {
+	switch {
+	case isNew:
+		return "create"
+	case before.Status == after.Status:
+		return "update"
+	case after.Status == models.ProductPublished:
+		return "publish"
+	case after.Status == models.ProductRetired:
+		return "retire"
+	}
+	return "unpublish"
+}
+
+func audit(tx *store.Tx, verb string, p models.Product, changes ...models.Change) {
+	tx.Audit(models.AuditEntry{Action: "product." + verb, SubjectID: p.ID, SubjectName: p.Title(), ProductID: &p.ID, Changes: changes})
+}
+
+// replace swaps a product's rows in one of its tables.
+func replace[T any](tx *store.Tx, productID string, rows []T) error {
+	if err := tx.Where("product_id = ?", productID).Delete(new(T)).Error; err != nil {
+		return err
+	}
+	return store.CreateAll(tx, rows)
+}
+
+// Delete refuses while the product has subscriptions. Ended ones go with it; their approvals stay.
+func (s *Service) Delete(ctx context.Context, actor models.Actor, id string) error {
+	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
+		product, err := loadManaged(tx, id)
+		if err != nil {
+			return err
+		}
+		count, err := store.Count(tx.Model(&models.Subscription{}).Where("product_id = ?", id).Where("(" + store.Live + " OR sync <> 'done')"))
+		if err != nil {
+			return err
+		}
+		if count > 0 {
+			return models.Conflict("The product cannot be deleted: it has %s. Unpublish it first.", models.Count(count, "subscription"))
+		}
+		tx.Log("product.delete", id, product.Title())
+		tx.AccessChanged(models.ScopeProduct, id)
+		// The id is free again, and whoever takes it must inherit nothing.
+		const subscribers = " WHERE product_id = ? AND application_id IN (SELECT application_id FROM subscriptions WHERE product_id = ?)"
+		return models.FirstError(
+			tx.Exec("UPDATE audit_entries SET product_id = NULL WHERE product_id = ?", id).Error,
+			tx.Exec("DELETE FROM hourly_usage"+subscribers, id, id).Error,
+			tx.Exec("DELETE FROM quota_counts"+subscribers, id, id).Error,
+			tx.Exec("DELETE FROM product_usage WHERE product_id = ?", id).Error,
+			tx.Delete(&product).Error)
+	})
+}
+
+// Subscribers counts the subscriptions that unpublishing would end, or those of one team.
+func (s *Service) Subscribers(ctx context.Context, offer Offer, teamID string) (int64, error) {
+	if !offer.Manages {
+		return 0, errNotApprover
+	}
+	query := s.store.Read(ctx).Model(&models.Subscription{}).Where("product_id = ? AND status <> 'retired'", offer.ID).Where(store.Live)
+	if teamID != "" {
+		query = query.Where("application_id IN (SELECT id FROM applications WHERE team_id = ?)", teamID)
+	}
+	return store.Count(query)
+}

@@ -1,0 +1,172 @@
+// Package notify turns events into mail and webhooks. Use cases queue notices in
+// their own transaction; each recipient and contact point is its own delivery.
+package notify
+
+import (
+	"context"
+	"time"
+
+	"portico/internal/jobs"
+	"portico/internal/keyring"
+	"portico/internal/outbound"
+	"portico/internal/store"
+	"portico/internal/wire"
+	"portico/models"
+)
+
+// Layout puts a mail's body, which is safe HTML, into a whole page with a link.
+type Layout func(ctx context.Context, subject, body, link, linkLabel string) (string, error)
+
+// Config is how notices leave this installation.
+type Config struct {
+	Site   models.Site
+	SMTP   *SMTP
+	Axway  Axway
+	Layout Layout
+	// RetryUnit is the first wait of every retry schedule.
+	RetryUnit time.Duration
+}
+
+// Service queues and sends notices, and manages their contact points and templates.
+type Service struct {
+	Config
+	store  *store.Store
+	client *outbound.Client
+	lanes  jobs.Lanes
+	// Observe is told the result of each attempt.
+	Observe func(channel models.Channel, delivered bool)
+}
+
+// New registers the workers.
+func New(db *store.Store, client *outbound.Client, config Config) *Service {
+	s := &Service{Config: config, store: db, client: client, Observe: func(models.Channel, bool) {}}
+	jobs.Handle(db.Jobs, s.workMail)
+	jobs.Handle(db.Jobs, s.workWebhook)
+	return s
+}
+
+// MailEnabled reports whether mail can be sent at all.
+func (s *Service) MailEnabled() bool { return s.SMTP != nil }
+
+// notice is all that a delivery needs, as it was when the event happened. It is stored, sealed.
+type notice struct {
+	Event        models.Event       `json:"event"`
+	At           time.Time          `json:"at"`
+	Subscription *wire.Subscription `json:"subscription,omitempty"`
+	Approval     *wire.Approval     `json:"approval,omitempty"`
+	ProductURL   string             `json:"product_url,omitempty"`
+	Link         string             `json:"link"`
+	Message      string             `json:"message,omitempty"`
+	Name         string             `json:"name,omitempty"`
+	Email        string             `json:"email,omitempty"`
+	Team         string             `json:"team,omitempty"`
+	Credential   *sentCredential    `json:"credential,omitempty"`
+	AcceptURL    string             `json:"accept_url,omitempty"`
+	RejectURL    string             `json:"reject_url,omitempty"`
+}
+
+type sentCredential struct {
+	Kind     models.CredentialKind `json:"kind"`
+	Header   string                `json:"header"`
+	Username string                `json:"username"`
+	Secret   string                `json:"secret"`
+}
+
+type mailJob struct {
+	DeliveryID string `json:"delivery_id"`
+}
+
+func (mailJob) Kind() string      { return "mail" }
+func (mailJob) Queue() jobs.Queue { return jobs.Mail }
+
+type webhookJob struct {
+	DeliveryID     string `json:"delivery_id"`
+	ContactPointID string `json:"contact_point_id"`
+}
+
+func (webhookJob) Kind() string      { return "webhook" }
+func (webhookJob) Queue() jobs.Queue { return jobs.Webhooks }
+
+// outbox collects the deliveries of one event.
+type outbox struct {
+	service    *Service
+	tx         *store.Tx
+	productID  *string
+	deliveries []models.Delivery
+	err        error
+}
+
+func (o *outbox) add(delivery models.Delivery, n notice) {
+	sealed, err := keyring.SealJSON(o.service.store.Keys, n)
+	o.err = models.FirstError(o.err, err)
+	delivery.ID, delivery.Event, delivery.Notice = models.NewID(), n.Event, sealed
+	delivery.ProductID, delivery.SubscriptionID = o.productID, models.Deref(n.Subscription).ID
+	o.service.schedule(o.tx, &delivery)
+	o.deliveries = append(o.deliveries, delivery)
+}
+
+// mail sends an address one copy, however many reasons there are to send it.
+func (o *outbox) mail(address string, template models.TemplateID, n notice) {
+	for _, queued := range o.deliveries {
+		if queued.Target == address && queued.Template == template {
+			return
+		}
+	}
+	o.add(models.Delivery{Channel: models.ByEmail, Target: address, Template: template}, n)
+}
+
+func (o *outbox) contact(point models.ContactPoint, n notice) {
+	if point.Type == models.ByWebhook {
+		o.add(models.Delivery{Channel: models.ByWebhook, Target: shownTarget(point), ContactPointID: &point.ID}, n)
+		return
+	}
+	template := approverTemplate(n.Event)
+	if _, exists := o.service.defaultTemplate(template); !exists {
+		template = contactTemplate
+	}
+	for _, address := range point.Addresses {
+		o.mail(address, template, n)
+	}
+}
+
+func (o *outbox) save() error {
+	if o.err != nil {
+		return o.err
+	}
+	return store.CreateAll(o.tx, o.deliveries)
+}
+
+const noMailServer = "No mail server is set: see PORTICO_SMTP_URL."
+
+// schedule gives a delivery its first status and, if it can be sent, its job.
+func (s *Service) schedule(tx *store.Tx, delivery *models.Delivery) {
+	delivery.Status, delivery.LastError = models.DeliveryPending, ""
+	switch {
+	case delivery.Channel == models.ByWebhook:
+		tx.Enqueue(webhookJob{DeliveryID: delivery.ID, ContactPointID: models.Deref(delivery.ContactPointID)})
+	case s.MailEnabled():
+		tx.Enqueue(mailJob{DeliveryID: delivery.ID})
+	default:
+		delivery.Status, delivery.LastError = models.DeliverySkipped, noMailServer
+	}
+}
+
+// AccountMail is a mail about an account or a team.
+type AccountMail struct {
+	Event models.Event
+	To    []string
+	// Name is whom the mail is about, or who invites.
+	Name, Team, Message string
+	Path                string
+}
+
+// Account queues a mail that belongs to no product.
+func (s *Service) Account(tx *store.Tx, mail AccountMail) error {
+	out := outbox{service: s, tx: tx}
+	for _, address := range mail.To {
+		out.mail(address, models.TemplateID(mail.Event), notice{
+			Event: mail.Event, At: tx.Now, Link: s.Site.URL(mail.Path), Name: mail.Name, Team: mail.Team, Message: mail.Message,
+		})
+	}
+	return out.save()
+}

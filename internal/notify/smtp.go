@@ -1,0 +1,119 @@
+package notify
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net/textproto"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/wneessen/go-mail"
+	"github.com/wneessen/go-mail/smtp"
+)
+
+// SMTP is the mail server.
+type SMTP struct {
+	Host               string
+	Port               int
+	ImplicitTLS        bool
+	Username, Password string
+	// Mechanism is PLAIN or LOGIN. When empty, the server's offer decides.
+	Mechanism string
+	// ClearTextLogin allows the password over a connection without TLS.
+	ClearTextLogin bool
+	From           string
+	// Roots are the system's when nil.
+	Roots *x509.CertPool
+}
+
+// ParseSMTPURL reads PORTICO_SMTP_URL. Its errors never quote the URL, which may hold a password.
+func ParseSMTPURL(raw string) (*SMTP, error) {
+	parsed, err := url.Parse(raw)
+	if err != nil || parsed.Hostname() == "" || (parsed.Scheme != "smtp" && parsed.Scheme != "smtps") {
+		return nil, errors.New("PORTICO_SMTP_URL must look like smtp://[user:password@]host:port or smtps://…, with special characters percent-encoded")
+	}
+	server := &SMTP{Host: parsed.Hostname(), ImplicitTLS: parsed.Scheme == "smtps", Username: parsed.User.Username(), Port: 587}
+	server.Password, _ = parsed.User.Password()
+	server.ClearTextLogin = parsed.Query().Get("cleartext_login") == "true"
+	if server.ImplicitTLS {
+		server.Port = 465
+	}
+	if parsed.Port() != "" {
+		if server.Port, err = strconv.Atoi(parsed.Port()); err != nil || server.Port < 1 || server.Port > 65535 {
+			return nil, errors.New("PORTICO_SMTP_URL has a port that is not between 1 and 65535")
+		}
+	}
+	return server, nil
+}
+
+// send returns the server's code for a refusal, or 0 if it gave none.
+func (c *SMTP) send(ctx context.Context, id, to string, content Mail) (code int, err error) {
+	message := mail.NewMsg(mail.WithNoDefaultUserAgent())
+	if err := errors.Join(message.From(c.From), message.To(to)); err != nil {
+		return 553, err
+	}
+	message.Subject(content.Subject)
+	// A retry keeps its id, so that a mailbox can drop the duplicate.
+	_, domain, _ := strings.Cut(message.GetFrom()[0].Address, "@")
+	message.SetMessageIDWithValue(id + "@" + domain)
+	message.SetGenHeader("Auto-Submitted", "auto-generated")
+	message.SetBodyString(mail.TypeTextPlain, content.Text)
+	message.AddAlternativeString(mail.TypeTextHTML, content.HTML)
+
+	options := []mail.Option{
+		mail.WithTLSPolicy(mail.TLSOpportunistic), mail.WithPort(c.Port), mail.WithTimeout(10 * time.Second), mail.WithoutNoop(),
+		mail.WithTLSConfig(&tls.Config{ServerName: c.Host, RootCAs: c.Roots, MinVersion: tls.VersionTLS12}),
+	}
+	if c.ImplicitTLS {
+		options = append(options, mail.WithSSL())
+	}
+	if c.Username != "" {
+		options = append(options, mail.WithSMTPAuthCustom(&login{server: c}))
+	}
+	client, err := mail.NewClient(c.Host, options...)
+	if err != nil {
+		return 0, err
+	}
+	if err = client.DialWithContext(ctx); err == nil {
+		// Once the server has taken the mail, a failed goodbye changes nothing.
+		defer client.Close()
+		if err = client.Send(message); err == nil || message.IsDelivered() {
+			return 250, nil
+		}
+	}
+	if refusal, ok := errors.AsType[*mail.SendError](err); ok {
+		code = refusal.ErrorCode()
+	} else if reply, ok := errors.AsType[*textproto.Error](err); ok {
+		code = reply.Code
+	}
+	return code, err
+}
+
+// login picks PLAIN or LOGIN once the server has said what it offers.
+type login struct {
+	smtp.Auth
+	server *SMTP
+}
+
+func (l *login) Start(info *smtp.ServerInfo) (string, []byte, error) {
+	c, offered := l.server, "PLAIN"
+	if !slices.Contains(info.Auth, offered) {
+		offered = "LOGIN"
+	}
+	l.Auth = smtp.PlainAuth("", c.Username, c.Password, c.Host, c.ClearTextLogin)
+	if cmp.Or(c.Mechanism, offered) == "LOGIN" {
+		l.Auth = smtp.LoginAuth(c.Username, c.Password, c.Host, c.ClearTextLogin)
+	}
+	mechanism, first, err := l.Auth.Start(info)
+	if errors.Is(err, smtp.ErrUnencrypted) {
+		err = fmt.Errorf("the server offers no TLS; to send the password anyway, add ?cleartext_login=true to PORTICO_SMTP_URL: %w", err)
+	}
+	return mechanism, first, err
+}

@@ -1,0 +1,156 @@
+package notify
+
+import (
+	"cmp"
+	"slices"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+
+	"portico/internal/permit"
+	"portico/internal/store"
+	"portico/internal/wire"
+	"portico/models"
+)
+
+// Happening is an event on a subscription, which must be loaded whole.
+type Happening struct {
+	Event    models.Event
+	Approval *models.Approval
+	// Message is the reason given, or the cause of a failure.
+	Message string
+	// DecisionToken goes to the approval contact point and nowhere else.
+	DecisionToken string
+	// Credential goes to the developer and to Axway webhooks and nowhere else.
+	Credential *models.Revealed
+	// Unmailed keeps the developer's mail back.
+	Unmailed bool
+}
+
+// Subscription queues everything that the event sends.
+func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, h Happening) error {
+	developer, reachable, err := developerOf(tx.DB, sub)
+	if err != nil {
+		return err
+	}
+	hub := s.Site.In(sub.Product.Portal)
+	plain := notice{
+		Event: h.Event, At: tx.Now, Subscription: new(wire.NewSubscription(sub, tx.Now)), Message: h.Message,
+		ProductURL: hub.URL("/products/" + sub.ProductID), Link: s.Site.URL("/provider/subscriptions/" + sub.ID),
+		Name: cmp.Or(sub.Developer.Name, developer.Name), Email: developer.Email,
+	}
+	if h.Approval != nil {
+		plain.Approval, plain.Name = new(wire.NewApproval(*h.Approval)), h.Approval.ApplicantName
+		if h.Event == models.EventRequested {
+			plain.Link = s.Site.URL("/provider/approvals/" + h.Approval.ID)
+		}
+	}
+	confidential := plain
+	if c := h.Credential; c != nil {
+		confidential.Credential = &sentCredential{Kind: c.Kind, Header: sub.Product.Auth.KeyLocation().Header, Username: models.Deref(c.Username), Secret: c.Secret}
+	}
+
+	out := outbox{service: s, tx: tx, productID: &sub.ProductID}
+	if _, mailed := s.defaultTemplate(models.TemplateID(h.Event)); mailed && reachable && !h.Unmailed {
+		own := confidential
+		own.Link = hub.URL("/subscriptions/" + sub.ID)
+		out.mail(developer.Email, models.TemplateID(h.Event), own)
+	}
+	if _, mailed := s.defaultTemplate(approverTemplate(h.Event)); mailed {
+		addresses, err := Approvers(tx.DB, sub.Product.TeamID)
+		if err != nil {
+			return err
+		}
+		for _, address := range addresses {
+			out.mail(address, approverTemplate(h.Event), plain)
+		}
+	}
+
+	points, decider, err := s.contactPointsOf(tx.DB, sub.Product, h)
+	if err != nil {
+		return err
+	}
+	for _, point := range points {
+		n := plain
+		if speaksAxway(point) {
+			n = confidential
+		}
+		if point.ID == decider {
+			n.AcceptURL = s.Site.URL("/decisions/" + h.DecisionToken + "/accept")
+			n.RejectURL = s.Site.URL("/decisions/" + h.DecisionToken + "/reject")
+		} else if speaksAxway(point) && axwayAction(n) == "" {
+			continue
+		}
+		out.contact(point, n)
+	}
+	return out.save()
+}
+
+// developerOf is who asked, while they are in the team and enabled, and else one of its owners.
+// Mail may carry credentials, so it never follows somebody out of a team.
+func developerOf(db *gorm.DB, sub models.Subscription) (models.Account, bool, error) {
+	preferred := clause.Expr{SQL: "accounts.id = ? DESC, members.role = 'owner' DESC, members.created_at", Vars: []any{models.Deref(sub.DeveloperID)}}
+	return store.Maybe[models.Account](permit.EnabledMembers(db, sub.Application.TeamID).Order(clause.OrderBy{Expression: preferred}))
+}
+
+// Approvers returns the verified addresses of the admins and of the team's providers.
+func Approvers(db *gorm.DB, teamID string) (addresses []string, err error) {
+	err = db.Model(&models.Account{}).Where("verified AND NOT disabled AND role IN ('admin', 'provider')").
+		Where("(role = 'admin' OR id IN (SELECT account_id FROM members WHERE team_id = ?))", teamID).
+		Order("email").Pluck("email", &addresses).Error
+	return addresses, err
+}
+
+// contactPointsOf returns those who want the event, and the id of the one that may decide it.
+func (s *Service) contactPointsOf(db *gorm.DB, product models.Product, h Happening) (points []models.ContactPoint, decider string, err error) {
+	var ids []string
+	for _, notification := range product.Notifications {
+		if notification.Wants(h.Event) {
+			ids = append(ids, notification.ContactPointID)
+		}
+	}
+	if s.Axway.Notifications.URL != "" {
+		ids = append(ids, models.AxwayNotificationsID)
+	}
+	if h.DecisionToken != "" {
+		decider = cmp.Or(models.Deref(product.ApprovalContactPointID), models.AxwayApprovalID)
+		ids = append(ids, decider)
+	}
+	if len(ids) == 0 {
+		return nil, "", nil
+	}
+	if points, err = store.All[models.ContactPoint](db.Where("id IN ?", ids).Order("id")); err != nil {
+		return nil, "", err
+	}
+	return points, decider, s.open(points)
+}
+
+// Announce tells of an activation, if one waits to be told, and marks it as told. The caller saves the subscription.
+func (s *Service) Announce(tx *store.Tx, sub *models.Subscription) error {
+	announcement := sub.Announcement
+	if announcement == nil || sub.Sync != models.SyncDone || sub.StatusAt(tx.Now) != models.StatusSubscribed {
+		return nil
+	}
+	sub.Announcement = nil
+	h := Happening{Event: models.EventActivated}
+	if sub.Product.SendCredentials {
+		credential, found, err := store.Maybe[models.Credential](tx.Preload("Secrets").Where("id = ?", announcement.CredentialID))
+		if err != nil {
+			return err
+		}
+		if found && !models.Passed(credential.ExpiresAt, tx.Now) {
+			secret, err := s.store.Keys.Open(credential.Current().Sealed)
+			if err != nil {
+				return err
+			}
+			h.Credential = &models.Revealed{Credential: credential, Secret: secret}
+		}
+	}
+	h.Unmailed = announcement.Approved && h.Credential == nil && !s.Axway.Mails
+	return s.Subscription(tx, *sub, h)
+}
+
+func speaksAxway(point models.ContactPoint) bool {
+	return point.Type == models.ByWebhook && point.BodyTemplate == "" &&
+		slices.Contains([]models.Format{models.FormatAxway, models.FormatAxwayBase64}, point.Format)
+}

@@ -1,0 +1,165 @@
+package notify
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+
+	"portico/internal/jobs"
+	"portico/internal/keyring"
+	"portico/internal/outbound"
+	"portico/internal/store"
+	"portico/models"
+)
+
+const (
+	// Mail waits 2 s, doubling up to half an hour: about six hours in all.
+	mailAttempts     = 22
+	longestMailWait  = 1800
+	callsPerReceiver = 16
+	maxLoggedReply   = 1000
+)
+
+// outcome is how one attempt went. A failure that is not final may be tried again.
+type outcome struct {
+	status int
+	reply  string
+	err    error
+	final  bool
+}
+
+func (s *Service) workMail(ctx context.Context, job mailJob) error {
+	return s.attempt(ctx, job.DeliveryID, s.sendMail)
+}
+
+func (s *Service) workWebhook(ctx context.Context, job webhookJob) error {
+	return s.lanes.Run(ctx, job.ContactPointID, callsPerReceiver, func() error {
+		return s.attempt(ctx, job.DeliveryID, s.sendWebhook)
+	})
+}
+
+// attempt sends once and records it. An error from send is Portico's own and costs the delivery no attempt.
+func (s *Service) attempt(ctx context.Context, id string, send func(context.Context, models.Delivery, notice) (outcome, error)) error {
+	delivery, found, err := store.Maybe[models.Delivery](s.store.Read(ctx).Where("id = ?", id))
+	if err != nil || !found || delivery.Status != models.DeliveryPending {
+		return err
+	}
+	n, err := keyring.OpenJSON[notice](s.store.Keys, delivery.Notice)
+	if err != nil {
+		return err
+	}
+	started := time.Now()
+	result, err := send(ctx, delivery, n)
+	if err != nil {
+		return err
+	}
+	if result.err != nil && ctx.Err() == context.Canceled {
+		return ctx.Err()
+	}
+	s.Observe(delivery.Channel, result.err == nil)
+
+	delivery.Attempts++
+	entry := models.DeliveryAttempt{DeliveryID: id, Number: delivery.Attempts, At: s.store.Now(), Status: result.status,
+		DurationMS: time.Since(started).Milliseconds(), Reply: models.Excerpt(result.reply, maxLoggedReply)}
+	wait, again := s.retry(delivery)
+	switch {
+	case result.err == nil:
+		delivery.Status = models.DeliveryDelivered
+	case result.final || !again:
+		delivery.Status = models.DeliveryFailed
+	}
+	if result.err != nil {
+		entry.Error = models.Excerpt(result.err.Error(), maxLoggedReply)
+	}
+	delivery.LastError = entry.Error
+	err = s.store.Record(ctx, func(tx *store.Tx) error {
+		// A job can run twice after a crash; only the first to finish records its attempt.
+		update := tx.Model(&delivery).Where("attempts = ?", delivery.Attempts-1).Select("status", "attempts", "last_error", "updated_at").Updates(&delivery)
+		if update.Error != nil || update.RowsAffected == 0 {
+			return update.Error
+		}
+		return tx.Create(&entry).Error
+	})
+	if err != nil || delivery.Status != models.DeliveryPending {
+		return err
+	}
+	return jobs.Again(wait)
+}
+
+// retry says whether a delivery that has just failed gets another attempt, and when.
+func (s *Service) retry(delivery models.Delivery) (wait time.Duration, again bool) {
+	failures := delivery.Attempts - delivery.ReplayedAfter
+	switch {
+	case delivery.Event == models.EventTest:
+		return 0, false
+	case delivery.Channel == models.ByEmail:
+		return s.RetryUnit * time.Duration(min(1<<failures, longestMailWait)), failures < mailAttempts
+	}
+	return jobs.Backoff(failures, s.RetryUnit), failures < jobs.MaxAttempts
+}
+
+func (s *Service) sendMail(ctx context.Context, delivery models.Delivery, n notice) (outcome, error) {
+	if !s.MailEnabled() {
+		return outcome{err: fmt.Errorf("%s", noMailServer), final: true}, nil
+	}
+	template, err := s.template(s.store.Read(ctx), delivery.Template)
+	if models.KindOf(err) == models.KindNotFound {
+		return outcome{err: err, final: true}, nil
+	} else if err != nil {
+		return outcome{}, err
+	}
+	content, unrendered := s.renderMail(template, n)
+	if unrendered == nil {
+		content.HTML, unrendered = s.Layout(ctx, content.Subject, content.HTML, n.Link, template.linkLabel)
+	}
+	result := outcome{err: unrendered, final: true}
+	if unrendered == nil {
+		result.status, result.err = s.SMTP.send(ctx, delivery.ID, delivery.Target, content)
+		result.final = result.status >= 500
+	}
+	return result, nil
+}
+
+func (s *Service) sendWebhook(ctx context.Context, delivery models.Delivery, n notice) (outcome, error) {
+	point, err := s.contactPoint(s.store.Read(ctx), models.Deref(delivery.ContactPointID))
+	if models.KindOf(err) == models.KindNotFound {
+		return outcome{err: err, final: true}, nil
+	} else if err != nil {
+		return outcome{}, err
+	}
+	return s.post(ctx, point, delivery.ID, n), nil
+}
+
+func (s *Service) post(ctx context.Context, point models.ContactPoint, id string, n notice) outcome {
+	body, contentType, err := s.webhookBody(point, n)
+	if err != nil {
+		return outcome{err: err, final: true}
+	}
+	header := http.Header{"Content-Type": {contentType}}
+	for name, value := range point.Webhook.Headers {
+		header.Set(name, value)
+	}
+	if err := outbound.Sign(header, point.Webhook.Secret, id, body); err != nil {
+		return outcome{err: err, final: true}
+	}
+	reply, err := s.client.Do(ctx, outbound.Request{Method: http.MethodPost, URL: point.Webhook.URL, Header: header, Body: body})
+	if err == nil && !reply.OK() {
+		err = fmt.Errorf("the receiver answered %d %s", reply.Status, http.StatusText(reply.Status))
+	}
+	return outcome{status: reply.Status, reply: loggable(string(reply.Body), point.Webhook, n), err: err}
+}
+
+// loggable keeps secrets out of the log even when a receiver echoes the request.
+func loggable(reply string, webhook models.Webhook, n notice) string {
+	if reply != "" && (n.Credential != nil || n.AcceptURL != "") {
+		return "(not kept, because the request carried a secret)"
+	}
+	secrets := []string{webhook.URL}
+	for _, value := range webhook.Headers {
+		// Also "Bearer TOKEN" without its first word.
+		secrets = append(secrets, value, insideJSONString(value), value[strings.LastIndexByte(value, ' ')+1:])
+	}
+	return outbound.Redact(reply, secrets...)
+}

@@ -1,0 +1,108 @@
+// Package portal puts the use cases together and runs their background work.
+package portal
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"time"
+
+	"portico/internal/access"
+	"portico/internal/accounts"
+	"portico/internal/applications"
+	"portico/internal/apply"
+	"portico/internal/approvals"
+	"portico/internal/audit"
+	"portico/internal/catalog"
+	"portico/internal/credentials"
+	"portico/internal/metrics"
+	"portico/internal/notify"
+	"portico/internal/outbound"
+	"portico/internal/provision"
+	"portico/internal/sso"
+	"portico/internal/store"
+	"portico/internal/subscriptions"
+	"portico/internal/tokens"
+	"portico/internal/usage"
+	"portico/models"
+)
+
+// Config is an installation's settings, checked.
+type Config struct {
+	Store    store.Config
+	Notify   notify.Config
+	Defaults catalog.Defaults
+	SSO      sso.Config
+	Guard    outbound.Guard
+
+	GateMaxStale              time.Duration
+	KeepUsage, KeepDeliveries time.Duration
+
+	// Tests shorten these; zero means the real value.
+	OutboundTimeout time.Duration
+	HashMemory      uint32
+}
+
+// Portal is all of Portico below its handlers.
+type Portal struct {
+	Site models.Site
+
+	Accounts      *accounts.Service
+	Applications  *applications.Service
+	Apply         *apply.Service
+	Approvals     *approvals.Service
+	Audit         *audit.Service
+	Catalog       *catalog.Service
+	Credentials   *credentials.Service
+	Notify        *notify.Service
+	Provision     *provision.Service
+	Subscriptions *subscriptions.Service
+	SSO           *sso.Service
+	Usage         *usage.Reports
+
+	Access  *access.Checker
+	Meters  *usage.Meters
+	Signer  *tokens.Signer
+	Metrics *metrics.Metrics
+	Store   *store.Store
+
+	config Config
+}
+
+// Open opens the database and starts nothing.
+func Open(ctx context.Context, config Config) (*Portal, error) {
+	db, err := store.Open(ctx, config.Store)
+	if err != nil {
+		return nil, err
+	}
+	p := &Portal{Site: config.Notify.Site, Store: db, config: config, Meters: usage.NewMeters(db), Usage: usage.NewReports(db), Audit: audit.New(db), SSO: sso.New(config.SSO)}
+	if p.Signer, err = tokens.Load(ctx, db); err == nil {
+		p.Access, err = access.New(ctx, db, p.Signer, p.Meters, config.GateMaxStale)
+	}
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	client := outbound.New(config.Guard, cmp.Or(config.OutboundTimeout, outbound.DefaultTimeout))
+	config.Notify.RetryUnit = cmp.Or(config.Notify.RetryUnit, time.Second)
+	config.Defaults.ApprovalWebhook = config.Notify.Axway.Approval.URL != ""
+
+	p.Notify = notify.New(db, client, config.Notify)
+	p.Provision = provision.New(db, p.Notify, client)
+	p.Credentials = credentials.New(db, p.Signer, p.Site)
+	p.Subscriptions = subscriptions.New(db, p.Notify, p.Credentials)
+	p.Applications = applications.New(db, p.Subscriptions)
+	p.Accounts = accounts.New(db, p.Notify, p.Applications, config.HashMemory)
+	p.Approvals = approvals.New(db, p.Subscriptions, p.Accounts)
+	p.Catalog = catalog.New(db, p.Subscriptions, config.Defaults)
+	p.Apply = apply.New(db, p.Catalog, p.Notify)
+
+	p.Metrics = metrics.New(db, p.Access)
+	p.Notify.Observe, p.Provision.Observe = p.Metrics.ObserveDelivery, p.Metrics.ObservePush
+	return p, nil
+}
+
+// Now is the installation's clock.
+func (p *Portal) Now() time.Time { return p.Store.Now() }
+
+// Close closes the database.
+func (p *Portal) Close() error { return p.Store.Close() }

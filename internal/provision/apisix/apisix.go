@@ -1,0 +1,131 @@
+// Package apisix pushes to Apache APISIX 3.11 or later: a consumer per
+// application, and its name in the whitelist of each route or service.
+package apisix
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"portico/internal/outbound"
+	"portico/internal/provision/gateway"
+	"portico/models"
+)
+
+// Adapter is a gateway.Inventory.
+type Adapter struct {
+	connection gateway.Connection
+	client     *outbound.Client
+}
+
+// New takes the Admin API's URL, with or without /apisix/admin.
+func New(connection gateway.Connection, client *outbound.Client) *Adapter {
+	return &Adapter{connection: connection, client: client}
+}
+
+// session is one operation's view of the Admin API.
+type session struct{ *gateway.Admin }
+
+func (a *Adapter) session(state gateway.State) session {
+	base := strings.TrimSuffix(strings.TrimRight(a.connection.URL, "/"), "/apisix/admin") + "/apisix/admin"
+	return session{&gateway.Admin{Client: a.client, Base: base, Header: http.Header{"X-Api-Key": {a.connection.Token}}, Secrets: state.Secrets(a.connection)}}
+}
+
+func (a *Adapter) Ping(ctx context.Context) error {
+	list, found, err := gateway.Get[page[target]](ctx, a.session(gateway.State{}).Admin, "/routes?page=1&page_size=10")
+	if err == nil && (!found || list.Total == nil) {
+		return gateway.NotAnAdminAPI
+	}
+	return err
+}
+
+func (a *Adapter) CheckTarget(ctx context.Context, t gateway.Target) error {
+	_, err := a.session(gateway.State{}).Check(ctx, t)
+	return err
+}
+
+func (a *Adapter) Apply(ctx context.Context, state gateway.State) (gateway.Report, error) {
+	// Every 404 below reads as "already gone", which only the real Admin API may say.
+	if err := a.Ping(ctx); err != nil {
+		return gateway.Report{}, err
+	}
+	s := a.session(state)
+	outcomes, err := gateway.ApplyConsumers(ctx, s, a.connection, state)
+	return gateway.Report{Outcomes: outcomes, Changed: s.Wrote}, err
+}
+
+func (a *Adapter) Holdings(ctx context.Context) (holdings []gateway.Holding, err error) {
+	s := a.session(gateway.State{})
+	note := func(name, target string) {
+		if id, ours := a.connection.ApplicationOf(name); ours {
+			holdings = append(holdings, gateway.Holding{ApplicationID: id, Target: target})
+		}
+	}
+	consumers, err := listAll[consumer](ctx, s, "/consumers")
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range consumers {
+		note(c.Username, c.Labels[targetLabel])
+	}
+	for collection, prefix := range map[string]string{"/routes": "", "/services": servicePrefix} {
+		targets, err := listAll[target](ctx, s, collection)
+		if err != nil {
+			return nil, err
+		}
+		for _, t := range targets {
+			for _, name := range t.Plugins.Restriction.names(whitelist) {
+				note(name, prefix+string(t.ID))
+			}
+		}
+	}
+	return holdings, nil
+}
+
+type object[T any] struct {
+	Value T `json:"value"`
+}
+
+type page[T any] struct {
+	Total *int               `json:"total"`
+	List  luaList[object[T]] `json:"list"`
+}
+
+// luaList also reads {}, which is how APISIX may write an empty list.
+type luaList[T any] []T
+
+func (l *luaList[T]) UnmarshalJSON(data []byte) error {
+	if strings.HasPrefix(string(data), "{") {
+		return nil
+	}
+	return json.Unmarshal(data, (*[]T)(l))
+}
+
+// id reads an id, which APISIX keeps as a number if it was given as one.
+type id string
+
+func (i *id) UnmarshalJSON(data []byte) error {
+	if string(data) != "null" {
+		*i = id(strings.Trim(string(data), `"`))
+	}
+	return nil
+}
+
+const pageSize = 500
+
+func listAll[T any](ctx context.Context, s session, path string) (all []T, err error) {
+	for number := 1; ; number++ {
+		list, _, err := gateway.Get[page[T]](ctx, s.Admin, fmt.Sprintf("%s?page=%d&page_size=%d", path, number, pageSize))
+		if err != nil {
+			return nil, err
+		}
+		for _, item := range list.List {
+			all = append(all, item.Value)
+		}
+		if len(list.List) == 0 || len(all) >= models.Deref(list.Total) {
+			return all, nil
+		}
+	}
+}

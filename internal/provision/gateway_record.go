@@ -1,0 +1,208 @@
+package provision
+
+import (
+	"context"
+	"strings"
+
+	"golang.org/x/net/http/httpguts"
+	"gorm.io/gorm"
+
+	"portico/internal/outbound"
+	"portico/internal/permit"
+	"portico/internal/provision/gateway"
+	"portico/internal/store"
+	"portico/internal/wire"
+	"portico/models"
+)
+
+// GatewayInput creates or changes a gateway.
+type GatewayInput struct {
+	Name  models.Opt[string]             `json:"name"`
+	Type  models.Opt[models.GatewayType] `json:"type"`
+	URL   models.Opt[string]             `json:"url" doc:"The Admin API, or the pipeline's receiver."`
+	Token models.Opt[string]             `json:"token"`
+}
+
+// Gateways lists them for an admin.
+func (s *Service) Gateways(ctx context.Context, actor models.Actor, q models.ListQuery) (models.Page[models.Gateway], error) {
+	if err := actor.NeedAdmin(); err != nil {
+		return models.Page[models.Gateway]{}, err
+	}
+	return store.List[models.Gateway](s.store.Read(ctx), store.ByName, q)
+}
+
+// Gateway returns one to an admin.
+func (s *Service) Gateway(ctx context.Context, actor models.Actor, id string) (models.Gateway, error) {
+	return loadGateway(s.store.Read(ctx), actor, id)
+}
+
+func loadGateway(db *gorm.DB, actor models.Actor, id string) (models.Gateway, error) {
+	if err := actor.NeedAdmin(); err != nil {
+		return models.Gateway{}, err
+	}
+	return store.One[models.Gateway](db.Where("id = ?", id), "Gateway")
+}
+
+// CreateGateway also returns a pipeline's signing secret, which is not shown again.
+func (s *Service) CreateGateway(ctx context.Context, actor models.Actor, in GatewayInput) (g models.Gateway, secret string, err error) {
+	g = models.Gateway{ID: models.NewID(), Type: in.Type.Value, ComparedAt: s.store.Now(), CreatedAt: s.store.Now()}
+	before := wire.NewGateway(g)
+	if err := models.FirstError(actor.NeedAdmin(), models.CheckOneOf("type", g.Type, models.GatewayTypes...), s.applyInput(&g, in)); err != nil {
+		return g, "", err
+	}
+	if g.Type == models.GatewayPipeline {
+		secret = outbound.NewSigningSecret()
+		g.SigningSecret = s.store.Keys.Seal(secret)
+	}
+	return g, secret, s.store.Write(ctx, actor, func(tx *store.Tx) error {
+		tx.Log("gateway.create", g.ID, g.Name, models.Diff(before, wire.NewGateway(g))...)
+		return saveGateway(tx, &g)
+	})
+}
+
+// UpdateGateway changes the fields sent. A new address gets everything pushed to it.
+func (s *Service) UpdateGateway(ctx context.Context, actor models.Actor, id string, in GatewayInput) (models.Gateway, error) {
+	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Gateway, error) {
+		g, err := loadGateway(tx.DB, actor, id)
+		if err != nil {
+			return g, err
+		}
+		before := wire.NewGateway(g)
+		if err := s.applyInput(&g, in); err != nil {
+			return g, err
+		}
+		changes := models.Diff(before, wire.NewGateway(g))
+		if in.Token.Set {
+			changes = append(changes, models.Change{Field: "token", From: wire.Masked, To: wire.Masked})
+		}
+		tx.Log("gateway.update", g.ID, g.Name, changes...)
+		if g.URL != before.URL {
+			products, err := boundProducts(tx.DB, id)
+			for _, product := range products {
+				err = models.FirstError(err, Changed(tx, models.ScopeProduct, product.ID))
+			}
+			if err != nil {
+				return g, err
+			}
+		}
+		return g, saveGateway(tx, &g)
+	})
+}
+
+func (s *Service) applyInput(g *models.Gateway, in GatewayInput) error {
+	if in.Type.Set && in.Type.Value != g.Type {
+		return models.Invalid("type", "type cannot be changed; create another gateway.")
+	}
+	in.Name.Apply(&g.Name)
+	in.URL.Apply(&g.URL)
+	g.URL = strings.TrimSpace(g.URL)
+	if token := strings.TrimSpace(in.Token.Value); in.Token.Set && token != wire.Masked {
+		if !httpguts.ValidHeaderFieldValue(token) || len(token) > 8192 {
+			return models.Invalid("token", "token has a line break, a control character or more than 8192 bytes.")
+		}
+		if g.Token = nil; token != "" {
+			g.Token = s.store.Keys.Seal(token)
+		}
+	}
+	if err := models.FirstError(models.CleanName("name", &g.Name), s.client.Guard.CheckURL("url", g.URL)); err != nil {
+		return err
+	}
+	if g.Type == models.GatewayAPISIX && len(g.Token) == 0 {
+		return models.Invalid("token", "token is required: APISIX's admin key.")
+	}
+	return nil
+}
+
+func saveGateway(tx *store.Tx, g *models.Gateway) error {
+	return store.IfDuplicate(tx.Save(g).Error, "name", "A gateway named %q already exists.", g.Name)
+}
+
+func boundProducts(db *gorm.DB, gatewayID string) ([]models.Product, error) {
+	return store.All[models.Product](db.Where("gateway_id = ?", gatewayID).Order("sort_name"))
+}
+
+// DeleteGateway refuses while a product is bound or a removal is under way.
+// Removals that have failed are given up: this is how a gateway that is gone for good is forgotten.
+func (s *Service) DeleteGateway(ctx context.Context, actor models.Actor, id string) error {
+	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
+		g, err := loadGateway(tx.DB, actor, id)
+		if err != nil {
+			return err
+		}
+		products, err := boundProducts(tx.DB, id)
+		if err != nil {
+			return err
+		}
+		if len(products) > 0 {
+			return models.Conflict("The product %s is bound to this gateway. Unbind it first.", products[0].Title())
+		}
+		placements, err := store.All[models.Placement](tx.Where("gateway_id = ?", id))
+		if err != nil {
+			return err
+		}
+		for _, placement := range placements {
+			if placement.Error == "" {
+				return models.Conflict("Portico is still removing subscriptions from this gateway. Try again in a minute.")
+			}
+			placement.Access = false
+			if err := s.conclude(tx, placement, result{}); err != nil {
+				return err
+			}
+		}
+		tx.Log("gateway.delete", id, g.Name)
+		return tx.Delete(&g).Error
+	})
+}
+
+// Check is the result of asking a gateway something.
+type Check struct {
+	OK      bool   `json:"ok"`
+	Message string `json:"message"`
+}
+
+func newCheck(failure error, success string) Check {
+	if failure != nil {
+		return Check{Message: failure.Error()}
+	}
+	return Check{OK: true, Message: success}
+}
+
+// TestConnection asks whether the gateway answers and accepts the token.
+func (s *Service) TestConnection(ctx context.Context, actor models.Actor, id string) (Check, error) {
+	g, err := s.Gateway(ctx, actor, id)
+	if err != nil {
+		return Check{}, err
+	}
+	adapter, err := s.adapter(g)
+	if err != nil {
+		return Check{}, err
+	}
+	return newCheck(adapter.Ping(ctx), "The gateway answers and accepts Portico."), nil
+}
+
+// CheckBinding asks whether a product's route or service is set up to enforce access.
+func (s *Service) CheckBinding(ctx context.Context, actor models.Actor, productID string) (Check, error) {
+	if err := actor.NeedAdmin(); err != nil {
+		return Check{}, err
+	}
+	product, err := store.One[models.Product](permit.Products(s.store.Read(ctx), actor).Where("id = ?", productID), "Product")
+	if err != nil {
+		return Check{}, err
+	}
+	if product.GatewayID == nil {
+		return Check{}, models.Conflict("The product is not bound to a gateway.")
+	}
+	g, err := s.Gateway(ctx, actor, *product.GatewayID)
+	if err != nil {
+		return Check{}, err
+	}
+	adapter, err := s.adapter(g)
+	if err != nil {
+		return Check{}, err
+	}
+	success := "The target exists and lets only subscribers in."
+	if g.Type == models.GatewayPipeline {
+		success = "The pipeline answers. What it enforces is up to the pipeline."
+	}
+	return newCheck(adapter.CheckTarget(ctx, gateway.Target{Name: product.GatewayTarget, Auth: product.Auth}), success), nil
+}

@@ -1,0 +1,145 @@
+package kong
+
+import (
+	"context"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"portico/internal/provision/gateway"
+	"portico/models"
+)
+
+const (
+	subscriptionTag = "portico_subscription:"
+	targetTag       = "portico_target:"
+)
+
+// collections are a consumer's lists, those that give access first.
+var collections = []string{"acls", "key-auth", "basic-auth", "plugins"}
+
+func (s session) owns(e entity) bool { return slices.Contains(e.Tags, s.owner) }
+
+// Put removes all that should not be there, and adds credentials. Admit adds the groups.
+func (s session) Put(ctx context.Context, wanted gateway.Consumer) error {
+	path := "/consumers/" + wanted.Name
+	stored, found, err := gateway.Get[entity](ctx, s.Admin, path)
+	if err != nil || (!found && len(wanted.Grants) == 0) {
+		return err
+	}
+	var kept []entity
+	for _, collection := range collections {
+		held, err := s.list(ctx, path+"/"+collection)
+		if err != nil {
+			return err
+		}
+		for _, e := range held {
+			if !s.owns(e) || belongs(e, wanted) {
+				kept = append(kept, e)
+			} else if err := s.Delete(ctx, path+"/"+collection+"/"+e.ID); err != nil {
+				return err
+			}
+		}
+	}
+	if len(wanted.Grants) == 0 && len(kept) == 0 {
+		return s.Delete(ctx, path)
+	}
+
+	if tags := s.tags(stored, wanted); !found || !slices.Equal(tags, slices.Sorted(slices.Values(stored.Tags))) {
+		if err := gateway.Send(ctx, s.Admin, http.MethodPut, path, entity{Username: wanted.Name, CustomID: stored.CustomID, Tags: tags}); err != nil {
+			return err
+		}
+	}
+	for _, credential := range wanted.Credentials {
+		if slices.ContainsFunc(kept, func(e entity) bool { return e.ID == credential.SecretID }) {
+			continue
+		}
+		e := entity{Key: credential.Secret, Tags: []string{s.owner}}
+		if credential.Kind == models.BasicAuth {
+			e = entity{Username: credential.Username, Password: credential.Secret, Tags: e.Tags}
+		}
+		if err := gateway.Send(ctx, s.Admin, http.MethodPut, path+"/"+string(credential.Kind)+"/"+credential.SecretID, e); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// belongs reports whether something that Portico put on the consumer is still wanted as it is.
+// Kong keeps only a hash of a password, so its id has to vouch for it.
+func belongs(e entity, wanted gateway.Consumer) bool {
+	return slices.ContainsFunc(wanted.Credentials, func(c gateway.Credential) bool {
+		return e.ID == c.SecretID && e.Username == c.Username && (c.Kind == models.BasicAuth || e.Key == c.Secret)
+	}) || slices.ContainsFunc(wanted.Grants, func(g gateway.Grant) bool {
+		rate := float64(models.Deref(g.Plan).RateLimitPerSecond)
+		return slices.Contains(e.Tags, subscriptionTag+g.SubscriptionID) &&
+			(e.Group == GroupPrefix+g.Target.Name || (e.ID == limiterID(wanted.Name, g) && e.Config.Second == rate && e.enabled()))
+	})
+}
+
+func (s session) tags(stored entity, wanted gateway.Consumer) []string {
+	tags := slices.DeleteFunc(slices.Clone(stored.Tags), func(tag string) bool { return strings.HasPrefix(tag, "portico_") })
+	tags = append(tags, s.owner)
+	for _, grant := range wanted.Grants {
+		tags = append(tags, subscriptionTag+grant.SubscriptionID)
+	}
+	if wanted.Target != "" {
+		tags = append(tags, targetTag+wanted.Target)
+	}
+	slices.Sort(tags)
+	return tags
+}
+
+func limiterID(consumer string, grant gateway.Grant) string {
+	return uuid.NewSHA1(uuid.NameSpaceURL, []byte(consumer+" "+grant.Target.Name)).String()
+}
+
+func (s session) Admit(ctx context.Context, grant gateway.Grant, consumers []string) error {
+	service, _, err := s.service(ctx, grant.Target.Name)
+	for _, consumer := range consumers {
+		if err == nil {
+			err = s.admit(ctx, grant, service.ID, consumer)
+		}
+	}
+	return err
+}
+
+func (s session) admit(ctx context.Context, grant gateway.Grant, serviceID, consumer string) error {
+	path, group := "/consumers/"+consumer, GroupPrefix+grant.Target.Name
+	plugins, pluginsErr := s.list(ctx, path+"/plugins")
+	groups, groupsErr := s.list(ctx, path+"/acls")
+	if err := models.FirstError(pluginsErr, groupsErr); err != nil {
+		return err
+	}
+	limited := false
+	for _, plugin := range plugins {
+		here := plugin.Service != nil && plugin.Service.ID == serviceID
+		if plugin.Name == "request-termination" && plugin.enabled() && plugin.Route == nil && (here || plugin.Service == nil) {
+			return gateway.BlockedBy("a request-termination plugin")
+		}
+		limited = limited || (plugin.Name == "rate-limiting" && here)
+	}
+	tags := []string{s.owner, subscriptionTag + grant.SubscriptionID}
+	if rate := models.Deref(grant.Plan).RateLimitPerSecond; rate > 0 && !limited {
+		limiter := entity{Name: "rate-limiting", Service: &reference{serviceID}, Tags: tags, Config: config{Second: float64(rate), LimitBy: "consumer", Policy: "local"}}
+		if err := gateway.Send(ctx, s.Admin, http.MethodPut, path+"/plugins/"+limiterID(consumer, grant), limiter); err != nil {
+			return err
+		}
+	}
+	if slices.ContainsFunc(groups, func(e entity) bool { return e.Group == group }) {
+		return nil
+	}
+	return gateway.Send(ctx, s.Admin, http.MethodPut, path+"/acls/"+group, entity{Group: group, Tags: tags})
+}
+
+// Exclude goes by the group's name, which is Portico's whoever added the consumer to it.
+func (s session) Exclude(ctx context.Context, target string, consumers []string) error {
+	for _, consumer := range consumers {
+		if err := s.Delete(ctx, "/consumers/"+consumer+"/acls/"+GroupPrefix+target); err != nil {
+			return err
+		}
+	}
+	return nil
+}

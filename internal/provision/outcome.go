@@ -1,0 +1,186 @@
+package provision
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"gorm.io/gorm"
+
+	"portico/internal/jobs"
+	"portico/internal/keyring"
+	"portico/internal/notify"
+	"portico/internal/provision/gateway"
+	"portico/internal/store"
+	"portico/models"
+)
+
+// result is what a push came to for one placement. The zero value means done.
+type result struct {
+	problem  string
+	final    bool
+	deferred bool
+}
+
+func finalFailure(problem string) result { return result{problem: problem, final: true} }
+
+// record stores a push's outcomes. It returns the fewest failures among the placements that get another try, or 0.
+func (s *Service) record(tx *store.Tx, job pushJob, p plan, report gateway.Report, failure error) (retryAfter int, err error) {
+	for i, placements := range p.placements {
+		var r result
+		switch {
+		case failure != nil:
+			r.problem = failure.Error()
+		case report.Outcomes[i].Failure != nil:
+			r.problem = report.Outcomes[i].Failure.Error()
+		default:
+			r.deferred = report.Outcomes[i].Deferred
+		}
+		for n, planned := range placements {
+			// Only the newest placement has the callback; those it replaced are settled by the handover.
+			r.deferred = r.deferred && n == 0
+			failures, err := s.recordOne(tx, job, planned, r, failure == nil)
+			if err != nil {
+				return 0, err
+			}
+			if failures > 0 {
+				retryAfter = min(cmp.Or(retryAfter, failures), failures)
+			}
+		}
+	}
+	if job.Repair && report.Changed {
+		tx.Log("gateway.repair", job.GatewayID, cmp.Or(p.state.Application.Name, job.ApplicationID))
+		err = tx.Model(&models.Gateway{ID: job.GatewayID}).Update("repairs", gorm.Expr("repairs + 1")).Error
+	}
+	return retryAfter, err
+}
+
+func (s *Service) recordOne(tx *store.Tx, job pushJob, planned models.Placement, r result, reached bool) (failures int, err error) {
+	placement, found, err := store.Maybe[models.Placement](keyed(tx.DB, planned))
+	// A newer change, or a callback that came first, voids this result.
+	if err != nil || !found || placement.Mark != planned.Mark || placement.State != planned.State ||
+		models.Deref(placement.PushDigest) != models.Deref(planned.PushDigest) {
+		return 0, err
+	}
+	if placement.State != models.PlacementPending {
+		// A comparison that disagrees with what is on record sends the placement round again.
+		if job.Repair && reached && (r.problem == "") == (placement.State == models.PlacementFailed) {
+			return 0, s.resync(tx, placement.SubscriptionID)
+		}
+		return 0, nil
+	}
+	if r.problem != "" {
+		if placement.Attempts++; placement.Attempts < jobs.MaxAttempts {
+			return placement.Attempts, savePlacement(tx, placement)
+		}
+	}
+	return 0, s.conclude(tx, placement, r)
+}
+
+func (s *Service) resync(tx *store.Tx, subscriptionID string) error {
+	sub, err := store.One[models.Subscription](tx.Preload("Product").Where("id = ?", subscriptionID), "Subscription")
+	if err != nil {
+		return err
+	}
+	return markUpdated(tx, sub)
+}
+
+func keyed(db *gorm.DB, p models.Placement) *gorm.DB {
+	return db.Where("subscription_id = ? AND gateway_id = ? AND target = ?", p.SubscriptionID, p.GatewayID, p.Target)
+}
+
+// conclude ends a placement's attempts, one way or another, and brings its subscription up to date.
+func (s *Service) conclude(tx *store.Tx, placement models.Placement, r result) (err error) {
+	switch {
+	case r.deferred:
+		placement.State, placement.DueAt = models.PlacementDeferred, new(tx.Now.Add(CallbackWindow))
+		return savePlacement(tx, placement)
+	case r.problem != "":
+		placement.State, placement.Error, placement.PushDigest, placement.DueAt = models.PlacementFailed, models.Excerpt(r.problem, 1000), nil, placement.ChangesAt
+		// A gateway that may still hold something it should not is never given up on.
+		if !placement.Access || placement.Confirmed {
+			placement.DueAt = new(tx.Now.Add(removalRetry))
+		} else if models.Passed(placement.DueAt, tx.Now) {
+			placement.DueAt = nil
+		}
+		err = savePlacement(tx, placement)
+	case placement.Access:
+		placement.State, placement.Confirmed, placement.Error = models.PlacementDone, true, ""
+		placement.PushDigest, placement.DueAt = nil, placement.ChangesAt
+		err = savePlacement(tx, placement)
+	default:
+		err = keyed(tx.DB, placement).Delete(&models.Placement{}).Error
+	}
+	if err != nil {
+		return err
+	}
+	return s.refresh(tx, placement.SubscriptionID)
+}
+
+// refresh derives a subscription's sync from its placements and tells of a change.
+func (s *Service) refresh(tx *store.Tx, id string) error {
+	sub, err := store.One[models.Subscription](store.Whole(tx.DB).Where("id = ?", id), "Subscription")
+	if err != nil {
+		return err
+	}
+	placements, err := placementsOf(tx.DB, id)
+	if err != nil {
+		return err
+	}
+	before := sub.Sync
+	sub.Sync, sub.SyncError = models.SyncDone, ""
+	for _, placement := range placements {
+		if placement.Error != "" {
+			sub.Sync, sub.SyncError = models.SyncFailed, placement.Error
+		} else if placement.State != models.PlacementDone && sub.Sync == models.SyncDone {
+			sub.Sync = models.SyncPending
+		}
+	}
+	if sub.Sync != before && (sub.Sync == models.SyncFailed || before == models.SyncFailed) {
+		tx.Audit(models.AuditEntry{Action: "subscription.sync_" + string(sub.Sync), SubjectID: id, SubjectName: sub.Title(), ProductID: &sub.ProductID, Reason: sub.SyncError})
+	}
+	if sub.Sync == models.SyncFailed && before != models.SyncFailed {
+		event := models.EventUnsubscribeFailed
+		if sub.StatusAt(tx.Now).Running() {
+			event = models.EventFailed
+		}
+		err = s.notify.Subscription(tx, sub, notify.Happening{Event: event, Message: sub.SyncError})
+	} else if sub.Application.Active {
+		err = s.notify.Announce(tx, &sub)
+	}
+	if err != nil {
+		return err
+	}
+	return tx.Save(&sub).Error
+}
+
+// Report is what a pipeline sends to its callback URL.
+type Report struct {
+	OK      *bool  `json:"ok"`
+	Message string `json:"message"`
+}
+
+// Callback takes a pipeline's result. The token works once, and only while its push is the latest.
+func (s *Service) Callback(ctx context.Context, token string, report Report) error {
+	if report.OK == nil {
+		return models.Invalid("ok", "ok is required: true or false.")
+	}
+	awaited := func(db *gorm.DB) (models.Placement, error) {
+		return store.One[models.Placement](db.Where("push_digest = ? AND (due_at IS NULL OR due_at > ?)", s.store.Keys.Digest(keyring.ForLink, token), s.store.Now()), "Open callback")
+	}
+	// Anybody can call this, so a wrong token is refused without taking the write lock.
+	if _, err := awaited(s.store.Read(ctx)); err != nil {
+		return err
+	}
+	return s.store.Write(ctx, models.Portico, func(tx *store.Tx) error {
+		placement, err := awaited(tx.DB)
+		if err != nil {
+			return err
+		}
+		if *report.OK {
+			return s.conclude(tx, placement, result{})
+		}
+		message := strings.TrimSuffix(cmp.Or(strings.TrimSpace(report.Message), "no reason given"), ".")
+		return s.conclude(tx, placement, finalFailure("The pipeline reported a failure: "+gateway.Quote(message)+". Fix the cause there, then retry."))
+	})
+}

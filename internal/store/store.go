@@ -1,0 +1,154 @@
+// Package store opens the database and runs transactions. One code path serves
+// SQLite and PostgreSQL; what differs between them is in this package.
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync/atomic"
+	"time"
+
+	"github.com/libtnb/sqlite"
+	"gorm.io/driver/postgres"
+	"gorm.io/gorm"
+	"gorm.io/gorm/logger"
+
+	"portico/internal/jobs"
+	"portico/internal/keyring"
+	"portico/models"
+)
+
+// Config names one database: PostgreSQL if URL is set, else the SQLite file.
+type Config struct {
+	URL        string
+	SQLitePath string
+	Secret     string
+	Clock      func() time.Time
+	Log        *slog.Logger
+}
+
+// Store is the database, with the clock and the keys that all use cases share.
+type Store struct {
+	Keys     *keyring.Keyring
+	Jobs     *jobs.Runner
+	Log      *slog.Logger
+	Postgres bool
+	// Reader and Writer are the same pool on PostgreSQL.
+	Reader, Writer *sql.DB
+	// OnAccessChange is called after a transaction that affects access, before its use case returns.
+	OnAccessChange func([]models.AccessChange)
+
+	// Queries counts reads through GORM.
+	Queries atomic.Int64
+
+	read, write *gorm.DB
+	clock       func() time.Time
+	// turn lets this process's writers queue in order without holding a connection each.
+	turn chan struct{}
+}
+
+// Open connects, migrates and checks the master secret.
+func Open(ctx context.Context, config Config) (_ *Store, err error) {
+	s := &Store{Log: config.Log, Postgres: config.URL != "", clock: config.Clock, turn: make(chan struct{}, 1)}
+	if s.clock == nil {
+		s.clock = time.Now
+	}
+	if s.Keys, err = keyring.New(config.Secret); err != nil {
+		return nil, err
+	}
+	if s.Postgres {
+		s.Writer, err = openPostgres(ctx, config.URL)
+		s.Reader = s.Writer
+	} else {
+		s.Reader, s.Writer, err = openSQLite(ctx, config.SQLitePath)
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer func() {
+		if err != nil {
+			_ = s.Close()
+		}
+	}()
+	if s.Jobs, err = jobs.New(s.Writer, s.Postgres, s.Log); err != nil {
+		return nil, err
+	}
+	if s.read, err = s.orm(s.Reader); err != nil {
+		return nil, err
+	}
+	if s.write, err = s.orm(s.Writer); err != nil {
+		return nil, err
+	}
+	if err := s.migrate(ctx, config.SQLitePath); err != nil {
+		return nil, err
+	}
+	return s, s.initialise(ctx)
+}
+
+func (s *Store) orm(pool *sql.DB) (*gorm.DB, error) {
+	dialect := sqlite.New(sqlite.Config{Conn: pool})
+	if s.Postgres {
+		dialect = postgres.New(postgres.Config{Conn: pool})
+	}
+	// GORM's logger is off because statements carry people's data.
+	db, err := gorm.Open(dialect, &gorm.Config{
+		Logger: logger.Discard, NowFunc: s.Now, TranslateError: true, SkipDefaultTransaction: true, CreateBatchSize: 100,
+	})
+	if err != nil {
+		return nil, err
+	}
+	// Associations are for reading: saving a record never writes another.
+	for _, step := range []string{"gorm:save_before_associations", "gorm:save_after_associations"} {
+		nothing := func(*gorm.DB) {}
+		err = errors.Join(err, db.Callback().Create().Replace(step, nothing), db.Callback().Update().Replace(step, nothing))
+	}
+	count := func(db *gorm.DB) {
+		if !db.DryRun {
+			s.Queries.Add(1)
+		}
+	}
+	return db, errors.Join(err, db.Callback().Query().Register("count", count), db.Callback().Row().Register("count", count))
+}
+
+// ErrWrongSecret refuses a database that was written under another master secret.
+var ErrWrongSecret = errors.New("the master secret is not the one this data was written with: set PORTICO_SECRET to the original, or put the original secret file back into PORTICO_DATA_DIR")
+
+// initialise binds a new database to the master secret and gives it its first portal.
+func (s *Store) initialise(ctx context.Context) error {
+	return s.Write(ctx, models.Portico, func(tx *Tx) error {
+		var installation models.Installation
+		if err := tx.Take(&installation).Error; err != nil {
+			return fmt.Errorf("read the installation: %w", err)
+		}
+		switch installation.SecretCheck {
+		case s.Keys.Check():
+			return nil
+		case "":
+			return errors.Join(
+				tx.Model(&installation).Update("secret_check", s.Keys.Check()).Error,
+				tx.Create(&models.Portal{ID: models.DefaultPortalID, Name: "Main Portal"}).Error)
+		}
+		return ErrWrongSecret
+	})
+}
+
+// Now is UTC at the precision that both databases keep.
+func (s *Store) Now() time.Time { return s.clock().UTC().Truncate(time.Microsecond) }
+
+// Clock is the injected clock as it is, for hot paths that store nothing.
+func (s *Store) Clock() func() time.Time { return s.clock }
+
+// Read starts a query outside any transaction. Never call it from inside one.
+func (s *Store) Read(ctx context.Context) *gorm.DB { return s.read.WithContext(ctx) }
+
+// Ping reports whether the database answers.
+func (s *Store) Ping(ctx context.Context) error {
+	var version int64
+	return s.Reader.QueryRowContext(ctx, "SELECT version FROM write_lock").Scan(&version)
+}
+
+// Close closes the pools.
+func (s *Store) Close() error { return errors.Join(s.Reader.Close(), s.Writer.Close()) }

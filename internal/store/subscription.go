@@ -1,0 +1,31 @@
+package store
+
+import (
+	"gorm.io/gorm"
+
+	"portico/models"
+)
+
+// Conditions on subscriptions. They are literal so that both databases match them to the partial indexes.
+const (
+	Live    = "status NOT IN ('rejected', 'cancelled')"
+	Running = "status IN ('subscribed', 'suspended')"
+	// Subscribed takes the present time.
+	Subscribed = "status = 'subscribed' AND (expires_at IS NULL OR expires_at > ?)"
+)
+
+// WithParties loads what it takes to show a subscription, in a fixed number of queries.
+func WithParties(db *gorm.DB) *gorm.DB {
+	return db.Preload("Application").Preload("Developer").Preload("OpenApproval", "status = ?", models.ApprovalPending).
+		Preload("Product", func(db *gorm.DB) *gorm.DB { return db.Omit("description") })
+}
+
+// WithoutLogo loads a portal without its image, which only the image's own route needs.
+func WithoutLogo(db *gorm.DB) *gorm.DB {
+	return db.Select("id", "name", "host", "color", "logo_type", "created_at", "updated_at")
+}
+
+// Whole loads what it takes to change a subscription and to tell people of it.
+func Whole(db *gorm.DB) *gorm.DB {
+	return WithParties(db).Preload("Product.Portal", WithoutLogo).Preload("Product.Grants").Preload("Product.Notifications")
+}

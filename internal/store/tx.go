@@ -1,0 +1,141 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"gorm.io/gorm"
+
+	"portico/internal/jobs"
+	"portico/models"
+)
+
+// Tx is one transaction. Its audit entries, jobs and access changes commit with it or not at all.
+type Tx struct {
+	*gorm.DB
+	Actor models.Actor
+	Now   time.Time
+	// Version rises with every use case, in commit order.
+	Version int64
+
+	audit   []models.AuditEntry
+	jobs    []jobs.Job
+	changes []models.AccessChange
+}
+
+// maxTransaction bounds a transaction, which its caller's leaving does not cut short.
+const maxTransaction = 2 * time.Minute
+
+// Write runs a use case. Use cases run one at a time across all processes, so
+// whatever one has checked stays true until it commits. Do slow work, such as
+// hashing, parsing and calling out, before.
+func (s *Store) Write(ctx context.Context, actor models.Actor, change func(*Tx) error) error {
+	select {
+	case s.turn <- struct{}{}:
+		defer func() { <-s.turn }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	return s.Record(ctx, func(tx *Tx) error {
+		if err := tx.Raw("UPDATE write_lock SET version = version + 1 RETURNING version").Scan(&tx.Version).Error; err != nil {
+			return fmt.Errorf("take the write lock: %w", err)
+		}
+		tx.Actor, tx.Now = actor, s.Now()
+		return change(tx)
+	})
+}
+
+// Change is Write for a use case with a result.
+func Change[T any](ctx context.Context, s *Store, actor models.Actor, change func(*Tx) (T, error)) (result T, err error) {
+	err = s.Write(ctx, actor, func(tx *Tx) (err error) {
+		result, err = change(tx)
+		return err
+	})
+	return result, err
+}
+
+// Record is a transaction without the write lock, for counters and logs that decide nothing about access.
+func (s *Store) Record(ctx context.Context, record func(*Tx) error) error {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), maxTransaction)
+	defer cancel()
+	tx := &Tx{Actor: models.Portico, Now: s.Now()}
+	committing := false
+	err := s.write.WithContext(ctx).Transaction(func(db *gorm.DB) error {
+		tx.DB = db
+		if err := record(tx); err != nil {
+			return err
+		}
+		committing = true
+		return s.finish(ctx, tx)
+	})
+	// A commit that reports an error may still have happened, so the cache is told either way.
+	if committing && len(tx.changes) > 0 && s.OnAccessChange != nil {
+		s.OnAccessChange(tx.changes)
+	}
+	return err
+}
+
+func (s *Store) finish(ctx context.Context, tx *Tx) error {
+	if err := CreateAll(tx, tx.audit); err != nil {
+		return err
+	}
+	if err := CreateAll(tx, tx.changes); err != nil {
+		return err
+	}
+	return s.Jobs.Insert(ctx, tx.SQL(), tx.jobs)
+}
+
+// SQL is the transaction beneath GORM.
+func (tx *Tx) SQL() *sql.Tx { return tx.Statement.ConnPool.(*sql.Tx) }
+
+// Audit records a change by the transaction's actor, unless the entry names another.
+func (tx *Tx) Audit(entry models.AuditEntry) {
+	entry.ID, entry.Version, entry.At = models.NewID(), tx.Version, tx.Now
+	if entry.ActorName == "" {
+		entry.ActorID, entry.ActorName, entry.ViaID = tx.Actor.ID, tx.Actor.Name, tx.Actor.ViaID
+	}
+	tx.audit = append(tx.audit, entry)
+}
+
+// Log is Audit for the usual entry.
+func (tx *Tx) Log(action, subjectID, subjectName string, changes ...models.Change) {
+	tx.Audit(models.AuditEntry{Action: action, SubjectID: subjectID, SubjectName: subjectName, Changes: changes})
+}
+
+// Audited returns the entries recorded so far.
+func (tx *Tx) Audited() []models.AuditEntry { return tx.audit }
+
+// Enqueue adds a job. An equal job is added once.
+func (tx *Tx) Enqueue(job jobs.Job) {
+	if !slices.Contains(tx.jobs, job) {
+		tx.jobs = append(tx.jobs, job)
+	}
+}
+
+// AccessChanged records that cached decisions about the subject may now be wrong.
+func (tx *Tx) AccessChanged(scope models.AccessScope, id string) {
+	change := models.AccessChange{Version: tx.Version, Scope: scope, SubjectID: id, CreatedAt: tx.Now}
+	if !slices.Contains(tx.changes, change) {
+		tx.changes = append(tx.changes, change)
+	}
+}
+
+// CreateAll inserts any number of records.
+func CreateAll[T any](tx *Tx, records []T) error {
+	if len(records) == 0 {
+		return nil
+	}
+	return tx.Create(&records).Error
+}
+
+// IfDuplicate puts a clear error in the place of a unique violation.
+func IfDuplicate(err error, field, format string, args ...any) error {
+	if errors.Is(err, gorm.ErrDuplicatedKey) {
+		return models.Duplicate(field, format, args...)
+	}
+	return err
+}

@@ -1,0 +1,85 @@
+package subscriptions
+
+import (
+	"context"
+
+	"gorm.io/gorm"
+
+	"portico/internal/jobs"
+	"portico/internal/notify"
+	"portico/internal/store"
+	"portico/models"
+)
+
+// cascadeBatch bounds the memory of a cascade and the time for which it keeps other writers waiting.
+const cascadeBatch = 50
+
+// cascadeJob ends the subscriptions of one product or one application that have lost their ground.
+type cascadeJob struct {
+	ProductID     string `json:"product_id,omitempty"`
+	ApplicationID string `json:"application_id,omitempty"`
+	ActorID       string `json:"actor_id"`
+	ActorName     string `json:"actor_name"`
+}
+
+func (cascadeJob) Kind() string      { return "cascade" }
+func (cascadeJob) Queue() jobs.Queue { return jobs.Upkeep }
+
+// CascadeProduct follows unpublishing, retiring or withdrawing a grant. Access
+// ends with the caller's commit; the records follow in batches, the first one now.
+func (s *Service) CascadeProduct(tx *store.Tx, id string) error {
+	return s.cascade(tx, cascadeJob{ProductID: id, ActorID: tx.Actor.ID, ActorName: tx.Actor.Name})
+}
+
+// CascadeApplication follows the deletion of an application.
+func (s *Service) CascadeApplication(tx *store.Tx, id string) error {
+	return s.cascade(tx, cascadeJob{ApplicationID: id, ActorID: tx.Actor.ID, ActorName: tx.Actor.Name})
+}
+
+func (s *Service) workCascade(ctx context.Context, job cascadeJob) error {
+	return s.store.Write(ctx, models.Portico, func(tx *store.Tx) error { return s.cascade(tx, job) })
+}
+
+func (s *Service) cascade(tx *store.Tx, job cascadeJob) error {
+	query := tx.Where("application_id = ?", job.ApplicationID)
+	if job.ProductID != "" {
+		query = tx.Where("product_id = ?", job.ProductID).Where(`EXISTS (SELECT 1 FROM products p WHERE p.id = product_id AND (p.status <> 'published'
+			OR (p.visibility = 'teams' AND NOT EXISTS (SELECT 1 FROM product_grants g JOIN applications a ON a.team_id = g.team_id
+				WHERE g.product_id = p.id AND a.id = application_id))))`)
+	}
+	subs, err := store.All[models.Subscription](store.Whole(query).Where("status NOT IN ('rejected', 'cancelled', 'retired')").Limit(cascadeBatch))
+	if err != nil {
+		return err
+	}
+	cause := models.Actor{Account: models.Account{ID: job.ActorID, Name: job.ActorName}}
+	for _, sub := range subs {
+		if err := s.settle(tx, &sub, cause); err != nil {
+			return err
+		}
+	}
+	more := len(subs) == cascadeBatch
+	if more {
+		tx.Enqueue(job)
+	}
+	return tx.Model(&models.Product{}).Where("id = ? AND cascading <> ?", job.ProductID, more).UpdateColumn("cascading", more).Error
+}
+
+// Sweep stores the expiries that have passed and sends the reminders that are due.
+func (s *Service) Sweep(ctx context.Context) error {
+	due := func(condition string) func(*gorm.DB) *gorm.DB {
+		return func(db *gorm.DB) *gorm.DB { return db.Model(&models.Subscription{}).Where(condition, s.store.Now()) }
+	}
+	expire := func(tx *store.Tx, sub models.Subscription) error { return s.settle(tx, &sub, models.Portico) }
+	return models.FirstError(
+		store.Drain(ctx, s.store, due(store.Running+" AND expires_at IS NOT NULL AND expires_at <= ?"), expire, store.Whole),
+		store.Drain(ctx, s.store, due("remind_at <= ?"), s.remind, store.Whole))
+}
+
+func (s *Service) remind(tx *store.Tx, sub models.Subscription) error {
+	if sub.StatusAt(tx.Now).Running() {
+		if err := s.notify.Subscription(tx, sub, notify.Happening{Event: models.EventExpiring}); err != nil {
+			return err
+		}
+	}
+	return tx.Model(&sub).UpdateColumn("remind_at", nil).Error
+}

@@ -1,0 +1,68 @@
+package wire
+
+import (
+	"time"
+
+	"portico/models"
+)
+
+// Developer is an account of any role.
+type Developer struct {
+	ID          string      `json:"id"`
+	DeveloperID string      `json:"developer_id"`
+	Email       string      `json:"email"`
+	Name        string      `json:"name"`
+	Role        models.Role `json:"role"`
+	Disabled    bool        `json:"disabled"`
+	Verified    bool        `json:"verified"`
+	Waiting     bool        `json:"waiting" doc:"The sign-up waits for an admin."`
+	CreatedAt   time.Time   `json:"created_at"`
+}
+
+func NewDeveloper(a models.Account) Developer {
+	return Developer{ID: a.ID, DeveloperID: a.ID, Email: a.Email, Name: a.Name, Role: a.Role, Disabled: a.Disabled, Verified: a.Verified, Waiting: a.Waiting, CreatedAt: a.CreatedAt}
+}
+
+// Token opens the API as its account.
+type Token struct {
+	ID         string     `json:"id"`
+	Name       string     `json:"name"`
+	Token      string     `json:"token,omitempty" doc:"Only on create."`
+	LastUsedAt *time.Time `json:"last_used_at"`
+	CreatedAt  time.Time  `json:"created_at"`
+}
+
+func NewToken(t models.APIToken) Token {
+	return Token{ID: t.ID, Name: t.Name, LastUsedAt: t.LastUsedAt, CreatedAt: t.CreatedAt}
+}
+
+// Team owns applications and products.
+type Team struct {
+	ID        string    `json:"id"`
+	Name      string    `json:"name"`
+	Personal  bool      `json:"personal"`
+	CreatedAt time.Time `json:"created_at"`
+}
+
+func NewTeam(t models.Team) Team {
+	return Team{ID: t.ID, Name: t.Name, Personal: t.PersonalOf != nil, CreatedAt: t.CreatedAt}
+}
+
+// Member is an account in a team, or an address invited to it.
+type Member struct {
+	ID            string          `json:"id" doc:"The account's id, or the invitation's."`
+	Email         string          `json:"email"`
+	Name          string          `json:"name"`
+	Role          models.TeamRole `json:"role"`
+	Invited       bool            `json:"invited"`
+	InvitationURL string          `json:"invitation_url,omitempty" doc:"Only when the invitation is made."`
+	CreatedAt     time.Time       `json:"created_at"`
+}
+
+func NewMember(m models.Member) Member {
+	return Member{ID: m.AccountID, Email: m.Account.Email, Name: m.Account.Name, Role: m.Role, CreatedAt: m.CreatedAt}
+}
+
+func NewInvited(i models.Invitation) Member {
+	return Member{ID: i.ID, Email: i.Email, Role: i.Role, Invited: true, CreatedAt: i.CreatedAt}
+}

@@ -1,0 +1,100 @@
+package wire
+
+import (
+	"time"
+
+	"portico/models"
+)
+
+// Application consumes products and may provide some.
+type Application struct {
+	ID        string        `json:"id"`
+	Name      string        `json:"name"`
+	Desc      string        `json:"desc"`
+	Labels    models.Labels `json:"labels"`
+	TeamID    string        `json:"team_id"`
+	Active    bool          `json:"active"`
+	CreatedAt time.Time     `json:"created_at"`
+	UpdatedAt time.Time     `json:"updated_at"`
+}
+
+func NewApplication(a models.Application) Application {
+	return Application{ID: a.ID, Name: a.Name, Desc: a.Description, Labels: a.Labels, TeamID: a.TeamID, Active: a.Active, CreatedAt: a.CreatedAt, UpdatedAt: a.UpdatedAt}
+}
+
+// Key is an API key.
+type Key struct {
+	Key string `json:"key"`
+}
+
+// Login is a basic-auth user.
+type Login struct {
+	Username string `json:"username"`
+	Password string `json:"password,omitempty"`
+}
+
+// Client is an OAuth client.
+type Client struct {
+	ClientID     string `json:"client_id"`
+	ClientSecret string `json:"client_secret,omitempty"`
+}
+
+// Secret is the part of a credential that depends on its kind.
+type Secret struct {
+	Key   *Key    `json:"key-auth,omitempty"`
+	Basic *Login  `json:"basic-auth,omitempty"`
+	OAuth *Client `json:"oauth,omitempty"`
+	Token string  `json:"token,omitempty" doc:"A named JWT."`
+}
+
+// NewSecret leaves the secret out if it is empty.
+func NewSecret(kind models.CredentialKind, username, secret string) Secret {
+	switch {
+	case kind == models.BasicAuth:
+		return Secret{Basic: &Login{Username: username, Password: secret}}
+	case kind == models.OAuth:
+		return Secret{OAuth: &Client{ClientID: username, ClientSecret: secret}}
+	case kind == models.KeyAuth && secret != "":
+		return Secret{Key: &Key{Key: secret}}
+	}
+	return Secret{Token: secret}
+}
+
+// Credential holds its secret only on create, regenerate and reveal.
+type Credential struct {
+	ID              string                 `json:"id"`
+	Type            models.CredentialKind  `json:"type"`
+	Name            string                 `json:"name"`
+	Prefix          string                 `json:"prefix"`
+	State           models.CredentialState `json:"state"`
+	ApplicationID   string                 `json:"application_id"`
+	ApplicationName string                 `json:"application_name"`
+	SubscriptionID  *string                `json:"subscription_id" doc:"Set if the credential is valid for one subscription only."`
+	Revealable      bool                   `json:"revealable"`
+	ExpiresAt       *time.Time             `json:"expires_at"`
+	GraceUntil      *time.Time             `json:"grace_until" doc:"Until when the secret before the last rotation works."`
+	LastUsedAt      *time.Time             `json:"last_used_at"`
+	CreatedAt       time.Time              `json:"created_at"`
+	Secret
+}
+
+func NewCredential(c models.Revealed, now time.Time) Credential {
+	return Credential{
+		ID: c.ID, Type: c.Kind, Name: c.Name, Prefix: c.Prefix, State: c.StateAt(now),
+		ApplicationID: c.ApplicationID, ApplicationName: c.Application.Name, SubscriptionID: c.SubscriptionID, Revealable: c.Revealable,
+		ExpiresAt: c.Expiry(), GraceUntil: c.GraceUntil(now), LastUsedAt: c.LastUsedAt, CreatedAt: c.CreatedAt,
+		Secret: NewSecret(c.Kind, models.Deref(c.Username), c.Secret),
+	}
+}
+
+// Calls counts the allowed calls to one product in one hour.
+type Calls struct {
+	ProductID     string `json:"api_product_id"`
+	ProductName   string `json:"api_product_name"`
+	HourTimestamp int64  `json:"hour_timestamp"`
+	APICalls      int64  `json:"api_calls"`
+}
+
+func NewCalls(c models.Calls) Calls {
+	return Calls{ProductID: c.ProductID, ProductName: c.ProductName, HourTimestamp: c.Hour, APICalls: c.Calls}
+}

@@ -1,0 +1,84 @@
+package wire
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"portico/models"
+)
+
+// Portal is a named Hub.
+type Portal struct {
+	ID        string    `json:"id"`
+	Name      string    `json:"name"`
+	Host      string    `json:"host"`
+	Color     string    `json:"color"`
+	HasLogo   bool      `json:"has_logo"`
+	CreatedAt time.Time `json:"created_at"`
+}
+
+func NewPortal(p models.Portal) Portal {
+	return Portal{ID: p.ID, Name: p.Name, Host: models.Deref(p.Host), Color: p.Color, HasLogo: p.LogoType != "", CreatedAt: p.CreatedAt}
+}
+
+// Product is one version of an API on offer.
+type Product struct {
+	ID                       string                       `json:"id"`
+	PortalID                 string                       `json:"portal_id"`
+	Name                     string                       `json:"name"`
+	Slug                     string                       `json:"slug"`
+	Version                  string                       `json:"version"`
+	Desc                     string                       `json:"desc"`
+	Type                     models.ProductType           `json:"type"`
+	Status                   models.ProductStatus         `json:"status"`
+	Visibility               models.Visibility            `json:"visibility"`
+	Labels                   models.Labels                `json:"labels"`
+	Tags                     []string                     `json:"tags"`
+	ServerURLs               []string                     `json:"server_urls"`
+	SubscriptionAutoApproval bool                         `json:"subscription_auto_approval"`
+	ApprovalMode             models.ApprovalMode          `json:"approval_mode"`
+	ApprovalContactPointID   *string                      `json:"approval_contact_point_id" doc:"Shown to approvers only."`
+	CanViewUnsubscribed      bool                         `json:"can_view_unsubscribed"`
+	Auth                     models.Auth                  `json:"auth"`
+	Plans                    []models.Plan                `json:"plans"`
+	TermDays                 int                          `json:"term_days" doc:"0 means no expiry."`
+	CredentialPolicy         models.CredentialPolicy      `json:"credential_policy"`
+	SendCredentials          bool                         `json:"send_credentials"`
+	AllowApplicationCreation bool                         `json:"allow_application_creation"`
+	Notifications            []models.ProductNotification `json:"notifications" doc:"Shown to approvers only."`
+	TeamID                   string                       `json:"team_id"`
+	GrantedTeamIDs           []string                     `json:"granted_team_ids" doc:"Shown to approvers only."`
+	ProviderApplicationID    *string                      `json:"provider_application_id" doc:"Shown to approvers only."`
+	GatewayID                *string                      `json:"gateway_id" doc:"Shown to approvers only."`
+	GatewayTarget            string                       `json:"gateway_target" doc:"Shown to approvers only."`
+	APICount                 int                          `json:"api_count"`
+	RawOpenAPIs              []string                     `json:"raw_openapis,omitzero" doc:"Left out of lists."`
+	SubscriptionStatus       string                       `json:"subscription_status" doc:"The best status among the caller's subscriptions, or unsubscribed."`
+	CreatedAt                time.Time                    `json:"created_at"`
+	UpdatedAt                time.Time                    `json:"updated_at"`
+}
+
+// NewProduct is the approvers' view. Tags, grants and notifications must be loaded.
+func NewProduct(p models.Product) Product {
+	return Product{
+		ID: p.ID, PortalID: p.PortalID, Name: p.Name, Slug: p.Slug, Version: p.Version, Desc: p.Description,
+		Type: p.Type, Status: p.Status, Visibility: p.Visibility, Labels: p.Labels, Tags: p.TagNames(), ServerURLs: models.NonNil(p.ServerURLs),
+		SubscriptionAutoApproval: p.ApprovalMode == models.ApproveAuto, ApprovalMode: p.ApprovalMode, ApprovalContactPointID: p.ApprovalContactPointID,
+		CanViewUnsubscribed: p.CanViewUnsubscribed, Auth: p.Auth, Plans: models.NonNil(p.Plans), TermDays: p.TermDays,
+		CredentialPolicy: p.CredentialPolicy, SendCredentials: p.SendCredentials, AllowApplicationCreation: p.AllowApplicationCreation,
+		Notifications: models.NonNil(slices.SortedFunc(slices.Values(p.Notifications), func(a, b models.ProductNotification) int {
+			return strings.Compare(a.ContactPointID, b.ContactPointID)
+		})),
+		TeamID: p.TeamID, GrantedTeamIDs: p.GrantedTeamIDs(), ProviderApplicationID: p.ProviderApplicationID,
+		GatewayID: p.GatewayID, GatewayTarget: p.GatewayTarget, APICount: p.APICount,
+		SubscriptionStatus: "unsubscribed", CreatedAt: p.CreatedAt, UpdatedAt: p.UpdatedAt,
+	}
+}
+
+// ForDevelopers leaves out how the product is run and who else may use it.
+func (p Product) ForDevelopers() Product {
+	p.ApprovalContactPointID, p.ProviderApplicationID, p.GatewayID, p.GatewayTarget = nil, nil, nil, ""
+	p.Notifications, p.GrantedTeamIDs = []models.ProductNotification{}, []string{}
+	return p
+}

@@ -1,0 +1,94 @@
+// Package wire holds the JSON forms of Portico's records, as the API answers
+// them and as webhooks carry them. A field here is a promise: add, never rename.
+package wire
+
+import (
+	"time"
+
+	"portico/models"
+)
+
+// Subscription is one application's standing with one product.
+type Subscription struct {
+	ID              string        `json:"id"`
+	Status          models.Status `json:"status"`
+	State           models.State  `json:"state" doc:"The label that people see, from status, open approval and sync."`
+	Sync            models.Sync   `json:"sync"`
+	SyncError       string        `json:"sync_error"`
+	SubscribedAt    *time.Time    `json:"subscribed_at"`
+	ExpiresAt       *time.Time    `json:"expires_at"`
+	PlanID          *string       `json:"plan_id"`
+	UseCase         string        `json:"use_case"`
+	UsageFrequency  string        `json:"usage_frequency"`
+	Reason          string        `json:"reason"`
+	ApprovalID      *string       `json:"approval_id" doc:"The open approval."`
+	DeveloperID     string        `json:"developer_id"`
+	DeveloperName   string        `json:"developer_name"`
+	ApplicationID   string        `json:"application_id"`
+	ApplicationName string        `json:"application_name"`
+	ProductID       string        `json:"api_product_id"`
+	ProductName     string        `json:"api_product_name"`
+	CreatedAt       time.Time     `json:"created_at"`
+	UpdatedAt       time.Time     `json:"updated_at"`
+}
+
+// NewSubscription needs the subscription's parties loaded.
+func NewSubscription(s models.Subscription, now time.Time) Subscription {
+	return Subscription{
+		ID: s.ID, Status: s.StatusAt(now), State: s.StateAt(now), Sync: s.Sync, SyncError: s.SyncError,
+		SubscribedAt: s.SubscribedAt, ExpiresAt: s.ExpiresAt,
+		PlanID: models.Nullable(s.PlanID), UseCase: s.UseCase, UsageFrequency: s.UsageFrequency, Reason: s.Reason,
+		ApprovalID:  models.Nullable(models.Deref(s.ApprovalAt(now)).ID),
+		DeveloperID: s.Developer.ID, DeveloperName: s.Developer.Name,
+		ApplicationID: s.ApplicationID, ApplicationName: s.Application.Name,
+		ProductID: s.ProductID, ProductName: s.Product.Name,
+		CreatedAt: s.CreatedAt, UpdatedAt: s.UpdatedAt,
+	}
+}
+
+// Requested are the terms that an approval asks for.
+type Requested struct {
+	PlanID         *string `json:"plan_id"`
+	UseCase        string  `json:"use_case"`
+	UsageFrequency string  `json:"usage_frequency"`
+}
+
+// Approval is one question to the approvers.
+type Approval struct {
+	ID              string                `json:"id"`
+	Event           models.ApprovalEvent  `json:"event"`
+	Status          models.ApprovalStatus `json:"status"`
+	Result          *models.Result        `json:"result"`
+	Reason          string                `json:"reason"`
+	SubscriptionID  *string               `json:"subscription_id"`
+	Requested       Requested             `json:"requested"`
+	ResourceType    string                `json:"resource_type" doc:"api_product, or developer for a sign-up."`
+	ResourceID      string                `json:"resource_id"`
+	ResourceName    string                `json:"resource_name"`
+	ApplicationID   *string               `json:"application_id"`
+	ApplicationName string                `json:"application_name"`
+	ApplicantID     string                `json:"applicant_id"`
+	ApplicantName   string                `json:"applicant_name"`
+	OperatorID      *string               `json:"operator_id"`
+	OperatorName    *string               `json:"operator_name"`
+	PortalID        string                `json:"portal_id"`
+	PortalName      string                `json:"portal_name"`
+	AppliedAt       time.Time             `json:"applied_at"`
+	OperatedAt      *time.Time            `json:"operated_at"`
+}
+
+func NewApproval(a models.Approval) Approval {
+	resourceType := "api_product"
+	if a.Event == models.ApproveRegistration {
+		resourceType = "developer"
+	}
+	return Approval{
+		ID: a.ID, Event: a.Event, Status: a.Status, Result: models.Nullable(a.Result), Reason: a.Reason, SubscriptionID: a.SubscriptionID,
+		Requested:    Requested{PlanID: models.Nullable(a.PlanID), UseCase: a.UseCase, UsageFrequency: a.UsageFrequency},
+		ResourceType: resourceType, ResourceID: a.ResourceID, ResourceName: a.ResourceName,
+		ApplicationID: a.ApplicationID, ApplicationName: a.ApplicationName,
+		ApplicantID: a.ApplicantID, ApplicantName: a.ApplicantName,
+		OperatorID: models.Nullable(a.OperatorID), OperatorName: models.Nullable(a.OperatorName),
+		PortalID: a.PortalID, PortalName: a.PortalName, AppliedAt: a.AppliedAt, OperatedAt: a.OperatedAt,
+	}
+}

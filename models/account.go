@@ -1,0 +1,107 @@
+package models
+
+import "time"
+
+// Role is what an account may do across the installation.
+type Role string
+
+const (
+	RoleDeveloper Role = "developer"
+	RoleProvider  Role = "provider"
+	RoleAdmin     Role = "admin"
+)
+
+// Roles is in the order of rising rights.
+var Roles = []Role{RoleDeveloper, RoleProvider, RoleAdmin}
+
+// Account is a person who can sign in.
+type Account struct {
+	ID           string
+	Email        string
+	Name         string
+	PasswordHash string
+	Role         Role
+	Disabled     bool
+	Verified     bool
+	// Waiting is a sign-up that no admin has approved yet.
+	Waiting    bool
+	SSOSubject *string `gorm:"column:sso_subject"`
+	CreatedAt  time.Time
+}
+
+// Actor is who a use case runs for. The zero value is a visitor who has not signed in.
+type Actor struct {
+	Account
+	// ViaID is the admin who acts as this account, if one does.
+	ViaID string
+}
+
+// SystemActor has an admin's rights and no account: the clock, a command, a decision URL.
+func SystemActor(name string) Actor {
+	return Actor{Account: Account{Name: name, Role: RoleAdmin, Verified: true}}
+}
+
+// Portico is the actor of what happens by itself.
+var Portico = SystemActor("Portico")
+
+func (a Actor) SignedIn() bool { return a.ID != "" }
+func (a Actor) IsAdmin() bool  { return a.Role == RoleAdmin }
+
+// Provides reports whether the actor may enter the Provider Portal.
+func (a Actor) Provides() bool { return a.Role == RoleProvider || a.IsAdmin() }
+
+// NeedAdmin refuses everybody else.
+func (a Actor) NeedAdmin() error {
+	if !a.IsAdmin() {
+		return Forbidden("Only an admin can do this.")
+	}
+	return nil
+}
+
+// NeedProvider refuses developers.
+func (a Actor) NeedProvider() error {
+	if !a.Provides() {
+		return Forbidden("Only a provider or an admin can do this.")
+	}
+	return nil
+}
+
+// SignIn is the row that a browser's cookie names.
+type SignIn struct {
+	Digest    string `gorm:"primaryKey"`
+	AccountID string
+	ExpiresAt time.Time
+}
+
+// APIToken opens the JSON API as its account.
+type APIToken struct {
+	ID         string
+	AccountID  string
+	Name       string
+	Digest     string
+	LastUsedAt *time.Time
+	CreatedAt  time.Time
+}
+
+// LinkPurpose says what a mailed link is for.
+type LinkPurpose string
+
+const (
+	LinkVerify LinkPurpose = "verify"
+	LinkReset  LinkPurpose = "reset"
+)
+
+// AccountLink is a single-use link sent to an account's address.
+type AccountLink struct {
+	AccountID string      `gorm:"primaryKey"`
+	Purpose   LinkPurpose `gorm:"primaryKey"`
+	Digest    string
+	ExpiresAt time.Time
+}
+
+// Throttle counts attempts of one kind by one account or address.
+type Throttle struct {
+	Digest   string `gorm:"primaryKey"`
+	Attempts int
+	ResetsAt time.Time
+}

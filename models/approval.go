@@ -1,0 +1,79 @@
+package models
+
+import "time"
+
+// ApprovalEvent is the kind of question.
+type ApprovalEvent string
+
+const (
+	ApproveSubscription ApprovalEvent = "api_product_subscription"
+	ApproveChange       ApprovalEvent = "api_product_subscription_change"
+	ApproveRegistration ApprovalEvent = "developer_registration"
+)
+
+// ApprovalStatus says whether the question is still open.
+type ApprovalStatus string
+
+const (
+	ApprovalPending  ApprovalStatus = "pending"
+	ApprovalFinished ApprovalStatus = "finished"
+)
+
+// Result is how an approval finished.
+type Result string
+
+const (
+	ResultAccepted  Result = "accepted"
+	ResultRejected  Result = "rejected"
+	ResultCancelled Result = "cancelled"
+)
+
+// DecisionURLLifetime is how long the accept and reject URLs of a request work.
+const DecisionURLLifetime = 7 * 24 * time.Hour
+
+// Approval is one question to the approvers.
+type Approval struct {
+	ID              string
+	Event           ApprovalEvent
+	Status          ApprovalStatus
+	Result          Result
+	Reason          string
+	SubscriptionID  *string
+	ProductID       *string
+	ResourceID      string
+	ResourceName    string
+	ApplicationID   *string
+	ApplicationName string
+	PortalID        string
+	PortalName      string
+	ApplicantID     string
+	ApplicantName   string
+	ApplicantEmail  string
+	OperatorID      string
+	OperatorName    string
+	Terms
+	DecisionDigest *string
+	AppliedAt      time.Time
+	OperatedAt     *time.Time
+
+	Subscription *Subscription
+}
+
+// Finish closes the approval.
+func (a *Approval) Finish(result Result, by Actor, reason string, now time.Time) {
+	a.Status, a.Result, a.Reason = ApprovalFinished, result, reason
+	a.OperatorID, a.OperatorName, a.OperatedAt = by.ID, by.Name, &now
+}
+
+// NeedOpen tells whoever comes second what happened.
+func (a Approval) NeedOpen() error {
+	switch a.Result {
+	case ResultAccepted:
+		return Conflict("Already approved by %s: the approval is finished and accepted.", a.OperatorName)
+	case ResultRejected:
+		return Conflict("Already rejected by %s: the approval is finished.", a.OperatorName)
+	case ResultCancelled:
+		return Conflict("Already cancelled by %s: the approval is finished. %s", a.OperatorName, a.Reason)
+	}
+	return nil
+}

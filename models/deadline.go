@@ -1,0 +1,38 @@
+package models
+
+import "time"
+
+// Passed reports whether an optional deadline has come.
+func Passed(deadline *time.Time, now time.Time) bool {
+	return deadline != nil && !now.Before(*deadline)
+}
+
+// Earlier returns the first of two optional deadlines.
+func Earlier(a, b *time.Time) *time.Time {
+	if a == nil || (b != nil && b.Before(*a)) {
+		return b
+	}
+	return a
+}
+
+// SameMoment compares two optional deadlines.
+func SameMoment(a, b *time.Time) bool { return Deref(a).Equal(Deref(b)) }
+
+// Stamp writes an optional time as RFC 3339.
+func Stamp(at *time.Time) string {
+	if at == nil {
+		return ""
+	}
+	return at.Format(time.RFC3339)
+}
+
+// CleanFuture checks an optional deadline and brings it, in place, into the form that is stored.
+func CleanFuture(field string, at *time.Time, now time.Time) error {
+	if at == nil {
+		return nil
+	}
+	if *at = at.UTC().Truncate(time.Microsecond); !at.After(now) || at.Year() > 9999 {
+		return Invalid(field, "%s must be in the future, and before the year 10000.", field)
+	}
+	return nil
+}

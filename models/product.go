@@ -1,0 +1,212 @@
+package models
+
+import (
+	"slices"
+	"strings"
+	"time"
+)
+
+// ProductType says whether Portico governs access to a product or only lists it.
+type ProductType string
+
+const (
+	ProductGateway  ProductType = "gateway"
+	ProductExternal ProductType = "external"
+)
+
+// ProductStatus is a product's place in its life. Retirement is final.
+type ProductStatus string
+
+const (
+	ProductDraft     ProductStatus = "draft"
+	ProductPublished ProductStatus = "published"
+	ProductRetired   ProductStatus = "retired"
+)
+
+// ProductStatuses lists every status.
+var ProductStatuses = []ProductStatus{ProductDraft, ProductPublished, ProductRetired}
+
+// Visibility says who sees a published product.
+type Visibility string
+
+const (
+	VisiblePublic   Visibility = "public"
+	VisibleLoggedIn Visibility = "logged_in"
+	VisibleTeams    Visibility = "teams"
+)
+
+// ApprovalMode says what happens to a request.
+type ApprovalMode string
+
+const (
+	ApproveManually  ApprovalMode = "manual"
+	ApproveAuto      ApprovalMode = "auto"
+	ApproveByWebhook ApprovalMode = "webhook"
+)
+
+// ApprovalModes lists every mode.
+var ApprovalModes = []ApprovalMode{ApproveManually, ApproveAuto, ApproveByWebhook}
+
+// CredentialPolicy says what happens when a subscription becomes active.
+type CredentialPolicy string
+
+const (
+	SelfService CredentialPolicy = "self_service"
+	IssueNew    CredentialPolicy = "issue_new"
+	Reuse       CredentialPolicy = "reuse"
+)
+
+// Product is one version of an API on offer.
+type Product struct {
+	ID          string
+	PortalID    string
+	TeamID      string
+	Name        string
+	SortName    string
+	Slug        string
+	Version     string
+	Description string
+	Type        ProductType
+	Status      ProductStatus
+	Visibility  Visibility
+	// Cascading is set while subscriptions that lost their ground are still being ended.
+	Cascading                bool
+	ApprovalMode             ApprovalMode
+	ApprovalContactPointID   *string
+	CanViewUnsubscribed      bool
+	TermDays                 int
+	CredentialPolicy         CredentialPolicy
+	SendCredentials          bool
+	AllowApplicationCreation bool
+	ProviderApplicationID    *string
+	GatewayID                *string
+	GatewayTarget            string
+	APICount                 int
+	DocumentDigest           string
+	Auth                     Auth     `gorm:"serializer:json"`
+	Plans                    []Plan   `gorm:"serializer:json"`
+	Labels                   Labels   `gorm:"serializer:json"`
+	ServerURLs               []string `gorm:"serializer:json;column:server_urls"`
+	CreatedAt                time.Time
+	UpdatedAt                time.Time
+
+	Portal        Portal
+	Tags          []ProductTag
+	Grants        []ProductGrant
+	Notifications []ProductNotification
+}
+
+// Title tells versions apart.
+func (p Product) Title() string { return p.Name + " " + p.Version }
+
+// Plan finds a plan by its id.
+func (p Product) Plan(id string) (Plan, bool) {
+	i := slices.IndexFunc(p.Plans, func(plan Plan) bool { return plan.ID == id })
+	if i < 0 {
+		return Plan{}, false
+	}
+	return p.Plans[i], true
+}
+
+// OpenTo reports whether the team's applications may have access at all. Grants must be loaded.
+func (p Product) OpenTo(teamID string) bool {
+	return p.Status == ProductPublished && p.Type == ProductGateway && (p.Visibility != VisibleTeams ||
+		slices.ContainsFunc(p.Grants, func(grant ProductGrant) bool { return grant.TeamID == teamID }))
+}
+
+// TermEnd is when a term that starts now ends, or nil if the product has none.
+func (p Product) TermEnd(now time.Time) *time.Time {
+	if p.TermDays == 0 {
+		return nil
+	}
+	return new(now.AddDate(0, 0, p.TermDays))
+}
+
+// TagNames returns the tags in the provider's order.
+func (p Product) TagNames() []string {
+	tags := slices.SortedFunc(slices.Values(p.Tags), func(a, b ProductTag) int { return a.Position - b.Position })
+	return Map(tags, func(tag ProductTag) string { return tag.Tag })
+}
+
+// GrantedTeamIDs returns the granted teams in a stable order.
+func (p Product) GrantedTeamIDs() []string {
+	ids := Map(p.Grants, func(grant ProductGrant) string { return grant.TeamID })
+	slices.Sort(ids)
+	return ids
+}
+
+// QuotaPeriod is a calendar day or month in UTC.
+type QuotaPeriod string
+
+const (
+	PerDay   QuotaPeriod = "day"
+	PerMonth QuotaPeriod = "month"
+)
+
+// Plan is a set of limits. Zero means no limit.
+type Plan struct {
+	ID                 string      `json:"id"`
+	Name               string      `json:"name"`
+	RateLimitPerSecond int64       `json:"rate_limit_per_second,omitempty"`
+	Quota              int64       `json:"quota,omitempty"`
+	QuotaPeriod        QuotaPeriod `json:"quota_period,omitempty"`
+}
+
+// Limits puts the plan's limits into words.
+func (p Plan) Limits() string {
+	var limits []string
+	if p.RateLimitPerSecond > 0 {
+		limits = append(limits, Count(p.RateLimitPerSecond, "call")+" a second")
+	}
+	if p.Quota > 0 {
+		limits = append(limits, Count(p.Quota, "call")+" a "+string(p.QuotaPeriod))
+	}
+	if len(limits) == 0 {
+		return "No limits"
+	}
+	return strings.Join(limits, ", ")
+}
+
+// ProductTag is one of a product's tags.
+type ProductTag struct {
+	ProductID string `gorm:"primaryKey"`
+	Tag       string `gorm:"primaryKey"`
+	Position  int
+}
+
+// ProductGrant opens a product with visibility "teams" to one team.
+type ProductGrant struct {
+	ProductID string `gorm:"primaryKey"`
+	TeamID    string `gorm:"primaryKey"`
+}
+
+// ProductNotification attaches a contact point to a product. No events means all.
+type ProductNotification struct {
+	ProductID      string  `gorm:"primaryKey" json:"-"`
+	ContactPointID string  `gorm:"primaryKey" json:"contact_point_id"`
+	Events         []Event `gorm:"serializer:json" json:"events,omitempty"`
+}
+
+// Wants reports whether the contact point is told of the event.
+func (n ProductNotification) Wants(event Event) bool {
+	return len(n.Events) == 0 || slices.Contains(n.Events, event)
+}
+
+// Document is a product's OpenAPI file as it was uploaded.
+type Document struct {
+	ProductID string `gorm:"primaryKey"`
+	Content   []byte
+}
+
+// Operation is what search knows of one operation.
+type Operation struct {
+	ProductID string `gorm:"primaryKey"`
+	Position  int    `gorm:"primaryKey;autoIncrement:false"`
+	Anchor    string
+	Method    string
+	Path      string
+	Summary   string
+	Words     string
+
+	Product Product
+}

@@ -1,0 +1,44 @@
+package models
+
+import "time"
+
+// Team owns applications and products. A deleted team stays for the history of its applications.
+type Team struct {
+	ID   string
+	Name string
+	// PersonalOf is the account whose own team this is.
+	PersonalOf *string
+	Deleted    bool
+	CreatedAt  time.Time
+}
+
+// TeamRole is a member's standing in a team. Owners also manage the team itself.
+type TeamRole string
+
+const (
+	TeamOwner  TeamRole = "owner"
+	TeamMember TeamRole = "member"
+)
+
+// Member is an account in a team.
+type Member struct {
+	TeamID    string `gorm:"primaryKey"`
+	AccountID string `gorm:"primaryKey"`
+	Role      TeamRole
+	CreatedAt time.Time
+
+	Account Account
+}
+
+// Invitation holds a place in a team for an address that has no usable account yet.
+type Invitation struct {
+	ID        string
+	TeamID    string
+	Email     string
+	Role      TeamRole
+	Digest    string
+	ExpiresAt time.Time
+	CreatedAt time.Time
+
+	Team Team
+}
