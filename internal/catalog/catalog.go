@@ -175,3 +175,16 @@ func (s *Service) Tags(ctx context.Context, actor models.Actor, portalID string)
 		SELECT tag FROM names WHERE (SELECT 1 FROM product_tags t WHERE t.tag = names.tag AND (?) = 1 LIMIT 1) = 1`, shown).Scan(&tags).Error
 	return tags, err
 }
+
+// Choices lists every product that the actor manages, with no more than it takes to name it.
+func (s *Service) Choices(ctx context.Context, actor models.Actor) ([]models.Product, error) {
+	return store.All[models.Product](permit.Managed(s.store.Read(ctx), actor, "id").Select("id", "name", "version").Order("sort_name, version"))
+}
+
+// Callable returns the products to which an application is subscribed now, with no more than it takes to call them.
+func (s *Service) Callable(ctx context.Context, actor models.Actor, applicationID string) ([]Offer, error) {
+	db := s.store.Read(ctx)
+	subscribed := permit.EitherSide(db.Model(&models.Subscription{}), actor).Select("product_id").Where("application_id = ?", applicationID).Where(store.Subscribed, s.store.Now())
+	products, err := store.All[models.Product](db.Select("id", "name", "version", "auth", "server_urls", "document_digest").Where("id IN (?)", subscribed).Order("sort_name"))
+	return models.Map(products, func(p models.Product) Offer { return Offer{Product: p, Standing: models.StatusSubscribed} }), err
+}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"log/slog"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/riverqueue/river"
@@ -62,6 +63,8 @@ func New(db *sql.DB, postgres bool, log *slog.Logger) (*Runner, error) {
 			string(Gateways): {MaxWorkers: 100},
 			string(Upkeep):   {MaxWorkers: 2},
 		},
+		// A restore enqueues jobs without having their workers.
+		SkipUnknownJobCheck:  true,
 		PollOnly:             true,
 		FetchCooldown:        20 * time.Millisecond,
 		FetchPollInterval:    100 * time.Millisecond,
@@ -88,15 +91,16 @@ func (r *Runner) Migrate(ctx context.Context) error {
 
 // Insert enqueues in the caller's transaction, so a rollback drops the jobs.
 func (r *Runner) Insert(ctx context.Context, tx *sql.Tx, jobs []Job) error {
-	if len(jobs) == 0 {
-		return nil
+	for some := range slices.Chunk(jobs, 1000) {
+		params := make([]river.InsertManyParams, len(some))
+		for i, job := range some {
+			params[i] = river.InsertManyParams{Args: job, InsertOpts: &river.InsertOpts{Queue: string(job.Queue())}}
+		}
+		if _, err := r.client.InsertManyFastTx(ctx, tx, params); err != nil {
+			return err
+		}
 	}
-	params := make([]river.InsertManyParams, len(jobs))
-	for i, job := range jobs {
-		params[i] = river.InsertManyParams{Args: job, InsertOpts: &river.InsertOpts{Queue: string(job.Queue())}}
-	}
-	_, err := r.client.InsertManyFastTx(ctx, tx, params)
-	return err
+	return nil
 }
 
 // Start works jobs until Stop.

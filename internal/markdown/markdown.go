@@ -86,3 +86,6 @@ func Summary(source string, limit int) string {
 	}
 	return models.Excerpt(models.OneLine(html.UnescapeString(tag.ReplaceAllString(rendered, ""))), limit)
 }
+
+// Sanitize makes any HTML safe to show.
+func Sanitize(page string) string { return policy().Sanitize(page) }

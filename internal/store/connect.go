@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"time"
@@ -65,6 +66,9 @@ var registerLower = sync.OnceValue(func() error {
 func openSQLite(ctx context.Context, path string) (reader, writer *sql.DB, err error) {
 	if err := registerLower(); err != nil {
 		return nil, nil, err
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return nil, nil, fmt.Errorf("PORTICO_DATA_DIR: %w", err)
 	}
 	// SQLite would create the file readable by everybody. Closing a file drops a
 	// process's locks on it, so one that exists is left alone.

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/pressly/goose/v3"
@@ -12,44 +13,47 @@ import (
 // migrationLock is an arbitrary PostgreSQL advisory lock: "portico" in ASCII.
 const migrationLock = 0x706f727469636f
 
-func (s *Store) migrator() (*goose.Provider, error) {
-	dialect := goose.DialectSQLite3
-	if s.Postgres {
-		dialect = goose.DialectPostgres
-	}
-	return goose.NewProvider(dialect, s.Writer, migrations.Files, goose.WithDisableGlobalRegistry(true))
+// LatestSchema is the number of this release's last migration. They are numbered without gaps.
+func LatestSchema() int64 {
+	// Reading an embedded folder cannot fail.
+	files, _ := migrations.Files.ReadDir(".")
+	return int64(len(files))
 }
 
-// SchemaVersion is the number of the last migration that this release knows.
-func (s *Store) SchemaVersion() (int64, error) {
-	migrator, err := s.migrator()
-	if err != nil {
-		return 0, err
-	}
-	sources := migrator.ListSources()
-	return sources[len(sources)-1].Version, nil
+// NewerRelease refuses data that this release might misread or damage.
+func NewerRelease(what string, schema int64) error {
+	return fmt.Errorf("the %s was written by a newer release of Portico: it has schema version %d, and this release knows up to %d; run the newer release", what, schema, LatestSchema())
 }
 
 // migrate lets one process migrate while others that start with it wait.
-func (s *Store) migrate(ctx context.Context, sqlitePath string) error {
+func (s *Store) migrate(ctx context.Context, sqlitePath string, upTo int64) error {
 	unlock, err := s.lockSchema(ctx, sqlitePath)
 	if err != nil {
 		return fmt.Errorf("wait for other migrations: %w", err)
 	}
 	defer unlock()
-	migrator, err := s.migrator()
+	dialect := goose.DialectSQLite3
+	if s.Postgres {
+		dialect = goose.DialectPostgres
+	}
+	migrator, err := goose.NewProvider(dialect, s.Writer, migrations.Files, goose.WithDisableGlobalRegistry(true))
 	if err != nil {
 		return err
 	}
-	stored, known, err := migrator.GetVersions(ctx)
-	if err != nil {
+	switch s.Schema, err = migrator.GetDBVersion(ctx); {
+	case err != nil:
 		return fmt.Errorf("read the schema version: %w", err)
-	}
-	if stored > known {
-		return fmt.Errorf("the database was written by a newer release of Portico: it has schema version %d, and this release knows up to %d; run the newer release", stored, known)
-	}
-	if _, err := migrator.Up(ctx); err != nil {
-		return fmt.Errorf("migrate: %w", err)
+	case s.Schema > LatestSchema():
+		return NewerRelease("database", s.Schema)
+	case upTo == 0 && s.Schema == 0:
+		return errors.New("the database holds no Portico installation")
+	case upTo == 0:
+		return nil
+	case s.Schema < upTo:
+		if _, err := migrator.UpTo(ctx, upTo); err != nil {
+			return fmt.Errorf("migrate: %w", err)
+		}
+		s.Schema = upTo
 	}
 	return s.Jobs.Migrate(ctx)
 }

@@ -28,6 +28,8 @@ type Config struct {
 	Secret     string
 	Clock      func() time.Time
 	Log        *slog.Logger
+	// KeepSchema opens a database that Portico has used, without migrating it.
+	KeepSchema bool
 }
 
 // Store is the database, with the clock and the keys that all use cases share.
@@ -36,6 +38,8 @@ type Store struct {
 	Jobs     *jobs.Runner
 	Log      *slog.Logger
 	Postgres bool
+	// Schema is the number of the database's last migration.
+	Schema int64
 	// Reader and Writer are the same pool on PostgreSQL.
 	Reader, Writer *sql.DB
 	// OnAccessChange is called after a transaction that affects access, before its use case returns.
@@ -51,7 +55,25 @@ type Store struct {
 }
 
 // Open connects, migrates and checks the master secret.
-func Open(ctx context.Context, config Config) (_ *Store, err error) {
+func Open(ctx context.Context, config Config) (*Store, error) {
+	s, err := connect(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	upTo := LatestSchema()
+	if config.KeepSchema {
+		upTo = 0
+	}
+	if err = s.migrate(ctx, config.SQLitePath, upTo); err == nil {
+		err = s.initialise(ctx)
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+func connect(ctx context.Context, config Config) (_ *Store, err error) {
 	s := &Store{Log: config.Log, Postgres: config.URL != "", clock: config.Clock, turn: make(chan struct{}, 1)}
 	if s.clock == nil {
 		s.clock = time.Now
@@ -79,13 +101,8 @@ func Open(ctx context.Context, config Config) (_ *Store, err error) {
 	if s.read, err = s.orm(s.Reader); err != nil {
 		return nil, err
 	}
-	if s.write, err = s.orm(s.Writer); err != nil {
-		return nil, err
-	}
-	if err := s.migrate(ctx, config.SQLitePath); err != nil {
-		return nil, err
-	}
-	return s, s.initialise(ctx)
+	s.write, err = s.orm(s.Writer)
+	return s, err
 }
 
 func (s *Store) orm(pool *sql.DB) (*gorm.DB, error) {

@@ -24,6 +24,7 @@ type Tx struct {
 
 	audit   []models.AuditEntry
 	jobs    []jobs.Job
+	queued  map[jobs.Job]bool
 	changes []models.AccessChange
 }
 
@@ -62,7 +63,11 @@ func Change[T any](ctx context.Context, s *Store, actor models.Actor, change fun
 func (s *Store) Record(ctx context.Context, record func(*Tx) error) error {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), maxTransaction)
 	defer cancel()
-	tx := &Tx{Actor: models.Portico, Now: s.Now()}
+	return s.transact(ctx, record)
+}
+
+func (s *Store) transact(ctx context.Context, record func(*Tx) error) error {
+	tx := &Tx{Actor: models.Portico, Now: s.Now(), queued: map[jobs.Job]bool{}}
 	committing := false
 	err := s.write.WithContext(ctx).Transaction(func(db *gorm.DB) error {
 		tx.DB = db
@@ -111,8 +116,8 @@ func (tx *Tx) Audited() []models.AuditEntry { return tx.audit }
 
 // Enqueue adds a job. An equal job is added once.
 func (tx *Tx) Enqueue(job jobs.Job) {
-	if !slices.Contains(tx.jobs, job) {
-		tx.jobs = append(tx.jobs, job)
+	if !tx.queued[job] {
+		tx.jobs, tx.queued[job] = append(tx.jobs, job), true
 	}
 }
 

@@ -1,0 +1,68 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"strings"
+
+	"portico/models"
+)
+
+type applyCommand struct {
+	File   string `arg:"" help:"The catalogue, as YAML or JSON."`
+	DryRun bool   `help:"Show the difference and change nothing."`
+}
+
+func (c applyCommand) Run(ctx context.Context, s *settings) error {
+	app, err := s.open(ctx, createStore)
+	if err != nil {
+		return err
+	}
+	defer app.Close()
+	result, err := app.Apply.Apply(ctx, c.File, c.DryRun)
+	if err != nil {
+		return fmt.Errorf("%s: %w\nNothing was changed", c.File, err)
+	}
+	for _, warning := range result.Warnings {
+		fmt.Fprintln(os.Stderr, "warning:", warning)
+	}
+	for _, entry := range result.Changes {
+		printChange(entry)
+	}
+	for _, point := range result.Created {
+		fmt.Printf("Signing secret of %s, shown this once: %s\n", point.Name, point.Webhook.Secret)
+	}
+	switch count := models.Count(len(result.Changes), "change"); {
+	case len(result.Changes) == 0:
+		fmt.Println("No changes.")
+	case c.DryRun:
+		fmt.Println(count, "would be made. Nothing was changed.")
+	default:
+		fmt.Println(count, "made.")
+	}
+	return nil
+}
+
+func printChange(entry models.AuditEntry) {
+	kind, verb, _ := strings.Cut(entry.Action, ".")
+	mark := "~"
+	if verb == "create" {
+		mark = "+"
+	}
+	fmt.Printf("%s %s %s: %s\n", mark, strings.ReplaceAll(kind, "_", " "), models.OneLine(entry.SubjectName), verb)
+	for _, change := range entry.Changes {
+		if verb == "create" {
+			fmt.Printf("    %s: %s\n", change.Field, models.OneLine(change.To))
+		} else {
+			fmt.Printf("    %s: %s → %s\n", change.Field, orNone(change.From), orNone(change.To))
+		}
+	}
+}
+
+func orNone(value string) string {
+	if value == "" {
+		return "(none)"
+	}
+	return models.OneLine(value)
+}

@@ -1,0 +1,31 @@
+package api
+
+import (
+	"portico/internal/provision"
+	"portico/internal/wire"
+	"portico/models"
+)
+
+func mountGateways(api routes) {
+	r, form := api.in("Gateways", "/gateways"), as(wire.NewGateway)
+	get(r, "", "List gateways", func(c call, q models.ListQuery) (list[wire.Gateway], error) {
+		return listOf(wire.NewGateway)(c.Provision.Gateways(c.ctx, c.actor, q))
+	})
+	create(r, "", "Add a gateway", func(c call, in provision.GatewayInput) (wire.Gateway, error) {
+		gateway, secret, err := c.Provision.CreateGateway(c.ctx, c.actor, in)
+		created := wire.NewGateway(gateway)
+		created.Secret = secret
+		return created, err
+	})
+	get(r, "/:id", "Get a gateway", func(c call, _ none) (wire.Gateway, error) { return form(c.Provision.Gateway(c.ctx, c.actor, c.id())) })
+	change(r, "/:id", "Change a gateway", func(c call, in provision.GatewayInput) (wire.Gateway, error) {
+		return form(c.Provision.UpdateGateway(c.ctx, c.actor, c.id(), in))
+	})
+	remove(r, "/:id", "Delete a gateway", func(c call) error { return c.Provision.DeleteGateway(c.ctx, c.actor, c.id()) })
+	post(r, "/:id/test", "Test the connection", func(c call, _ none) (provision.Check, error) {
+		return c.Provision.TestConnection(c.ctx, c.actor, c.id())
+	})
+	post(r, "/:id/compare", "Look for drift and repair it", func(c call, _ none) (wire.Gateway, error) {
+		return form(c.Provision.Compare(c.ctx, c.actor, c.id()))
+	})
+}

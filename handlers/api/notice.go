@@ -1,0 +1,62 @@
+package api
+
+import (
+	"portico/internal/notify"
+	"portico/internal/wire"
+	"portico/models"
+)
+
+func withSecret(point models.ContactPoint) wire.ContactPoint {
+	form := wire.NewContactPoint(point)
+	form.Secret = point.Webhook.Secret
+	return form
+}
+
+func mountNotices(api routes) {
+	r := api.in("Contact points", "/contact_points")
+	get(r, "", "List contact points", func(c call, q models.ListQuery) (list[wire.ContactPoint], error) {
+		return listOf(wire.NewContactPoint)(c.Notify.ContactPoints(c.ctx, c.actor, q))
+	})
+	create(r, "", "Create a contact point", func(c call, in notify.ContactPointInput) (wire.ContactPoint, error) {
+		return as(withSecret)(c.Notify.SaveContactPoint(c.ctx, c.actor, "", in))
+	})
+	get(r, "/:id", "Get a contact point", func(c call, _ none) (wire.ContactPoint, error) {
+		return as(wire.NewContactPoint)(c.Notify.ContactPoint(c.ctx, c.actor, c.id()))
+	})
+	change(r, "/:id", "Change a contact point", func(c call, in notify.ContactPointInput) (wire.ContactPoint, error) {
+		return as(wire.NewContactPoint)(c.Notify.SaveContactPoint(c.ctx, c.actor, c.id(), in))
+	})
+	remove(r, "/:id", "Delete a contact point", func(c call) error { return c.Notify.DeleteContactPoint(c.ctx, c.actor, c.id()) })
+	put(r, "/:id/regenerate", "Make a new signing secret", func(c call, _ none) (wire.ContactPoint, error) {
+		return as(withSecret)(c.Notify.RegenerateSecret(c.ctx, c.actor, c.id()))
+	})
+	post(r, "/:id/test", "Send a test", func(c call, _ none) (wire.Delivery, error) {
+		return as(wire.NewDelivery)(c.Notify.SendTest(c.ctx, c.actor, c.id()))
+	})
+
+	r = api.in("Deliveries", "/deliveries")
+	get(r, "", "Read the delivery log", func(c call, filter notify.DeliveryFilter) (list[wire.Delivery], error) {
+		return listOf(wire.NewDelivery)(c.Notify.Deliveries(c.ctx, c.actor, filter))
+	})
+	get(r, "/:id", "Get a delivery with its attempts", func(c call, _ none) (wire.Delivery, error) {
+		return as(wire.NewDelivery)(c.Notify.Delivery(c.ctx, c.actor, c.id()))
+	})
+	post(r, "/:id/replay", "Send a delivery again", func(c call, _ none) (wire.Delivery, error) {
+		return as(wire.NewDelivery)(c.Notify.Replay(c.ctx, c.actor, c.id()))
+	})
+
+	r = api.in("Mail templates", "/mail_templates")
+	get(r, "", "List mail templates", func(c call, _ none) (list[notify.Template], error) {
+		return allOf(same[notify.Template])(c.Notify.Templates(c.ctx, c.actor))
+	})
+	get(r, "/:id", "Get a mail template", func(c call, _ none) (notify.Template, error) {
+		return c.Notify.Template(c.ctx, c.actor, models.TemplateID(c.id()))
+	})
+	change(r, "/:id", "Change a mail's wording", func(c call, in notify.TemplateInput) (notify.Template, error) {
+		return c.Notify.SaveTemplate(c.ctx, c.actor, models.TemplateID(c.id()), in)
+	})
+	remove(r, "/:id", "Go back to the default wording", func(c call) error { return c.Notify.ResetTemplate(c.ctx, c.actor, models.TemplateID(c.id())) })
+	post(r, "/:id/preview", "Render a wording with sample values", func(c call, in notify.TemplateInput) (notify.Mail, error) {
+		return c.Notify.Preview(c.ctx, c.actor, models.TemplateID(c.id()), in)
+	})
+}

@@ -1,0 +1,164 @@
+package api
+
+import (
+	"cmp"
+
+	"portico/internal/catalog"
+	"portico/internal/document"
+	"portico/internal/provision"
+	"portico/internal/subscriptions"
+	"portico/internal/wire"
+	"portico/models"
+)
+
+func mountProducts(api routes) {
+	mountProductRoutes(api.in("Products", "/api_products"))
+	portals := api.in("Portals", "/portals")
+	get(portals, "", "List portals", func(c call, q models.ListQuery) (list[wire.Portal], error) {
+		return listOf(wire.NewPortal)(c.Catalog.Portals(c.ctx, q))
+	})
+	create(portals, "", "Create a portal", savePortal)
+	get(portals, "/:portal_id", "Get a portal", func(c call, _ none) (wire.Portal, error) {
+		return as(wire.NewPortal)(c.Catalog.Portal(c.ctx, c.param("portal_id")))
+	})
+	change(portals, "/:portal_id", "Change a portal", savePortal)
+	remove(portals, "/:portal_id", "Delete a portal", func(c call) error { return c.Catalog.DeletePortal(c.ctx, c.actor, c.param("portal_id")) })
+	put(portals, "/:portal_id/logo", "Set a portal's logo, or remove it with an empty body", func(c call, image file) (wire.Portal, error) {
+		return as(wire.NewPortal)(c.Catalog.SetLogo(c.ctx, c.actor, c.param("portal_id"), image))
+	})
+	mountProductRoutes(portals.in("Products of one portal", "/:portal_id/api_products"))
+}
+
+func savePortal(c call, in catalog.PortalInput) (wire.Portal, error) {
+	return as(wire.NewPortal)(c.Catalog.SavePortal(c.ctx, c.actor, c.param("portal_id"), in))
+}
+
+func mountProductRoutes(r routes) {
+	get(r, "", "List products", listProducts)
+	create(r, "", "Create a product", func(c call, in catalog.Input) (wire.Product, error) {
+		product, err := c.Catalog.Create(c.ctx, c.actor, c.portalID(), in)
+		return c.product(product.ID, err)
+	})
+	get(r, "/:id", "Get a product", func(c call, _ none) (wire.Product, error) { return c.product(c.id(), nil) })
+	change(r, "/:id", "Change, publish, unpublish or retire a product", ofProduct(func(c call, in catalog.Input) (wire.Product, error) {
+		_, err := c.Catalog.Update(c.ctx, c.actor, c.id(), in)
+		return c.product(c.id(), err)
+	}))
+	remove(r, "/:id", "Delete a product", inPortal(func(c call) error { return c.Catalog.Delete(c.ctx, c.actor, c.id()) }))
+	put(r, "/:id/openapi", "Upload a product's OpenAPI document", ofProduct(uploadDocument))
+	remove(r, "/:id/openapi", "Remove a product's OpenAPI document", inPortal(func(c call) error { return c.Catalog.Detach(c.ctx, c.actor, c.id()) }))
+	post(r, "/:id/check_gateway", "Check that a product's gateway target enforces access", ofProduct(func(c call, _ none) (provision.Check, error) {
+		return c.Provision.CheckBinding(c.ctx, c.actor, c.id())
+	}))
+
+	get(r, "/:id/subscriptions", "List a product's subscriptions", ofProduct(func(c call, filter subscriptions.Filter) (list[wire.Subscription], error) {
+		filter.ProductID = c.id()
+		return listSubscriptions(c, filter)
+	}))
+	create(r, "/:id/subscriptions", "Subscribe an application", ofProduct(subscribeOne))
+	get(r, "/:id/subscriptions/:sid", "Get a product's subscription", func(c call, _ none) (wire.Subscription, error) {
+		return as(c.subscription)(c.productSubscription())
+	})
+	remove(r, "/:id/subscriptions/:sid", "Cancel a product's subscription", func(c call) error {
+		sub, err := c.productSubscription()
+		if err == nil {
+			_, err = c.Subscriptions.Act(c.ctx, c.actor, sub.ID, models.ActCancel, "")
+		}
+		return err
+	})
+}
+
+// portalID is empty if neither the path nor the query names one.
+func (c call) portalID() string { return cmp.Or(c.param("portal_id"), c.QueryParam("portal_id")) }
+
+// inPortal makes a product of another portal, or one that the caller cannot see, a 404.
+func inPortal(handle func(call) error) func(call) error {
+	return func(c call) error {
+		if _, err := c.Catalog.Get(c.ctx, c.actor, c.portalID(), c.id()); err != nil {
+			return err
+		}
+		return handle(c)
+	}
+}
+
+// ofProduct is inPortal for a route with an answer.
+func ofProduct[In, Out any](handle func(call, In) (Out, error)) func(call, In) (Out, error) {
+	return func(c call, in In) (out Out, err error) {
+		err = inPortal(func(c call) (err error) {
+			out, err = handle(c, in)
+			return err
+		})(c)
+		return out, err
+	}
+}
+
+func productForm(offer catalog.Offer) wire.Product {
+	product := wire.NewProduct(offer.Product)
+	if product.SubscriptionStatus = cmp.Or(string(offer.Standing), product.SubscriptionStatus); !offer.Manages {
+		return product.ForDevelopers()
+	}
+	return product
+}
+
+// product answers one product, with its document, unless what came before failed.
+func (c call) product(id string, failed error) (wire.Product, error) {
+	if failed != nil {
+		return wire.Product{}, failed
+	}
+	offer, err := c.Catalog.Get(c.ctx, c.actor, c.portalID(), id)
+	product := productForm(offer)
+	if product.RawOpenAPIs = []string{}; err != nil || offer.DocumentDigest == "" || !offer.Readable() {
+		return product, err
+	}
+	original, err := c.Catalog.Original(c.ctx, offer)
+	if err != nil {
+		return product, err
+	}
+	text, _, err := document.Text(original)
+	product.RawOpenAPIs = []string{text}
+	return product, err
+}
+
+func listProducts(c call, filter catalog.Filter) (list[wire.Product], error) {
+	if filter.PortalID = c.portalID(); filter.PortalID != "" {
+		if _, err := c.Catalog.Portal(c.ctx, filter.PortalID); err != nil {
+			return list[wire.Product]{}, err
+		}
+	}
+	return listOf(productForm)(c.Catalog.List(c.ctx, c.actor, filter))
+}
+
+type uploadedProduct struct {
+	wire.Product
+	Warnings []string `json:"warnings" doc:"Flaws that did not stop the import."`
+}
+
+func uploadDocument(c call, content file) (uploadedProduct, error) {
+	warnings, err := c.Catalog.Attach(c.ctx, c.actor, c.id(), content)
+	product, err := c.product(c.id(), err)
+	return uploadedProduct{product, models.NonNil(warnings)}, err
+}
+
+type singleRequest struct {
+	ApplicationID string `json:"application_id"`
+	models.Terms
+}
+
+func subscribeOne(c call, in singleRequest) (wire.Subscription, error) {
+	if in.ApplicationID == "" {
+		return wire.Subscription{}, models.Invalid("application_id", "application_id is required.")
+	}
+	subs, err := c.Subscriptions.Subscribe(c.ctx, c.actor, subscriptions.Request{ApplicationIDs: []string{in.ApplicationID}, ProductIDs: []string{c.id()}, Terms: in.Terms})
+	if err != nil {
+		return wire.Subscription{}, err
+	}
+	return c.subscription(subs[0]), nil
+}
+
+func (c call) productSubscription() (models.Subscription, error) {
+	sub, err := c.Subscriptions.Get(c.ctx, c.actor, c.param("sid"))
+	if err == nil && (sub.ProductID != c.id() || cmp.Or(c.portalID(), sub.Product.PortalID) != sub.Product.PortalID) {
+		err = models.NotFound("Subscription")
+	}
+	return sub, err
+}

@@ -1,0 +1,137 @@
+// Package gate answers gateways and OAuth clients.
+package gate
+
+import (
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"portico/handlers/web"
+	"portico/internal/access"
+	"portico/internal/portal"
+	"portico/models"
+)
+
+// Mount registers the check, without middleware, and the OAuth routes.
+func Mount(e *echo.Echo, app *portal.Portal, common echo.MiddlewareFunc) {
+	check := func(c echo.Context) error {
+		if Admit(app, c, c.ParamValues()[0]) {
+			c.Response().WriteHeader(http.StatusOK)
+		}
+		return nil
+	}
+	for _, path := range []string{"/gate/:product", "/gate/:product/*"} {
+		e.Any(path, check)
+		// Any knows only the usual methods; Envoy passes on whichever the client used.
+		e.RouteNotFound(path, check)
+	}
+	mountOAuth(e, app, common)
+}
+
+// Admit sets the identity headers of an allowed call, and answers any other itself.
+func Admit(app *portal.Portal, c echo.Context, productID string) bool {
+	decision := access.Check(c.Request().Context(), app.Access, productID, call{c.Request()})
+	header := c.Response().Header()
+	if decision.Outcome == access.Allowed {
+		// Slices of the cached identity, so that the usual answer allocates nothing for its values.
+		header["X-Portico-Application-Id"] = decision.Identity[0:1:1]
+		header["X-Portico-Developer-Id"] = decision.Identity[1:2:2]
+		header["X-Portico-Subscription-Id"] = decision.Identity[2:3:3]
+		return true
+	}
+	refusal := refusals[decision.Outcome]
+	header.Set(echo.HeaderCacheControl, "no-store")
+	if decision.Outcome == access.Unknown {
+		header.Set(echo.HeaderWWWAuthenticate, challenge(decision.Auth))
+	} else if decision.RetryAfter > 0 {
+		header.Set(echo.HeaderRetryAfter, web.Seconds(decision.RetryAfter))
+	}
+	// If this cannot be written, the gateway is gone.
+	_ = c.JSONBlob(refusal.status, refusal.body)
+	return false
+}
+
+type refusal struct {
+	status int
+	body   []byte
+}
+
+func newRefusal(status int, message string) refusal {
+	return refusal{status, web.NewFailure(status, message).JSON()}
+}
+
+var refusals = [...]refusal{
+	access.Unknown:     newRefusal(http.StatusUnauthorized, "The call has no credential, or one that is unknown, deleted or expired."),
+	access.Forbidden:   newRefusal(http.StatusForbidden, "The credential has no access to this product now."),
+	access.RateLimited: newRefusal(http.StatusTooManyRequests, "The call is over the plan's rate limit."),
+	access.QuotaUsed:   newRefusal(http.StatusTooManyRequests, "The plan's quota is used up."),
+	access.Unavailable: newRefusal(http.StatusServiceUnavailable, "Portico cannot tell now whether this call is allowed."),
+}
+
+// challenge is one header, because older nginx passes on only the first.
+func challenge(auth models.Auth) string {
+	var challenges []string
+	if auth.Key != nil {
+		challenges = append(challenges, `ApiKey realm="Portico", header="`+auth.Key.Header+`"`)
+	}
+	if auth.OAuth != nil || auth.JWT != nil {
+		challenges = append(challenges, `Bearer realm="Portico"`)
+	}
+	if auth.Basic != nil {
+		challenges = append(challenges, `Basic realm="Portico", charset="UTF-8"`)
+	}
+	return strings.Join(challenges, ", ")
+}
+
+type call struct{ *http.Request }
+
+// Credential prefers a kind that the product accepts: the API behind it may have its own use for Authorization.
+func (c call) Credential(auth models.Auth) access.Presented {
+	location := auth.KeyLocation()
+	key := access.Presented{Kind: models.KeyAuth, Secret: c.keyHeader(location.Header)}
+	if key.Secret != "" && auth.Key != nil && !strings.Contains(key.Secret, " ") {
+		return key
+	}
+	other := c.authorization()
+	if other.Secret != "" && (auth.Accepts(other.Kind) || (other.Kind == models.OAuth && auth.JWT != nil)) {
+		return other
+	}
+	if key.Secret == "" {
+		key.Secret = c.keyParameter(location.Query)
+	}
+	if key.Secret == "" {
+		return other
+	}
+	// Where the key's header is Authorization, clients tend to put Bearer in front.
+	key.Secret = strings.TrimPrefix(key.Secret, "Bearer ")
+	return key
+}
+
+func (c call) keyHeader(name string) string {
+	if name == models.DefaultKeyName {
+		// Its canonical form, which Get would allocate on every call.
+		name = "Apikey"
+	}
+	return c.Header.Get(name)
+}
+
+// keyParameter reads the check's own query only for Envoy, which sends the client's there and no X-Forwarded-Uri.
+func (c call) keyParameter(name string) string {
+	query := c.URL.RawQuery
+	if uri := c.Header.Get("X-Forwarded-Uri"); uri != "" {
+		_, query, _ = strings.Cut(uri, "?")
+	}
+	// What parses is enough: a flaw in another parameter is the API's business.
+	values, _ := url.ParseQuery(query)
+	return values.Get(name)
+}
+
+func (c call) authorization() access.Presented {
+	if token := web.Bearer(c.Request); token != "" {
+		return access.Presented{Kind: models.OAuth, Secret: token}
+	}
+	username, password, _ := c.BasicAuth()
+	return access.Presented{Kind: models.BasicAuth, Username: username, Secret: password}
+}

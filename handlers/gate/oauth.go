@@ -1,0 +1,118 @@
+package gate
+
+import (
+	"net/http"
+	"net/url"
+
+	"github.com/labstack/echo/v4"
+
+	"portico/handlers/web"
+	"portico/internal/access"
+	"portico/internal/portal"
+	"portico/models"
+)
+
+const jwksPath = "/.well-known/jwks.json"
+
+// metadata is that of RFC 8414.
+type metadata struct {
+	Issuer                string   `json:"issuer"`
+	TokenEndpoint         string   `json:"token_endpoint"`
+	IntrospectionEndpoint string   `json:"introspection_endpoint"`
+	JWKSURI               string   `json:"jwks_uri"`
+	GrantTypes            []string `json:"grant_types_supported"`
+	ResponseTypes         []string `json:"response_types_supported"`
+	TokenAuth             []string `json:"token_endpoint_auth_methods_supported"`
+	IntrospectionAuth     []string `json:"introspection_endpoint_auth_methods_supported"`
+}
+
+func mountOAuth(e *echo.Echo, app *portal.Portal, common echo.MiddlewareFunc) {
+	methods := []string{"client_secret_basic", "client_secret_post"}
+	described := metadata{
+		Issuer: string(app.Site), TokenEndpoint: app.Site.URL("/oauth/token"), IntrospectionEndpoint: app.Site.URL("/oauth/introspect"), JWKSURI: app.Site.URL(jwksPath),
+		GrantTypes: []string{"client_credentials"}, ResponseTypes: []string{}, TokenAuth: methods, IntrospectionAuth: append([]string{"Bearer"}, methods...),
+	}
+	e.GET("/.well-known/oauth-authorization-server", func(c echo.Context) error { return c.JSON(http.StatusOK, described) }, common)
+	e.GET(jwksPath, func(c echo.Context) error { return c.JSON(http.StatusOK, app.Signer.Keys()) }, common)
+	e.POST("/oauth/token", oauthRoute(app, token), common)
+	e.POST("/oauth/introspect", oauthRoute(app, introspect), common)
+}
+
+// oauthError is that of RFC 6749, section 5.2.
+type oauthError struct {
+	Code        string `json:"error"`
+	Description string `json:"error_description"`
+}
+
+var errGrantType = &models.Error{Kind: models.KindInvalid, Message: "Only the client_credentials grant is supported."}
+
+func oauthRoute[T any](app *portal.Portal, answer func(*portal.Portal, *http.Request) (T, error)) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		c.Response().Header().Set("Pragma", "no-cache")
+		web.LimitBody(c, models.MaxBodyBytes)
+		var result T
+		err := web.BodyError(c.Request().ParseForm())
+		if err == nil {
+			result, err = answer(app, c.Request())
+		}
+		if err == nil {
+			return c.JSON(http.StatusOK, result)
+		}
+		status, problem := web.Explain(c, err)
+		code := "invalid_request"
+		switch {
+		case status >= http.StatusInternalServerError:
+			return err
+		case problem == errGrantType:
+			code = "unsupported_grant_type"
+		case status == http.StatusForbidden:
+			status, code = http.StatusBadRequest, "unauthorized_client"
+		case status == http.StatusUnauthorized:
+			code = "invalid_client"
+			c.Response().Header().Set(echo.HeaderWWWAuthenticate, `Basic realm="Portico"`)
+		}
+		return c.JSON(status, oauthError{code, problem.Message})
+	}
+}
+
+func client(app *portal.Portal, request *http.Request) (access.Client, error) {
+	id, secret, basic := request.BasicAuth()
+	if !basic {
+		return app.Access.AuthenticateClient(request.Context(), request.PostForm.Get("client_id"), request.PostForm.Get("client_secret"))
+	}
+	// RFC 6749 has both form-encoded inside Basic. What does not decode is empty, and so refused.
+	id, _ = url.QueryUnescape(id)
+	secret, _ = url.QueryUnescape(secret)
+	return app.Access.AuthenticateClient(request.Context(), id, secret)
+}
+
+func token(app *portal.Portal, request *http.Request) (access.Token, error) {
+	switch request.PostForm.Get("grant_type") {
+	case "client_credentials":
+	case "":
+		return access.Token{}, models.Invalid("grant_type", "grant_type is required.")
+	default:
+		return access.Token{}, errGrantType
+	}
+	authenticated, err := client(app, request)
+	if err != nil {
+		return access.Token{}, err
+	}
+	return app.Access.IssueToken(request.Context(), app.Site, authenticated)
+}
+
+func introspect(app *portal.Portal, request *http.Request) (_ access.Introspection, err error) {
+	var asker access.Asker
+	if apiToken := web.Bearer(request); apiToken != "" {
+		asker.Actor, err = app.Accounts.ByToken(request.Context(), apiToken, "")
+	} else {
+		asker.Client, err = client(app, request)
+	}
+	if err != nil {
+		return access.Introspection{}, err
+	}
+	if !request.PostForm.Has("token") {
+		return access.Introspection{}, models.Invalid("token", "token is required.")
+	}
+	return app.Access.Introspect(request.Context(), asker, request.PostForm.Get("token"))
+}

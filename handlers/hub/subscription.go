@@ -1,0 +1,120 @@
+package hub
+
+import (
+	"time"
+
+	"portico/handlers/web"
+	"portico/internal/credentials"
+	"portico/internal/subscriptions"
+	"portico/models"
+	"portico/views/shared"
+)
+
+// subscriptionPages serves a subscription to one side, in the Hub or in the Provider Portal.
+type subscriptionPages struct{ side models.Party }
+
+// MountSubscription registers one side's page and the actions that the transition table gives that side.
+func MountSubscription(r web.Routes, side models.Party) {
+	p, path := subscriptionPages{side}, shared.SubscriptionsPath(side)+"/:id"
+	r.GET(path, p.show)
+	r.GET(path+"/sync", p.showSync)
+	r.POST(path+"/retry", func(c *web.Context) error {
+		_, err := c.App.Subscriptions.Retry(c.Ctx, c.Actor, c.Param("id"))
+		return c.Back(p.path(c), err, "Portico is trying the gateway again.")
+	})
+	r.POST(path+"/revoke", p.act(models.ActRevoke, "The subscription is revoked."))
+	r.POST(path+"/cancel", p.act(models.ActCancel, "The subscription is cancelled."))
+	if side == models.ByTeam {
+		r.POST(path, p.change)
+		r.POST(path+"/jwts", p.createJWT)
+		return
+	}
+	r.POST(path+"/suspend", p.act(models.ActSuspend, "The subscription is suspended."))
+	r.POST(path+"/resume", p.act(models.ActResume, "The subscription is active again."))
+	r.POST(path+"/renew", p.act(models.ActRenew, "The subscription is renewed."))
+	r.POST(path+"/expiry", p.setExpiry)
+	r.POST(path+"/jwts/delete", func(c *web.Context) error {
+		return c.Back(p.path(c), c.App.Credentials.RevokeJWT(c.Ctx, c.Actor, c.Param("id"), c.Posted("name")), "The JWT is revoked.")
+	})
+}
+
+func (p subscriptionPages) path(c *web.Context) string {
+	return c.Under(shared.SubscriptionsPath(p.side))
+}
+
+func (p subscriptionPages) load(c *web.Context) (subscriptions.Detail, error) {
+	detail, err := c.App.Subscriptions.Detail(c.Ctx, c.Actor, c.Param("id"))
+	if err == nil && detail.Party&p.side == 0 {
+		err = models.NotFound("Subscription")
+	}
+	return detail, err
+}
+
+func (p subscriptionPages) show(c *web.Context) (err error) {
+	page := shared.SubscriptionPage{Side: p.side}
+	if page.Detail, err = p.load(c); err != nil {
+		return err
+	}
+	var own models.Page[models.Credential]
+	switch all := web.First(models.MaxPageSize); {
+	case page.Status.Ended() || page.Application.Deleted:
+	case p.side == models.ByApprover:
+		own, err = c.App.Credentials.JWTs(c.Ctx, c.Actor, page.ID, all)
+	default:
+		own, err = c.App.Credentials.List(c.Ctx, c.Actor, credentials.Filter{ListQuery: all, ApplicationID: page.ApplicationID, SubscriptionID: page.ID})
+	}
+	if page.Credentials = own.Items; err != nil {
+		return err
+	}
+	return c.Page(shared.Subscription(page))
+}
+
+func (p subscriptionPages) showSync(c *web.Context) error {
+	detail, err := p.load(c)
+	if err != nil {
+		return err
+	}
+	return c.Page(shared.SyncNotice(detail.Subscription, p.side))
+}
+
+func showState(c *web.Context) error {
+	detail, err := c.App.Subscriptions.Detail(c.Ctx, c.Actor, c.Param("id"))
+	if err != nil {
+		return err
+	}
+	return c.Page(shared.State(detail.Subscription))
+}
+
+func (p subscriptionPages) act(action models.Action, message string) web.Handler {
+	return func(c *web.Context) error {
+		_, err := c.App.Subscriptions.Act(c.Ctx, c.Actor, c.Param("id"), action, c.Posted("reason"))
+		return c.Back(p.path(c), err, message)
+	}
+}
+
+func (p subscriptionPages) change(c *web.Context) error {
+	sub, err := c.App.Subscriptions.Update(c.Ctx, c.Actor, c.Param("id"), subscriptions.Changes{
+		PlanID: c.Sent("plan_id"), UseCase: c.Sent("use_case"), UsageFrequency: c.Sent("usage_frequency"),
+	})
+	if sub.OpenApproval != nil {
+		return c.Back(p.path(c), err, "Your request is under review.")
+	}
+	return c.Back(p.path(c), err, "These terms are in force.")
+}
+
+type expiryForm struct {
+	ExpiresAt *time.Time `form:"expires_at"`
+}
+
+func (p subscriptionPages) setExpiry(c *web.Context) error {
+	form, err := web.Form[expiryForm](c)
+	if err == nil {
+		_, err = c.App.Subscriptions.Update(c.Ctx, c.Actor, c.Param("id"), subscriptions.Changes{ExpiresAt: models.Some(form.ExpiresAt)})
+	}
+	return c.Back(p.path(c), err, "The expiry is set.")
+}
+
+func (p subscriptionPages) createJWT(c *web.Context) error {
+	revealed, err := c.App.Credentials.CreateJWT(c.Ctx, c.Actor, c.Param("id"), credentials.JWTInput{Name: c.Posted("name")})
+	return showSecret(c, p.path(c), revealed, err)
+}

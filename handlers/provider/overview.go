@@ -1,0 +1,78 @@
+// Package provider serves the Provider Portal.
+package provider
+
+import (
+	"portico/handlers/hub"
+	"portico/handlers/web"
+	"portico/internal/approvals"
+	"portico/internal/audit"
+	"portico/internal/catalog"
+	"portico/internal/notify"
+	"portico/internal/subscriptions"
+	"portico/internal/usage"
+	"portico/models"
+	view "portico/views/provider"
+)
+
+// Mount registers the pages.
+func Mount(public web.Routes) {
+	r, admin := public.Need(models.Actor.NeedProvider), public.Need(models.Actor.NeedAdmin)
+	r.GET("/provider", overview)
+	mountApprovals(r)
+	r.GET("/provider/subscriptions", listSubscriptions)
+	r.GET("/provider/subscriptions.csv", exportSubscriptions)
+	hub.MountSubscription(r, models.ByApprover)
+	mountProducts(r)
+	mountProductAccess(r, admin)
+	mountDeliveries(r)
+	r.GET("/provider/audit", web.List(func(c *web.Context, filter audit.Filter) (models.Page[models.AuditEntry], error) {
+		filter.Rough = true
+		return c.App.Audit.List(c.Ctx, c.Actor, filter)
+	}, view.Audit))
+
+	mountDevelopers(admin)
+	mountContactPoints(admin)
+	mountMail(admin)
+	mountGateways(r, admin)
+	mountPortals(admin)
+}
+
+func overview(c *web.Context) (err error) {
+	var page view.OverviewPage
+	first := web.First(5)
+	soonest := first
+	soonest.Direction = "asc"
+	if page.Waiting, err = c.App.Approvals.List(c.Ctx, c.Actor, approvals.Filter{ListQuery: soonest, Status: models.ApprovalPending}); err != nil {
+		return err
+	}
+	if page.Failed, err = c.App.Subscriptions.List(c.Ctx, c.Actor, subscriptions.Filter{ListQuery: first, Sync: models.SyncFailed, Side: models.ByApprover}); err != nil {
+		return err
+	}
+	soonest.OrderBy = "expires_at"
+	if page.Expiring, err = c.App.Subscriptions.List(c.Ctx, c.Actor, subscriptions.Filter{ListQuery: soonest, Expiring: true, Side: models.ByApprover}); err != nil {
+		return err
+	}
+	if page.Calls, err = c.App.Usage.ProductChart(c.Ctx, c.Actor, "", usage.Span(c.QueryParam("span"))); err != nil {
+		return err
+	}
+	undelivered, deliveriesErr := c.App.Notify.Deliveries(c.Ctx, c.Actor, notify.DeliveryFilter{ListQuery: web.First(1), Status: models.DeliveryFailed})
+	products, productsErr := c.App.Catalog.List(c.Ctx, c.Actor, catalog.Filter{ListQuery: web.First(1), Managed: true})
+	page.Undelivered, page.HasProducts = undelivered.Paging, products.Total > 0
+	return c.PageUnless(view.Overview(page), deliveriesErr, productsErr)
+}
+
+func mountDeliveries(r web.Routes) {
+	const path = "/provider/deliveries"
+	r.GET(path, web.List(func(c *web.Context, filter notify.DeliveryFilter) (models.Page[models.Delivery], error) {
+		filter.Rough = true
+		return c.App.Notify.Deliveries(c.Ctx, c.Actor, filter)
+	}, view.Deliveries))
+	r.GET(path+"/:id", func(c *web.Context) error {
+		delivery, err := c.App.Notify.Delivery(c.Ctx, c.Actor, c.Param("id"))
+		return c.PageUnless(view.Delivery(delivery), err)
+	})
+	r.POST(path+"/:id/replay", func(c *web.Context) error {
+		_, err := c.App.Notify.Replay(c.Ctx, c.Actor, c.Param("id"))
+		return c.Back(c.Under(path), err, "It is being sent again.")
+	})
+}

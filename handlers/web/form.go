@@ -1,0 +1,70 @@
+package web
+
+import (
+	"errors"
+	"io"
+	"mime/multipart"
+	"net/url"
+	"strings"
+
+	"portico/models"
+)
+
+// Query binds the page's query.
+func Query[T any](c *Context) (T, error) { return Bind[T](c.QueryParams(), "query") }
+
+// Form binds the posted form.
+func Form[T any](c *Context) (T, error) { return Bind[T](c.Request().PostForm, "form") }
+
+// Posted is one value of the posted form.
+func (c *Context) Posted(name string) string {
+	return strings.ReplaceAll(c.Request().PostForm.Get(name), "\r\n", "\n")
+}
+
+// Sent is Posted for an input that leaves alone what the form does not have.
+func (c *Context) Sent(name string) models.Opt[string] { return SentAs[string](c, name) }
+
+// SentAs is Sent for a named type.
+func SentAs[T ~string](c *Context, name string) models.Opt[T] {
+	return models.Opt[T]{Value: T(c.Posted(name)), Set: c.Request().PostForm.Has(name)}
+}
+
+// Ticked is a checkbox that the form has. Browsers send nothing for one that is not ticked.
+func (c *Context) Ticked(name string) models.Opt[bool] { return models.Some(c.Posted(name) == "true") }
+
+// Param is a path parameter, decoded.
+func (c *Context) Param(name string) string { return Param(c.Context, name) }
+
+// Here is the request's path.
+func (c *Context) Here() string { return c.Request().URL.EscapedPath() }
+
+// Under is the page of the request's record in a list: the list's path and the id.
+func (c *Context) Under(list string) string { return list + "/" + url.PathEscape(c.Param("id")) }
+
+// Uploaded reads an uploaded file.
+func (c *Context) Uploaded(field string) ([]byte, error) {
+	const framing = 64 << 10
+	LimitBody(c, models.MaxDocumentBytes+framing)
+	var content []byte
+	parts, err := c.Request().MultipartReader()
+	for err == nil && len(content) == 0 {
+		var part *multipart.Part
+		if part, err = parts.NextPart(); err == nil && part.FormName() == field {
+			content, err = io.ReadAll(part)
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return nil, models.Invalid(field, "Choose a file that is not empty.")
+	}
+	return content, BodyError(err)
+}
+
+// Lines splits a text area or a list at any of the separators.
+func Lines(text, separators string) (lines []string) {
+	for _, line := range strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(separators, r) }) {
+		if line = strings.TrimSpace(line); line != "" {
+			lines = append(lines, line)
+		}
+	}
+	return lines
+}
