@@ -17,7 +17,9 @@ import (
 // Mount registers the check, without middleware, and the OAuth routes.
 func Mount(e *echo.Echo, app *portal.Portal, common echo.MiddlewareFunc) {
 	check := func(c echo.Context) error {
-		if Admit(app, c, c.ParamValues()[0]) {
+		// Read from the path, because Echo fills in no parameters for a method that it does not know.
+		productID, _, _ := strings.Cut(strings.TrimPrefix(c.Request().URL.Path, "/gate/"), "/")
+		if Admit(app, c, productID) {
 			c.Response().WriteHeader(http.StatusOK)
 		}
 		return nil

@@ -91,7 +91,7 @@ func showSecret(c *web.Context, path string, revealed models.Revealed, err error
 	if product, call, found := firstCall(c, revealed.Credential); found {
 		shown = append(shown, ui.Shown{Label: "Call " + product.Title(), Value: call.WithCredential(product.Auth, revealed.Kind, username, bearer).Curl()})
 	}
-	return c.Show(path, ui.Secret(revealed.Name, ui.ShownOnce, shown...))
+	return c.Show(path, ui.Secret("Your new credential: "+revealed.Name, ui.ShownOnce, shown...))
 }
 
 // firstCall finds a call that the credential opens: an operation if there is a

@@ -157,7 +157,8 @@ func (w *walker) response(operation *node, status string, unresolved *node) Resp
 func (w *walker) content(mediaTypes []string, schema *node, examples []named, request bool) Content {
 	c := Content{MediaTypes: mediaTypes}
 	if schema != nil {
-		c.Schema = new(w.schema(schema, 0))
+		w.hidden = hiddenFlag(request)
+		c.Schema, w.hidden = new(w.schema(schema, 0)), ""
 	}
 	if len(examples) == 0 && w.budget > -schemaBudget {
 		examples = []named{{"Example", w.sample(schema, request)}}

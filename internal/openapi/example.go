@@ -25,14 +25,21 @@ const (
 // sampler makes a value that fits a schema.
 type sampler struct {
 	*Reference
-	// request leaves out read-only fields; otherwise write-only ones are left out.
-	request bool
-	budget  int
-	path    []*node
+	hidden string
+	budget int
+	path   []*node
 }
 
 func (r *Reference) sample(schema *node, request bool) *node {
-	return (&sampler{Reference: r, request: request, budget: sampleBudget}).value(schema, 0)
+	return (&sampler{Reference: r, hidden: hiddenFlag(request), budget: sampleBudget}).value(schema, 0)
+}
+
+// hiddenFlag marks the fields that a request, or else a response, does not have.
+func hiddenFlag(request bool) string {
+	if request {
+		return "readOnly"
+	}
+	return "writeOnly"
 }
 
 var formatSamples = map[string]string{
@@ -85,12 +92,9 @@ func (s *sampler) value(schema *node, depth int) *node {
 }
 
 func (s *sampler) object(m merged, variant *node, depth int) *node {
-	object, hidden := &node{Kind: document.Map}, "writeOnly"
-	if s.request {
-		hidden = "readOnly"
-	}
+	object := &node{Kind: document.Map}
 	for _, p := range m.properties() {
-		if (p.required || depth < sampleAllFields) && !s.merge(p.schema).get(hidden).True() {
+		if (p.required || depth < sampleAllFields) && !s.merge(p.schema).get(s.hidden).True() {
 			if value := s.value(p.schema, depth+1); value != nil {
 				object.Add(p.name, value)
 			}

@@ -52,6 +52,8 @@ type walker struct {
 	budget int
 	// path holds the parts of the schemas being shown, to notice a cycle.
 	path []*node
+	// hidden is the flag of the fields that do not travel in the body being shown.
+	hidden string
 }
 
 func (r *Reference) walker() *walker { return &walker{Reference: r, budget: schemaBudget} }
@@ -245,7 +247,9 @@ func (w *walker) inside(s *Schema, m merged, names int) {
 		add(&s.Fields, "["+models.Number(i)+"]", false, item, names)
 	}
 	for _, p := range m.properties() {
-		add(&s.Fields, p.name, p.required, p.schema, names)
+		if w.hidden == "" || !w.merge(p.schema).get(w.hidden).True() {
+			add(&s.Fields, p.name, p.required, p.schema, names)
+		}
 	}
 	for pattern, value := range m.get("patternProperties").Pairs() {
 		add(&s.Fields, "/"+pattern+"/", false, value, names)

@@ -2,10 +2,12 @@
 package need
 
 import (
+	"math/rand/v2"
 	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"testing"
 	"time"
 )
@@ -36,12 +38,23 @@ func Program(t testing.TB, names ...string) string {
 // FreeAddr returns a loopback address on which nothing listens.
 func FreeAddr(t testing.TB) string {
 	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	addr, err := LoopbackAddr()
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer listener.Close()
-	return listener.Addr().String()
+	return addr
+}
+
+// LoopbackAddr is FreeAddr outside a test. Its ports are below those that the system
+// hands out by itself, so none is taken by a connection while its server is down.
+func LoopbackAddr() (addr string, err error) {
+	for range 100 {
+		var listener net.Listener
+		if listener, err = net.Listen("tcp", "127.0.0.1:"+strconv.Itoa(11000+rand.N(21000))); err == nil {
+			return listener.Addr().String(), listener.Close()
+		}
+	}
+	return "", err
 }
 
 // Eventually waits until the condition holds. Its deadline only keeps a broken test from hanging.

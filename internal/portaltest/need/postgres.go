@@ -1,0 +1,88 @@
+package need
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"os/user"
+	"path/filepath"
+	"strconv"
+	"syscall"
+)
+
+// Postgres is a throwaway cluster on loopback. The tests and the benchmark both use it.
+type Postgres struct {
+	// URL reaches the database "postgres" as the superuser.
+	URL      string
+	bin, dir string
+	options  string
+	owner    *syscall.Credential
+}
+
+// ErrNoPostgres says that its programs are not installed.
+var ErrNoPostgres = errors.New("PostgreSQL's initdb is not installed")
+
+// StartPostgres works as root too, by running the server as nobody. Durable leaves fsync on.
+func StartPostgres(durable bool) (*Postgres, error) {
+	initdb, _ := filepath.Glob("/usr/lib/postgresql/*/bin/initdb")
+	if onPath, err := exec.LookPath("initdb"); err == nil {
+		initdb = append(initdb, onPath)
+	}
+	if len(initdb) == 0 {
+		return nil, ErrNoPostgres
+	}
+	dir, err := os.MkdirTemp("", "portico-postgres-")
+	if err != nil {
+		return nil, err
+	}
+	addr, err := LoopbackAddr()
+	if err != nil {
+		return nil, err
+	}
+	_, port, _ := net.SplitHostPort(addr)
+	p := &Postgres{
+		URL: "postgres://portico@" + addr + "/postgres?sslmode=disable", bin: filepath.Dir(initdb[len(initdb)-1]), dir: dir,
+		options: fmt.Sprintf("-p %s -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=400 -c fsync=%t", port, durable),
+	}
+	if os.Geteuid() == 0 {
+		nobody, err := user.Lookup("nobody")
+		if err != nil {
+			return nil, err
+		}
+		uid, _ := strconv.Atoi(nobody.Uid)
+		gid, _ := strconv.Atoi(nobody.Gid)
+		if p.owner = (&syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}); os.Chown(dir, uid, gid) != nil {
+			return nil, errors.New("cannot hand the cluster's folder to nobody")
+		}
+	}
+	if err := p.run("initdb", "-D", "data", "-U", "portico", "-A", "trust", "-E", "UTF8", "--locale=C.UTF-8", "--no-sync"); err != nil {
+		return nil, errors.Join(err, os.RemoveAll(dir))
+	}
+	return p, p.Start()
+}
+
+func (p *Postgres) run(program string, args ...string) error {
+	command := exec.Command(filepath.Join(p.bin, program), args...)
+	command.Dir, command.SysProcAttr = p.dir, &syscall.SysProcAttr{Credential: p.owner}
+	if output, err := command.CombinedOutput(); err != nil {
+		return fmt.Errorf("%s: %w\n%s", program, err, output)
+	}
+	return nil
+}
+
+// Start returns once the server takes connections.
+func (p *Postgres) Start() error {
+	return p.run("pg_ctl", "start", "-w", "-D", "data", "-l", "log", "-o", p.options)
+}
+
+// Crash stops the server without a checkpoint, so that its next start has to recover.
+func (p *Postgres) Crash() error {
+	return p.run("pg_ctl", "stop", "-w", "-D", "data", "-m", "immediate")
+}
+
+// Remove stops the server and deletes its data.
+func (p *Postgres) Remove() {
+	_, _ = p.Crash(), os.RemoveAll(p.dir)
+}
