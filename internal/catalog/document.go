@@ -91,6 +91,9 @@ func (s *Service) Attach(ctx context.Context, actor models.Actor, id string, con
 		return nil, err
 	}
 	upload, err := s.Read(ctx, content)
+	if models.KindOf(err) == models.KindInvalid {
+		err = models.Invalid("file", "%v", err)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -1,0 +1,186 @@
+package catalog_test
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/PuerkitoBio/goquery"
+
+	pt "portico/internal/portaltest"
+)
+
+func TestMain(m *testing.M) { pt.Main(m) }
+
+func read(t *testing.T, path string) string {
+	t.Helper()
+	content, err := os.ReadFile(path)
+	pt.Must(t, err)
+	return string(content)
+}
+
+func TestProductDefaultsAndChanges(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		created := e.Admin.Create("/api_products", pt.J{"name": "  Café Maps! "})
+		var got []string
+		for _, field := range []string{"name", "slug", "version", "type", "status", "visibility", "approval_mode", "can_view_unsubscribed", "credential_policy", "auth.key-auth.header", "portal_id"} {
+			got = append(got, created.S(field))
+		}
+		pt.Equal(t, "defaults", strings.Join(got, "|"), "Café Maps!|cafe-maps|1.0|gateway|draft|public|manual|true|self_service|apikey|default")
+		path := "/portals/default/api_products/" + created.ID()
+		e.Admin.Do("POST", "/api_products", pt.J{"name": "Cafe maps"}).Is(409, "cafe-maps")
+		e.Admin.Do("POST", "/api_products", pt.J{"name": "x", "id": created.ID()}).Is(409, "id")
+
+		entries := e.Count("audit_entries")
+		pt.Equal(t, "sent back as it came", e.Admin.Do("PUT", path, created).Is(200).J, created)
+		pt.Equal(t, "audit entries", e.Count("audit_entries"), entries)
+		created["subscription_auto_approval"] = true
+		pt.Equal(t, "one of the two fields changed", e.Admin.Do("PUT", path, created).Is(200).S("approval_mode"), "auto")
+		changed := e.Admin.Do("PUT", path, pt.J{"tags": []string{"b", " a", "b"}, "approval_mode": "manual"}).Is(200)
+		pt.Equal(t, "only what was sent", []string{changed.S("name"), changed.S("tags"), changed.S("subscription_auto_approval")}, []string{"Café Maps!", "[b a]", "false"})
+		e.Admin.Do("GET", "/audit?subject_id="+created.ID(), nil).Is(200, `{"field":"approval_mode","from":"auto","to":"manual"}`)
+
+		for cause, body := range map[string]pt.J{
+			"name is required": {"name": " "}, "100 characters": {"name": strings.Repeat("é", 101)}, "65536": {"desc": strings.Repeat("x", 65537)},
+			"draft, published, retired": {"status": "live"}, "slug": {"slug": "a b"}, "server_urls": {"server_urls": []string{"javascript:alert(1)"}},
+			"key-auth, oauth": {"auth": pt.J{"mtls": pt.J{}}}, "header": {"auth": pt.J{"key-auth": pt.J{"header": "a;b"}}}, "twice": {"plans": []pt.J{{"id": "a"}, {"id": "a"}}},
+			"quota_period": {"plans": []pt.J{{"id": "a", "quota": 1, "quota_period": "week"}}}, "term_days": {"term_days": -1}, "does not exist": {"granted_team_ids": []string{"x"}},
+			"gateway_id": {"gateway_id": "x"}, "id cannot be changed": {"id": "other"}, "notifications": {"notifications": []pt.J{{"contact_point_id": "x"}}},
+		} {
+			e.Admin.Do("PATCH", path, body).Is(400, cause)
+		}
+		pt.Equal(t, "after all that", e.Admin.Get(path), changed.J)
+		e.Admin.Delete(path)
+		e.Admin.Do("GET", path, nil).Is(404)
+	})
+}
+
+func TestAProviderCannotSendSecretsElsewhere(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		provider, dev := e.Account("provider", "provider"), e.Developer("dev")
+		point, attach := e.ContactPoint(pt.NewReceiver(t), nil)
+		gateway := e.Admin.Create("/gateways", pt.J{"name": "Edge", "type": "pipeline", "url": point.S("url")})
+		path := "/api_products/" + provider.Create("/api_products", pt.J{"name": "Mine", "status": "published", "provider_application_id": provider.Application("Backend")}).ID()
+		for _, body := range []pt.J{attach, {"send_credentials": true}, {"gateway_id": gateway.ID()}, {"gateway_target": "x"}, {"approval_contact_point_id": point.ID()}} {
+			provider.Do("PATCH", path, body).Is(403, "Only an admin")
+			e.Admin.Patch(path, body)
+		}
+		provider.Do("PUT", path, provider.Get(path)).Is(200)
+		provider.Do("PATCH", path, pt.J{"provider_application_id": dev.Application("Theirs")}).Is(400)
+		provider.Do("PATCH", "/api_products/"+e.Product("foreign"), pt.J{"name": "x"}).Is(403)
+		pt.Lacks(t, dev.Do("GET", path, nil).Is(200).Body, gateway.ID(), point.ID())
+		e.SignIn(provider.Email).Get("/applications/"+provider.Get(path).S("provider_application_id")).Says("Provides", "Mine 1.0")
+	})
+}
+
+func TestWhoSeesWhichProductsAndOperations(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		insider, outsider := e.Developer("insider"), e.Developer("outsider")
+		shapes := read(t, "../openapi/testdata/shapes.yaml")
+		for id, fields := range map[string]pt.J{
+			"open": {}, "members": {"visibility": "logged_in"}, "draft": {"status": "draft"}, "closed": {"can_view_unsubscribed": false},
+			"granted": {"visibility": "teams", "granted_team_ids": insider.Get("/teams").Pluck("id")},
+		} {
+			e.Admin.Do("PUT", "/api_products/"+e.Product(id, fields, pt.J{"tags": []string{id + "-tag"}})+"/openapi", shapes).Is(200)
+		}
+		insider.Subscribe(insider.Application("app"), "closed")
+		for _, c := range []struct {
+			who                *pt.Visitor
+			products, readable string
+		}{
+			{e.Visitor(), "closed open", "open"},
+			{e.SignIn(outsider.Email), "closed members open", "members open"},
+			{e.SignIn(insider.Email), "closed granted members open", "closed granted members open"},
+		} {
+			catalogue := c.who.Get("/").Says()
+			pt.Equal(t, "cards", catalogue.Words(".product-card h2"), c.products)
+			pt.Equal(t, "tags", strings.ReplaceAll(catalogue.Words("[name=tag] option"), "-tag", ""), "All tags "+c.products)
+			found := c.who.Get("/?search=DRAW+post+/shapes").Says().Find("a.path").Map(func(_ int, a *goquery.Selection) string { return strings.Split(a.AttrOr("href", ""), "/")[2] })
+			pt.Equal(t, "operations found", strings.Join(found, " "), c.readable)
+			for _, id := range []string{"open", "members", "draft", "closed", "granted"} {
+				for _, path := range []string{"/openapi", "/operations/createShape", "/schema?ref=%23/components/schemas/Box"} {
+					pt.Equal(t, id+path, c.who.Get("/products/"+id+path).Status == 200, strings.Contains(c.readable, id))
+				}
+			}
+		}
+		pt.Equal(t, "the document in the API", []string{outsider.Get("/api_products/closed").S("raw_openapis"), insider.Get("/api_products/closed").S("raw_openapis")}, []string{"[]", "[" + shapes + "]"})
+		pt.Lacks(t, e.Visitor().Get("/products/closed").Says("for subscribers").Body, "/shapes")
+	})
+}
+
+// OpenAPI: then a broken file.
+func TestABrokenFileLeavesTheStoredOneAlone(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		good, path := "\uFEFF"+read(t, "../openapi/testdata/shapes.yaml"), "/api_products/"+e.Product("shapes")
+		e.Admin.Do("PUT", path+"/openapi", good).Is(200, `"api_count":5`, "never opens other files")
+		e.Admin.Do("PUT", path+"/openapi", "openapi: 3.0.0\ninfo:\n  title: a: b\n").Is(400, "line 3")
+		e.Admin.Do("PUT", path+"/openapi", strings.Repeat(" ", 20<<20+1)).Is(413, "20 MiB")
+		admin := e.SignIn(pt.AdminEmail)
+		pt.Has(t, admin.Upload("/provider/products/shapes/openapi", "file", []byte(`{"info": {"_postman_id": "1"}}`)).Answers(400).Words(".field-error"), "Postman")
+		admin.Upload("/provider/products/shapes/openapi", "file", make([]byte, 20<<20+1)).Answers(413, "20 MiB")
+
+		e = e.Restart()
+		pt.Equal(t, "the download", e.Visitor().Get("/products/shapes/openapi").Body, good)
+		e.Visitor().Get("/products/shapes").Says("/shapes/{id}")
+		e.Admin.Delete(path + "/openapi")
+		pt.Equal(t, "removed", e.Count("documents")+e.Count("operations"), 0)
+	})
+}
+
+func TestPortals(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		partners := "/portals/" + e.Admin.Create("/portals", pt.J{"name": "Partners", "host": "Partners.example.com", "color": "#FFCC00"}).ID()
+		e.Admin.Do("POST", "/portals", pt.J{"name": "Other", "host": "partners.example.com"}).Is(409, "host")
+		e.Admin.Do("PATCH", partners, pt.J{"color": "red;}"}).Is(400, "color")
+		e.Admin.Do("PUT", partners+"/logo", "<html>").Is(400, "PNG")
+		e.Admin.Do("PUT", partners+"/logo", `<svg xmlns="http://www.w3.org/2000/svg"/>`).Is(200)
+		e.Admin.Create(partners+"/api_products", pt.J{"id": "theirs", "name": "Theirs", "slug": e.Product("ours"), "status": "published"})
+		pt.Equal(t, "by query", e.Admin.Get("/api_products?portal_id="+pt.IDOf(partners)).Pluck("id"), []string{"theirs"})
+		e.Admin.Do("GET", partners+"/api_products/ours", nil).Is(404)
+		e.Admin.Do("DELETE", "/api_products/theirs?portal_id=default", nil).Is(404)
+		e.Admin.Do("DELETE", partners, nil).Is(409, "products")
+		e.Admin.Do("DELETE", "/portals/default", nil).Is(409)
+
+		there := func(path string) pt.Page { return e.Visitor().Get(path, "Host", "partners.example.com:8443") }
+		hub := there("/").Says("Partners")
+		pt.Equal(t, "cards", hub.Words(".product-card h2")+" "+e.Visitor().Get("/").Words(".product-card h2"), "Theirs ours")
+		there(hub.Find(`link[href*="brand"]`).AttrOr("href", "")).Reply.Is(200, "#ffcc00")
+		pt.Has(t, there(hub.Find(".brand img").AttrOr("src", "")).Header.Get("Content-Security-Policy"), "sandbox")
+		there("/products/theirs").Says()
+		there("/products/ours").Answers(404)
+		e.Visitor().Get("/products/theirs").Answers(404)
+	})
+}
+
+// Real documents are other people's, so they are not in the repository. Their manifest has a file and its count in columns 1 and 4.
+func TestRealDocuments(t *testing.T) {
+	t.Parallel()
+	dir := os.Getenv("PORTICO_TEST_DOCUMENTS")
+	if dir == "" {
+		dir = "../../../shared/openapi"
+	}
+	manifest, err := os.ReadFile(filepath.Join(dir, "MANIFEST.tsv"))
+	if err != nil {
+		t.Skip("skipped: PORTICO_TEST_DOCUMENTS names no folder of real documents")
+	}
+	e := pt.New(t, pt.SQLite)
+	for i, line := range strings.Split(strings.TrimSpace(string(manifest)), "\n")[1:] {
+		columns, id := strings.Split(line, "\t"), e.Product(fmt.Sprint("real", i))
+		pt.Equal(t, columns[0], e.Admin.Do("PUT", "/api_products/"+id+"/openapi", read(t, filepath.Join(dir, columns[0]))).Is(200).S("api_count"), columns[3])
+		shown := 0
+		for next, more := "/products/"+id, true; more; {
+			page := e.Visitor().Get(next).Says()
+			if len(page.Body) > 300_000 {
+				t.Errorf("%s: a product page of %d bytes", columns[0], len(page.Body))
+			}
+			for _, operation := range page.Find("details.operation").EachIter() {
+				pt.Fetch(t, "GET", e.URL+operation.AttrOr("hx-get", ""), nil, "HX-Request", "true").Is(200, "Link to this operation")
+				shown++
+			}
+			next, more = page.Find("a[rel=next]").Attr("href")
+		}
+		pt.Equal(t, columns[0]+": operations shown", shown, e.Count("operations WHERE product_id = ?", id))
+	}
+}
