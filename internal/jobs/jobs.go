@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/riverqueue/river"
-	"github.com/riverqueue/river/riverdriver"
 	"github.com/riverqueue/river/riverdriver/riverdatabasesql"
 	"github.com/riverqueue/river/riverdriver/riversqlite"
 	"github.com/riverqueue/river/rivermigrate"
@@ -41,20 +40,22 @@ type Job interface {
 
 // Runner enqueues jobs and, once started, works them.
 type Runner struct {
-	driver  riverdriver.Driver[*sql.Tx]
-	workers *river.Workers
-	client  *river.Client[*sql.Tx]
-	log     *slog.Logger
+	reader   *sql.DB
+	postgres bool
+	driver   *peeking
+	workers  *river.Workers
+	client   *river.Client[*sql.Tx]
+	log      *slog.Logger
 }
 
-// New takes the pool that writes.
-func New(db *sql.DB, postgres bool, log *slog.Logger) (*Runner, error) {
-	r := &Runner{driver: riversqlite.New(db), workers: river.NewWorkers(), log: slog.New(warningsOnly{log.Handler()})}
+// New starts nothing.
+func New(reader, writer *sql.DB, postgres bool, log *slog.Logger) (*Runner, error) {
+	r := &Runner{reader: reader, postgres: postgres, driver: &peeking{Driver: riversqlite.New(writer)}, workers: river.NewWorkers(), log: slog.New(warningsOnly{log.Handler()})}
 	if postgres {
-		r.driver = riverdatabasesql.New(db)
+		r.driver.Driver = riverdatabasesql.New(writer)
 	}
 	var err error
-	r.client, err = river.NewClient(r.driver, &river.Config{
+	r.client, err = river.NewClient[*sql.Tx](r.driver, &river.Config{
 		Logger:  r.log,
 		Workers: r.workers,
 		Queues: map[string]river.QueueConfig{
@@ -81,7 +82,7 @@ func New(db *sql.DB, postgres bool, log *slog.Logger) (*Runner, error) {
 
 // Migrate brings River's own tables up to date.
 func (r *Runner) Migrate(ctx context.Context) error {
-	migrator, err := rivermigrate.New(r.driver, &rivermigrate.Config{Logger: r.log})
+	migrator, err := rivermigrate.New(r.driver.Driver, &rivermigrate.Config{Logger: r.log})
 	if err != nil {
 		return err
 	}
@@ -104,7 +105,12 @@ func (r *Runner) Insert(ctx context.Context, tx *sql.Tx, jobs []Job) error {
 }
 
 // Start works jobs until Stop.
-func (r *Runner) Start(ctx context.Context) error { return r.client.Start(ctx) }
+func (r *Runner) Start(ctx context.Context) error {
+	if err := r.driver.prepare(ctx, r.reader, r.postgres); err != nil {
+		return err
+	}
+	return r.client.Start(ctx)
+}
 
 // Stop gives running jobs a moment, then puts them back for the next start.
 func (r *Runner) Stop(ctx context.Context) error { return r.client.Stop(ctx) }

@@ -3,6 +3,7 @@ package provision
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"time"
 
@@ -81,7 +82,7 @@ func (s *Service) push(ctx context.Context, job pushJob, adapter gateway.Adapter
 		if err := tx.Exec("DELETE FROM leases WHERE name = ? AND holder = ?", lease, plan.state.Revision).Error; err != nil || stopping {
 			return err
 		}
-		s.Observe(failure == nil)
+		s.Observe(failure == nil && !slices.ContainsFunc(report.Outcomes, func(o gateway.Outcome) bool { return o.Failure != nil }))
 		retryAfter, err = s.record(tx, job, plan, report, failure)
 		return err
 	})

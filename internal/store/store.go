@@ -95,7 +95,7 @@ func connect(ctx context.Context, config Config) (_ *Store, err error) {
 			_ = s.Close()
 		}
 	}()
-	if s.Jobs, err = jobs.New(s.Writer, s.Postgres, s.Log); err != nil {
+	if s.Jobs, err = jobs.New(s.Reader, s.Writer, s.Postgres, s.Log); err != nil {
 		return nil, err
 	}
 	if s.read, err = s.orm(s.Reader); err != nil {

@@ -1,0 +1,43 @@
+package jobs
+
+import (
+	"context"
+	"database/sql"
+
+	"github.com/riverqueue/river/riverdriver"
+)
+
+// peeking asks a prepared, read-only query whether any job is due before River
+// tries to claim some. River polls each queue ten times a second, and on SQLite
+// its own statement would keep an idle process at a tenth of a core.
+type peeking struct {
+	riverdriver.Driver[*sql.Tx]
+	due *sql.Stmt
+}
+
+func (p *peeking) prepare(ctx context.Context, reader *sql.DB, postgres bool) (err error) {
+	now := "datetime('now', 'subsec')"
+	if postgres {
+		now = "now()"
+	}
+	p.due, err = reader.PrepareContext(ctx, "SELECT EXISTS (SELECT 1 FROM river_job WHERE state = 'available' AND queue = $1 AND scheduled_at <= "+now+")")
+	return err
+}
+
+func (p *peeking) GetExecutor() riverdriver.Executor {
+	return peekingExecutor{p.Driver.GetExecutor(), p}
+}
+
+type peekingExecutor struct {
+	riverdriver.Executor
+	driver *peeking
+}
+
+func (e peekingExecutor) JobGetAvailable(ctx context.Context, params *riverdriver.JobGetAvailableParams) (*riverdriver.JobGetAvailableResult, error) {
+	var due bool
+	if err := e.driver.due.QueryRowContext(ctx, params.Queue).Scan(&due); err != nil || !due {
+		// A database that is away is reported once by the access check, not at every poll.
+		return &riverdriver.JobGetAvailableResult{}, nil //nolint:nilerr
+	}
+	return e.Executor.JobGetAvailable(ctx, params)
+}
