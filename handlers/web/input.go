@@ -95,6 +95,9 @@ func bindValue(name, value string, field reflect.StructField, target reflect.Val
 		if target.SetBool(on); err != nil {
 			return models.Invalid(name, "%s must be true or false.", name)
 		}
+	case target.Type() == reflect.TypeFor[*int64]():
+		target.Set(reflect.ValueOf(new(int64)))
+		return bindValue(name, value, field, target.Elem())
 	case target.CanInt():
 		number, err := strconv.ParseInt(trimmed, 10, 64)
 		if target.SetInt(number); err != nil {

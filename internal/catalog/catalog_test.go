@@ -158,9 +158,6 @@ func TestPortals(t *testing.T) {
 func TestRealDocuments(t *testing.T) {
 	t.Parallel()
 	dir := os.Getenv("PORTICO_TEST_DOCUMENTS")
-	if dir == "" {
-		dir = "../../../shared/openapi"
-	}
 	manifest, err := os.ReadFile(filepath.Join(dir, "MANIFEST.tsv"))
 	if err != nil {
 		t.Skip("skipped: PORTICO_TEST_DOCUMENTS names no folder of real documents")

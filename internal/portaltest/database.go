@@ -41,9 +41,10 @@ var (
 	})
 )
 
-// Main runs a package's tests and removes its cluster.
+// Main runs a package's tests and removes its cluster and its binary.
 func Main(m *testing.M) {
 	defer func() {
+		_ = os.RemoveAll(buildDir)
 		if cluster != nil {
 			cluster.Remove()
 		}

@@ -5,6 +5,7 @@ import (
 	"crypto/x509"
 	"errors"
 	"io"
+	"log"
 	"mime"
 	"mime/multipart"
 	"net"
@@ -58,7 +59,7 @@ func NewMailbox(t testing.TB, demands MailServer) *Mailbox {
 		m.SMTP.Username, m.SMTP.Password = "portico", Password
 	}
 	server := smtp.NewServer(smtp.BackendFunc(func(conn *smtp.Conn) (smtp.Session, error) { return &mailSession{box: m, conn: conn}, nil }))
-	server.AllowInsecureAuth = true
+	server.AllowInsecureAuth, server.ErrorLog = true, log.New(io.Discard, "", 0)
 	if demands.StartTLS || demands.ImplicitTLS {
 		// httptest has a certificate for 127.0.0.1 to lend.
 		lender := httptest.NewTLSServer(nil)

@@ -20,7 +20,7 @@ func NewReports(db *store.Store) *Reports { return &Reports{store: db} }
 // Filter narrows a report.
 type Filter struct {
 	models.ListQuery
-	StartAt        int64    `query:"start_at" doc:"Epoch seconds. 24 hours before end_at by default."`
+	StartAt        *int64   `query:"start_at" doc:"Epoch seconds. 24 hours before end_at by default."`
 	EndAt          int64    `query:"end_at" doc:"Epoch seconds. Now by default."`
 	ApplicationIDs []string `query:"application_id"`
 	ProductIDs     []string `query:"api_product_id"`
@@ -49,7 +49,10 @@ var listing = store.Listing{
 // Hourly lists calls by product and hour, for every hour that overlaps the range.
 func (r *Reports) Hourly(ctx context.Context, actor models.Actor, filter Filter) (models.Page[models.Calls], error) {
 	end := cmp.Or(filter.EndAt, r.store.Now().Unix())
-	start := cmp.Or(filter.StartAt, max(end-day, 0))
+	start := max(end-day, 0)
+	if filter.StartAt != nil {
+		start = *filter.StartAt
+	}
 	if start < 0 || start > end {
 		return models.Page[models.Calls]{}, models.Invalid("start_at", "start_at must be epoch seconds, and not after end_at.")
 	}

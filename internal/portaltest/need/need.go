@@ -57,6 +57,9 @@ func LoopbackAddr() (addr string, err error) {
 	return "", err
 }
 
+// RecoveryTime is the promised time in which a crashed process's jobs are done by another.
+const RecoveryTime = 2 * time.Minute
+
 // Eventually waits until the condition holds. Its deadline only keeps a broken test from hanging.
 func Eventually(t testing.TB, what string, condition func() bool) {
 	t.Helper()

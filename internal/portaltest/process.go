@@ -1,0 +1,158 @@
+package portaltest
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+
+	"portico/internal/portaltest/need"
+	"portico/internal/store"
+)
+
+var (
+	buildDir string
+	// binary is built once for a package, unless PORTICO_TEST_BINARY names one.
+	binary = sync.OnceValues(func() (_ string, err error) {
+		if named := os.Getenv("PORTICO_TEST_BINARY"); named != "" {
+			return named, nil
+		}
+		if buildDir, err = os.MkdirTemp("", "portico-binary-"); err != nil {
+			return "", err
+		}
+		path := filepath.Join(buildDir, "portico")
+		if output, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", path, "portico/cmd/portico").CombinedOutput(); err != nil {
+			return "", fmt.Errorf("%w\n%s", err, output)
+		}
+		return path, nil
+	})
+)
+
+// Process is the real binary, in a folder of its own and with no variables but its settings.
+type Process struct {
+	*Site
+	Dir string
+	// Settings are NAME=value; a later one wins.
+	Settings []string
+	// Output is all that the server has printed since it was last started.
+	Output *Buffer
+
+	server *exec.Cmd
+	exited chan struct{}
+}
+
+// NewProcess sets Portico up with a database, an address and its first admin, and starts nothing.
+func NewProcess(t testing.TB, db store.Config, settings ...string) *Process {
+	t.Helper()
+	addr := need.FreeAddr(t)
+	p := &Process{Site: NewSite(t, "http://"+addr), Dir: t.TempDir(), Settings: append([]string{
+		"PORTICO_ADDR=" + addr, "PORTICO_DATABASE_URL=" + db.URL, "PORTICO_SECRET=" + db.Secret, "PORTICO_OUTBOUND_ALLOW=127.0.0.0/8",
+		"PORTICO_ADMIN_EMAIL=" + AdminEmail, "PORTICO_ADMIN_PASSWORD=" + Password, "PORTICO_ADMIN_TOKEN=" + AdminToken,
+	}, settings...)}
+	if db.SQLitePath != "" {
+		p.Settings = slices.Insert(p.Settings, 0, "PORTICO_DATA_DIR="+filepath.Dir(db.SQLitePath))
+	}
+	t.Cleanup(p.Kill)
+	return p
+}
+
+func (p *Process) command(args ...string) *exec.Cmd {
+	p.T.Helper()
+	path, err := binary()
+	Must(p.T, err)
+	command := exec.Command(path, args...)
+	command.Dir, command.Env = p.Dir, p.Settings
+	return command
+}
+
+// Launch starts the server without waiting for it.
+func (p *Process) Launch(args ...string) *Process {
+	p.T.Helper()
+	server, exited := p.command(append([]string{"serve"}, args...)...), make(chan struct{})
+	p.Output = &Buffer{}
+	server.Stdout, server.Stderr = p.Output, p.Output
+	Must(p.T, server.Start())
+	p.server, p.exited = server, exited
+	go func() { _ = server.Wait(); close(exited) }()
+	return p
+}
+
+// Ready waits until the server and its database answer.
+func (p *Process) Ready() *Process {
+	p.T.Helper()
+	need.Eventually(p.T, "Portico is ready", func() bool {
+		select {
+		case <-p.exited:
+			p.T.Fatalf("Portico exited: %s", p.Output)
+		default:
+		}
+		return Fetch(p.T, "GET", p.URL+"/readyz", nil).Status == 200
+	})
+	return p
+}
+
+// Start is Launch and Ready.
+func (p *Process) Start(args ...string) *Process { p.T.Helper(); return p.Launch(args...).Ready() }
+
+// PID is the running server's.
+func (p *Process) PID() int { return p.server.Process.Pid }
+
+// Stop sends SIGTERM, and ends the test unless the server exits cleanly.
+func (p *Process) Stop() {
+	p.T.Helper()
+	Must(p.T, p.server.Process.Signal(syscall.SIGTERM))
+	if <-p.exited; !p.server.ProcessState.Success() {
+		p.T.Fatalf("Portico did not stop cleanly: %s", p.Output)
+	}
+}
+
+// Kill sends SIGKILL and waits until the server is gone.
+func (p *Process) Kill() {
+	if p.server == nil {
+		return
+	}
+	_ = p.server.Process.Kill()
+	<-p.exited
+	for line := range strings.Lines(p.Output.String()) {
+		if p.T.Failed() && strings.TrimSpace(line) != "" && !strings.Contains(line, "level=INFO") {
+			p.T.Logf("Portico said: %s", line)
+		}
+	}
+}
+
+// Run ends the test unless a command succeeds, and returns all that it printed.
+func (p *Process) Run(stdin string, args ...string) string {
+	p.T.Helper()
+	command := p.command(args...)
+	command.Stdin = strings.NewReader(stdin)
+	output, err := command.CombinedOutput()
+	if err != nil {
+		p.T.Fatalf("portico %s: %v\n%s", args, err, output)
+	}
+	return string(output)
+}
+
+// Refuses ends the test unless a command fails, with further settings, and returns its complaint.
+func (p *Process) Refuses(line string, settings ...string) string {
+	p.T.Helper()
+	var complaint bytes.Buffer
+	command := p.command(strings.Fields(line)...)
+	command.Env, command.Stderr = slices.Concat(command.Env, settings), &complaint
+	Must(p.T, command.Start())
+	// A server that wrongly starts is ended with the test.
+	p.T.Cleanup(func() { _ = command.Process.Kill() })
+	failure := make(chan error, 1)
+	go func() { failure <- command.Wait() }()
+	need.Eventually(p.T, fmt.Sprint("portico ", line, settings, " ends"), func() bool { return len(failure) > 0 })
+	if <-failure == nil {
+		p.T.Fatalf("portico %s %s succeeded", line, settings)
+	}
+	Lacks(p.T, complaint.String(), "goroutine ")
+	return complaint.String()
+}
