@@ -1,4 +1,6 @@
 export CGO_ENABLED := 0
+# Builds do not depend on their folder, so every checkout shares one cache.
+export GOFLAGS += -trimpath
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
@@ -7,7 +9,10 @@ LINT_VERSION := v2.15.0
 LINT := bin/tools/$(LINT_VERSION)/golangci-lint
 HTMX := static/assets/lib/htmx.min.js
 
-.PHONY: run build install test lint typecheck generate check-generated
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+BENCH ?= .
+
+.PHONY: run build install dist test golden crash bench lint typecheck generate check-generated
 
 run: build
 	bin/portico serve --demo
@@ -19,8 +24,21 @@ install: build
 	install -d '$(DESTDIR)$(PREFIX)/bin'
 	install -m 0755 bin/portico '$(DESTDIR)$(PREFIX)/bin/portico'
 
+dist: $(HTMX)
+	VERSION='$(VERSION)' LDFLAGS='$(LDFLAGS)' PLATFORMS='$(PLATFORMS)' .ci/dist
+
+# Much of the time goes in waiting for other processes, so more packages run at once than there may be cores.
 test: $(HTMX)
-	go test -timeout 14m ./...
+	go test -p 4 -timeout 14m ./...
+
+golden: $(HTMX)
+	go test ./handlers ./internal/subscriptions -run 'Snapshot|Manual' -update
+
+crash:
+	go test ./cmd/portico -count=1 -v -timeout 30m -run EveryAcknowledgedChange -kills 200
+
+bench: $(HTMX)
+	go test ./cmd/portico-bench -v -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 90m
 
 lint: $(LINT)
 	$(LINT) run

@@ -24,7 +24,9 @@ const emptyEchoAddr = "PORTICO_BENCH_EMPTY_ECHO"
 func TestMain(m *testing.M) {
 	if addr := os.Getenv(emptyEchoAddr); addr != "" {
 		e := echo.New()
-		e.GET("/gate/:product", func(c echo.Context) error { return c.NoContent(http.StatusOK) })
+		for _, path := range []string{"/gate/:product", "/healthz"} {
+			e.GET(path, func(c echo.Context) error { return c.NoContent(http.StatusOK) })
+		}
 		log.Fatal(e.Start(addr))
 	}
 	pt.Main(m)

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"portico/handlers"
+	"portico/handlers/gate"
 	"portico/internal/accounts"
 	"portico/internal/demo"
 	"portico/internal/portal"
@@ -56,12 +57,11 @@ func (c serveCommand) Run(ctx context.Context, s *settings) (err error) {
 	log := app.Store.Log
 	server := &http.Server{
 		Handler:           handlers.New(app, handlers.Options{TrustedProxies: proxies, Demo: c.Demo}),
-		ReadHeaderTimeout: 10 * time.Second,
+		ReadHeaderTimeout: gate.HeaderTimeout,
 		ReadTimeout:       5 * time.Minute,
-		// Longer than gateways keep a connection, so that it is never Portico that closes one in use.
-		IdleTimeout:    5 * time.Minute,
-		MaxHeaderBytes: 128 << 10,
-		ErrorLog:       slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+		IdleTimeout:       gate.IdleTimeout,
+		MaxHeaderBytes:    128 << 10,
+		ErrorLog:          slog.NewLogLogger(log.Handler(), slog.LevelWarn),
 	}
 	if len(static.Files().HTMX.Content) == 0 {
 		log.Warn("this binary was built without htmx, so every action reloads its page; `make build` includes it")
@@ -69,7 +69,7 @@ func (c serveCommand) Run(ctx context.Context, s *settings) (err error) {
 	log.Info("listening", "addr", listener.Addr().String(), "base_url", app.Site, "version", version, "postgres", app.Store.Postgres, "mail", app.Notify.MailEnabled())
 	fmt.Print(greeting)
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
+	go func() { failed <- server.Serve(gate.NewListener(listener, app.Access)) }()
 	// Migrating and hashing a first password leave more behind than an idle server needs.
 	debug.FreeOSMemory()
 

@@ -15,10 +15,10 @@ import (
 func TestTheDemoDoesTheMainJob(t *testing.T) {
 	t.Parallel()
 	p := bare(t).Start("--demo")
-	password := pt.Find(t, p.Output.String(), `Password +(\S+)`)
+	password := p.Printed(`Password +(\S+)`)
 	signIn := func(role string) *pt.Visitor {
 		v := p.Visitor()
-		v.Get("/login").Submit("/login", "email", pt.Find(t, p.Output.String(), role+` +(\S+@example.com)`), "password", password).Says("Sign out")
+		v.Get("/login").Submit("/login", "email", p.Printed(role+` +(\S+@example.com)`), "password", password).Says("Sign out")
 		return v
 	}
 	developer := signIn("Developer")
@@ -77,8 +77,8 @@ func TestFirstStartSetUpLinkAndMasterSecret(t *testing.T) {
 	t.Parallel()
 	p := bare(t).Start("--log-format=json")
 	pt.Has(t, p.Refuses("serve"), "PORTICO_ADDR", "in use")
-	pt.Equal(t, "first log line", pt.ParseJSON(p.Output.String()).S("msg"), "listening")
-	link := pt.Find(t, p.Output.String(), `http://\S+/setup/\S+`)
+	pt.Equal(t, "first log line", pt.ParseJSON(p.Printed(`\{.*\}`)).S("msg"), "listening")
+	link := p.Printed(`http://\S+/setup/\S+`)
 	p.Visitor().Get(link).Submit("", "name", "Sample Admin", "email", pt.AdminEmail, "password", pt.Password).Says("Sign out")
 	p.Visitor().Get(link).Is(404)
 	p.Stop()

@@ -17,9 +17,7 @@ import (
 // Mount registers the check, without middleware, and the OAuth routes.
 func Mount(e *echo.Echo, app *portal.Portal, common echo.MiddlewareFunc) {
 	check := func(c echo.Context) error {
-		// Read from the path, because Echo fills in no parameters for a method that it does not know.
-		productID, _, _ := strings.Cut(strings.TrimPrefix(c.Request().URL.Path, "/gate/"), "/")
-		if Admit(app, c, productID) {
+		if admit(app, c, productID(c.Request())) {
 			c.Response().WriteHeader(http.StatusOK)
 		}
 		return nil
@@ -32,44 +30,60 @@ func Mount(e *echo.Echo, app *portal.Portal, common echo.MiddlewareFunc) {
 	mountOAuth(e, app, common)
 }
 
-// Admit sets the identity headers of an allowed call, and answers any other itself.
-func Admit(app *portal.Portal, c echo.Context, productID string) bool {
+// productID is read from the path, because Echo fills in no parameters for a method that it does not know.
+func productID(request *http.Request) (id string) {
+	if rest, isCheck := strings.CutPrefix(request.URL.Path, "/gate/"); isCheck {
+		id, _, _ = strings.Cut(rest, "/")
+	}
+	return id
+}
+
+// admit sets the identity headers of an allowed call, and answers any other itself.
+func admit(app *portal.Portal, c echo.Context, productID string) bool {
 	decision := access.Check(c.Request().Context(), app.Access, productID, call{c.Request()})
-	header := c.Response().Header()
+	describe(decision, c.Response().Header().Set)
 	if decision.Outcome == access.Allowed {
-		// Slices of the cached identity, so that the usual answer allocates nothing for its values.
-		header["X-Portico-Application-Id"] = decision.Identity[0:1:1]
-		header["X-Portico-Developer-Id"] = decision.Identity[1:2:2]
-		header["X-Portico-Subscription-Id"] = decision.Identity[2:3:3]
 		return true
 	}
-	refusal := refusals[decision.Outcome]
-	header.Set(echo.HeaderCacheControl, "no-store")
-	if decision.Outcome == access.Unknown {
-		header.Set(echo.HeaderWWWAuthenticate, challenge(decision.Auth))
-	} else if decision.RetryAfter > 0 {
-		header.Set(echo.HeaderRetryAfter, web.Seconds(decision.RetryAfter))
-	}
+	refusal := verdicts[decision.Outcome]
 	// If this cannot be written, the gateway is gone.
 	_ = c.JSONBlob(refusal.status, refusal.body)
 	return false
 }
 
-type refusal struct {
+// describe gives the headers of a decision's answer.
+func describe(decision access.Decision, set func(name, value string)) {
+	if decision.Outcome == access.Allowed {
+		set("X-Portico-Application-Id", decision.ApplicationID)
+		set("X-Portico-Developer-Id", decision.DeveloperID)
+		set("X-Portico-Subscription-Id", decision.SubscriptionID)
+		return
+	}
+	set(echo.HeaderContentType, echo.MIMEApplicationJSON)
+	set(echo.HeaderCacheControl, "no-store")
+	if decision.Outcome == access.Unknown {
+		set(echo.HeaderWWWAuthenticate, challenge(decision.Auth))
+	} else if decision.RetryAfter > 0 {
+		set(echo.HeaderRetryAfter, web.Seconds(decision.RetryAfter))
+	}
+}
+
+type verdict struct {
 	status int
 	body   []byte
 }
 
-func newRefusal(status int, message string) refusal {
-	return refusal{status, web.NewFailure(status, message).JSON()}
+func refusal(status int, message string) verdict {
+	return verdict{status, web.NewFailure(status, message).JSON()}
 }
 
-var refusals = [...]refusal{
-	access.Unknown:     newRefusal(http.StatusUnauthorized, "The call has no credential, or one that is unknown, deleted or expired."),
-	access.Forbidden:   newRefusal(http.StatusForbidden, "The credential has no access to this product now."),
-	access.RateLimited: newRefusal(http.StatusTooManyRequests, "The call is over the plan's rate limit."),
-	access.QuotaUsed:   newRefusal(http.StatusTooManyRequests, "The plan's quota is used up."),
-	access.Unavailable: newRefusal(http.StatusServiceUnavailable, "Portico cannot tell now whether this call is allowed."),
+var verdicts = [...]verdict{
+	access.Allowed:     {status: http.StatusOK},
+	access.Unknown:     refusal(http.StatusUnauthorized, "The call has no credential, or one that is unknown, deleted or expired."),
+	access.Forbidden:   refusal(http.StatusForbidden, "The credential has no access to this product now."),
+	access.RateLimited: refusal(http.StatusTooManyRequests, "The call is over the plan's rate limit."),
+	access.QuotaUsed:   refusal(http.StatusTooManyRequests, "The plan's quota is used up."),
+	access.Unavailable: refusal(http.StatusServiceUnavailable, "Portico cannot tell now whether this call is allowed."),
 }
 
 // challenge is one header, because older nginx passes on only the first.

@@ -65,7 +65,7 @@ var slotSeed = maphash.MakeSeed()
 func slotOf(id string) slot { return slot(maphash.String(slotSeed, id)) }
 
 func (f *freshness) fresh(loadedAt uint64, subject slot) bool {
-	return f.stamps[subject].Load() <= loadedAt && f.floor.Load() <= loadedAt
+	return f.epoch.Load() == loadedAt || (f.stamps[subject].Load() <= loadedAt && f.floor.Load() <= loadedAt)
 }
 
 func (f *freshness) invalidate(changes []models.AccessChange) {

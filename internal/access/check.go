@@ -31,14 +31,13 @@ const (
 // OutcomeNames are by Outcome.
 var OutcomeNames = [...]string{"allowed", "unauthorized", "forbidden", "rate_limited", "quota_used", "unavailable"}
 
-// Identity is the ids of the application, the developer and the subscription, in that order.
-// It is shared and must not be changed.
-type Identity = *[3]string
+// Identity says whose an allowed call is.
+type Identity struct{ ApplicationID, DeveloperID, SubscriptionID string }
 
 // Decision is an outcome with what goes with it.
 type Decision struct {
+	Identity
 	Outcome    Outcome
-	Identity   Identity
 	RetryAfter time.Duration
 	Auth       models.Auth
 }
@@ -127,7 +126,7 @@ func (c *Checker) decide(ctx context.Context, p *product, presented Presented) D
 		plan, _ := p.Plan(e.planID)
 		switch verdict, wait := e.meter.Take(plan, e.credentialID, now); verdict {
 		case usage.Counted:
-			return Decision{Outcome: Allowed, Identity: &e.identity}
+			return Decision{Outcome: Allowed, Identity: e.Identity}
 		case usage.TooFast:
 			return Decision{Outcome: RateLimited, RetryAfter: wait}
 		case usage.QuotaUsed:

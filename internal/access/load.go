@@ -44,9 +44,9 @@ type entry struct {
 	subscribedUntil int64
 	meter           *usage.Meter
 	kind            models.CredentialKind
-	identity        [3]string
 	credentialID    string
 	teamID, planID  string
+	Identity
 }
 
 var nobody = &entry{}
@@ -145,7 +145,7 @@ func (c *Checker) loadEntry(ctx context.Context, productID string, presented Pre
 	// Many entries hold the same few of these.
 	e.kind, e.planID, e.teamID, quota.ApplicationID = shared(e.kind), shared(e.planID), shared(e.teamID), shared(quota.ApplicationID)
 	// Gateways need every identity header, so a requester who is gone is stood in for by the team.
-	e.identity = [3]string{quota.ApplicationID, shared(cmp.Or(developerID, e.teamID)), subscriptionID}
+	e.Identity = Identity{quota.ApplicationID, shared(cmp.Or(developerID, e.teamID)), subscriptionID}
 	if subscribed {
 		e.subscribedUntil, e.meter = deadline(termEnd), c.meters.For(quota)
 	}

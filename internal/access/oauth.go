@@ -47,7 +47,7 @@ func (c *Checker) AuthenticateClient(ctx context.Context, id, secret string) (Cl
 	if e == nobody || id == "" {
 		return Client{}, models.Unauthorized("The client is unknown, or its secret is wrong or has expired.")
 	}
-	return Client{ApplicationID: e.identity[0], presented: presented}, nil
+	return Client{ApplicationID: e.ApplicationID, presented: presented}, nil
 }
 
 // opens lists the products that a credential opens now, by the same rule as a check.
@@ -124,7 +124,7 @@ func (c *Checker) Introspect(ctx context.Context, asker Asker, token string) (In
 	if err != nil || e == nobody {
 		return Introspection{}, err
 	}
-	applicationID := e.identity[0]
+	applicationID := e.ApplicationID
 	products, err := c.opens(ctx, applicationID, presented)
 	if err != nil {
 		return Introspection{}, err

@@ -86,7 +86,8 @@ func (r Reply) Is(status int, parts ...string) Reply {
 	return r
 }
 
-var transport = &http.Transport{MaxIdleConnsPerHost: 64}
+// Checks have connections of their own, as they have from a gateway.
+var transport, checkTransport = &http.Transport{MaxIdleConnsPerHost: 64}, &http.Transport{MaxIdleConnsPerHost: 64}
 
 func noRedirects(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -99,6 +100,13 @@ func (p *Process) Ready() *Process {
 
 // Start is Launch and Ready.
 func (p *Process) Start(args ...string) *Process { p.T.Helper(); return p.Launch(args...).Ready() }
+
+// Printed waits until the server has printed a match, and returns it as Find does.
+func (p *Process) Printed(pattern string) string {
+	p.T.Helper()
+	need.Eventually(p.T, "Portico prints "+pattern, func() bool { return regexp.MustCompile(pattern).MatchString(p.Output.String()) })
+	return Find(p.T, p.Output.String(), pattern)
+}
 
 // PID is the running server's.
 func (p *Process) PID() int { return p.server.Process.Pid }
