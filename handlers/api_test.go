@@ -44,6 +44,7 @@ func TestBadInputGetsTheContractsErrorAndChangesNothing(t *testing.T) {
 			}
 			e.Admin.Do("POST", path, `{"name": "`+strings.Repeat("x", 1<<20)+`"}`).Is(413, "1 MiB")
 		}
+		dev.Do("POST", "/api_products/maps/subscriptions", `{"application_id": "\u0000", "application_id": null}`).Is(400, "NUL")
 		dev.Do("POST", "/subscriptions", `{"applications": ["\u0000"], "api_products": ["maps"]}`).Is(400, "applications")
 		dev.Do("POST", "/subscriptions", `{"use_case": []}`).Is(400, `"use_case must be a string`)
 		e.Admin.Do("PATCH", dev.Sub, `{"expires_at": "tomorrow"}`).Is(400, "RFC 3339")
@@ -68,6 +69,19 @@ func TestBadInputGetsTheContractsErrorAndChangesNothing(t *testing.T) {
 }
 
 // Lists: a developer has 130 applications.
+func TestNullLeavesASwitchAloneAndSortsLast(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		dev := e.Subscriber("dev", e.Product("maps", pt.Auto, pt.J{"version": "7", "auth": pt.J{"key-auth": pt.J{}, "oauth": pt.J{}}}))
+		before := e.Admin.Get("/api_products/maps")
+		pt.Equal(t, "product", e.Admin.Patch("/api_products/maps", `{"auth": null, "version": null, "subscription_auto_approval": null, "can_view_unsubscribed": null}`), before)
+		pt.Equal(t, "active", dev.Patch("/applications/"+dev.App, `{"active": null}`).S("active"), "true")
+		dev.Subscribe(dev.App, e.Product("term", pt.J{"term_days": 1}))
+		for _, direction := range []string{"asc", "desc"} {
+			pt.Equal(t, direction, dev.Get("/subscriptions?order_by=expires_at&direction="+direction).Pluck("api_product_id"), []string{"term", "maps"})
+		}
+	})
+}
+
 func TestListsPageSearchAndOrder(t *testing.T) {
 	pt.Each(t, func(t *testing.T, e *pt.Env) {
 		dev := e.Developer("dev")

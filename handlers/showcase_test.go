@@ -1,6 +1,7 @@
 package handlers_test
 
 import (
+	"fmt"
 	"net/url"
 	"testing"
 	"time"
@@ -15,7 +16,7 @@ type showcase struct {
 	*pt.Env
 	dev                                                                *pt.Client
 	app, sub, failed, team, approval, point, gateway, delivery, portal string
-	invitation, reset                                                  string
+	invitation, reset, verify                                          string
 	pipeline, receiver                                                 *pt.Receiver
 }
 
@@ -55,7 +56,7 @@ func newShowcase(t *testing.T, db pt.Database) *showcase {
 	s.Visitor().Post("/signup", url.Values{"email": {"invited@example.com"}, "password": {demo.Password(s.App)}}).Says()
 	s.invitation = s.dev.Create("/teams/"+s.team+"/members", pt.J{"email": "invited@example.com"}).S("invitation_url")[len(s.URL):]
 	s.Settle()
-	box.Take()
+	s.verify = pt.Find(t, fmt.Sprint(box.Take()), `/verify/\w+`)
 	s.Visitor().Post("/forgot", url.Values{"email": {demo.DeveloperEmail}})
 	s.Settle()
 	s.reset = pt.Find(t, box.Take()[0].Text, `/reset/\w+`)
@@ -82,6 +83,7 @@ func (s *showcase) pages() (all []page) {
 	add("sign-in", "/login", "main a.button", "Continue with Sample ID")
 	add("sign-up", "/signup", "label", "Name E-mail address Password")
 	add("forgot", "/forgot", "main button", "Send me a link")
+	add("confirm-address", s.verify, "main button", "Yes, I signed up")
 	add("reset", s.reset, "label", "New password")
 	add("link-expired", "/verify/gone", "[role=alert]", "This link has expired").status = 400
 	add("not-found", "/products/loyalty", "main", "Product not found").status = 404

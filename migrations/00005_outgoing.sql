@@ -25,6 +25,7 @@ CREATE TABLE deliveries (
 CREATE INDEX deliveries_order ON deliveries (created_at, id);
 CREATE INDEX deliveries_status ON deliveries (status, created_at, id);
 CREATE INDEX deliveries_product ON deliveries (product_id, created_at, id);
+CREATE INDEX deliveries_unsent ON deliveries (subscription_id) WHERE status = 'pending';
 
 CREATE TABLE delivery_attempts (
     delivery_id TEXT NOT NULL REFERENCES deliveries (id) ON DELETE CASCADE,
@@ -46,7 +47,7 @@ CREATE TABLE placements (
     state           TEXT NOT NULL,
     mark            BIGINT NOT NULL,
     access          BOOLEAN NOT NULL,
-    confirmed       BOOLEAN NOT NULL,
+    may_hold        BOOLEAN NOT NULL,
     attempts        INTEGER NOT NULL,
     error           TEXT NOT NULL,
     push_digest     TEXT UNIQUE,

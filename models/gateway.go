@@ -51,10 +51,10 @@ type Placement struct {
 	Mark int64
 	// Access is what the latest push said.
 	Access bool
-	// Confirmed is set once the gateway has accepted any push.
-	Confirmed bool
-	Attempts  int
-	Error     string
+	// MayHold says that an earlier push may have left something on the gateway.
+	MayHold  bool
+	Attempts int
+	Error    string
 	// PushDigest names the push under way. A newer change clears it, which voids that push's result.
 	PushDigest *string
 	// ChangesAt is when a pushed secret expires.

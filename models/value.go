@@ -2,6 +2,7 @@ package models
 
 import (
 	"encoding/json"
+	"reflect"
 	"slices"
 	"strconv"
 
@@ -11,7 +12,8 @@ import (
 // NewID returns a UUID that sorts after those made before it.
 func NewID() string { return uuid.Must(uuid.NewV7()).String() }
 
-// Opt is an input field that may be absent. A JSON null sets it to the zero value.
+// Opt is an input field that may be absent. A JSON null empties it; for a switch or
+// an object, which cannot be empty, null counts as absent.
 type Opt[T any] struct {
 	Value T
 	Set   bool
@@ -21,6 +23,9 @@ type Opt[T any] struct {
 func Some[T any](value T) Opt[T] { return Opt[T]{Value: value, Set: true} }
 
 func (o *Opt[T]) UnmarshalJSON(data []byte) error {
+	if kind := reflect.TypeFor[T]().Kind(); string(data) == "null" && (kind == reflect.Bool || kind == reflect.Struct) {
+		return nil
+	}
 	o.Set = true
 	return json.Unmarshal(data, &o.Value)
 }

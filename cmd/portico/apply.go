@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -15,6 +16,13 @@ type applyCommand struct {
 }
 
 func (c applyCommand) Run(ctx context.Context, s *settings) error {
+	if _, err := s.store(existingStore); c.DryRun && errors.Is(err, errNoDatabase) {
+		fmt.Fprintf(os.Stderr, "warning: %v, so the file is compared with an empty installation\n", err)
+		if s.DataDir, err = os.MkdirTemp("", "portico-dry-run-"); err != nil {
+			return err
+		}
+		defer os.RemoveAll(s.DataDir)
+	}
 	app, err := s.open(ctx, createStore)
 	if err != nil {
 		return err

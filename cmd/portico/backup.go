@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -17,7 +19,7 @@ func showProgress(table string, rows int64) {
 }
 
 type backupCommand struct {
-	File string `arg:"" help:"Where to write. It is replaced only by a whole backup."`
+	File string `arg:"" help:"Where to write. An earlier backup there is replaced once the new one is whole."`
 }
 
 func (c backupCommand) Run(ctx context.Context, s *settings) error {
@@ -25,9 +27,8 @@ func (c backupCommand) Run(ctx context.Context, s *settings) error {
 	if err != nil {
 		return err
 	}
-	target, _ := filepath.Abs(c.File)
-	if own, _ := filepath.Abs(config.SQLitePath); config.SQLitePath != "" && (strings.HasPrefix(target, own) || target == filepath.Join(filepath.Dir(own), "secret")) {
-		return fmt.Errorf("%s is part of the installation itself; choose another name", c.File)
+	if err := checkReplaceable(c.File, config.SQLitePath); err != nil {
+		return err
 	}
 	// A newer binary that takes the backup before an upgrade must not do the upgrade.
 	config.KeepSchema = true
@@ -41,6 +42,30 @@ func (c backupCommand) Run(ctx context.Context, s *settings) error {
 	}
 	fmt.Printf("Wrote %s. Keep the master secret too: it is not in the backup, and restoring needs it.\n", c.File)
 	return nil
+}
+
+func checkReplaceable(path, sqlitePath string) error {
+	target, _ := filepath.Abs(path)
+	if own, _ := filepath.Abs(sqlitePath); sqlitePath != "" && strings.HasPrefix(target, own) {
+		return fmt.Errorf("%s is part of the installation itself; choose another name", path)
+	}
+	info, err := os.Stat(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if info.Mode().IsRegular() {
+		existing, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		defer existing.Close()
+		if info.Size() == 0 || backup.Recognises(existing) {
+			return nil
+		}
+	}
+	return fmt.Errorf("%s exists and is not a Portico backup; choose another name", path)
 }
 
 type restoreCommand struct {

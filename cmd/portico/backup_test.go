@@ -7,10 +7,12 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
 	pt "portico/internal/portaltest"
+	"portico/internal/portaltest/need"
 )
 
 func readFile(t testing.TB, path string) []byte {
@@ -43,6 +45,9 @@ func TestABackupOfARunningServerMovesToTheOtherDatabase(t *testing.T) {
 		from := pt.NewProcess(t, db.Empty(t)).Start()
 		sample := populate(from, receiver)
 		pt.Has(t, from.Run("", "backup", file), "subscriptions", "4 rows", "Keep the master secret")
+		from.Run("", "backup", file)
+		pt.Must(t, os.WriteFile(filepath.Join(from.Dir, "notes"), []byte("precious"), 0o600))
+		pt.Has(t, from.Refuses("backup notes"), "is not a Portico backup")
 		from.Kill()
 		pt.Lacks(t, string(unzip(t, readFile(t, file))), sample.Checks[0].Value, sample.Token, pt.Password, pt.Secret, "a sample token")
 
@@ -54,6 +59,29 @@ func TestABackupOfARunningServerMovesToTheOtherDatabase(t *testing.T) {
 		pt.Fetch(t, "GET", to.URL+"/applications", nil, "Cookie", sample.Cookie).Is(200, "Shop")
 		pt.Equal(t, "the unfinished webhook", receiver.Take(1)[0].Header.Get("X-Sample"), "sealed")
 	})
+}
+
+func TestAPipelinesRevisionsGoOnRisingAfterARestore(t *testing.T) {
+	t.Parallel()
+	from, to, pipeline := pt.NewProcess(t, pt.SQLite.Empty(t)).Start(), pt.NewProcess(t, pt.SQLite.Empty(t)), pt.NewReceiver(t)
+	gateway := from.Admin.Create("/gateways", pt.J{"name": "Edge", "type": "pipeline", "url": pipeline.URL})
+	dev, file := from.Developer("dev"), filepath.Join(t.TempDir(), "portico.backup")
+	app := dev.Application("app")
+	sub := dev.Subscribe(app, from.Product("maps", pt.J{"gateway_id": gateway.ID()}))
+	need.Eventually(t, "it is pushed", func() bool { return dev.Get(sub).S("sync") == "done" })
+	pipeline.Take(1)
+	from.Run("", "backup", file)
+	for i := range 20 {
+		dev.Application(strconv.Itoa(i))
+	}
+	dev.Key(app)
+	seen, _ := strconv.Atoi(pipeline.Take(1)[0].S("revision"))
+	from.Stop()
+	to.Run("", "restore", file)
+	to.Start().Admin.Post(sub+"/revoke", nil)
+	if next, _ := strconv.Atoi(pipeline.Take(1)[0].S("revision")); next <= seen {
+		t.Fatalf("revision %d came after %d", next, seen)
+	}
 }
 
 func TestARefusedRestoreChangesNothing(t *testing.T) {

@@ -25,6 +25,8 @@ const (
 	restoredStore
 )
 
+var errNoDatabase = errors.New("there is no database")
+
 func (s *settings) store(mode storeMode) (config store.Config, err error) {
 	config = store.Config{URL: s.DatabaseURL, Secret: s.Secret}
 	if config.Log, err = s.logger(); err != nil {
@@ -50,7 +52,7 @@ func (s *settings) store(mode storeMode) (config store.Config, err error) {
 	_, err = os.Stat(config.SQLitePath)
 	isNew := errors.Is(err, fs.ErrNotExist)
 	if isNew && mode == existingStore {
-		return config, fmt.Errorf("PORTICO_DATA_DIR: there is no database in %s", dir)
+		return config, fmt.Errorf("PORTICO_DATA_DIR: %w in %s", errNoDatabase, dir)
 	}
 	if config.Secret == "" {
 		config.Secret, err = masterSecret(filepath.Join(dir, "secret"), isNew && mode == createStore)

@@ -33,7 +33,7 @@ func TestBehindTheExampleTLSProxy(t *testing.T) {
 	need.Nginx(t, dir, addr, strings.NewReplacer("listen 443", "listen "+addr, "/etc/ssl/portico", dir, "http://127.0.0.1:8080", p.URL).Replace(string(example)))
 
 	form := url.Values{"email": {pt.AdminEmail}, "password": {pt.Password}}.Encode()
-	request, err := http.NewRequest("POST", site+"/login", strings.NewReader(form))
+	request, err := http.NewRequest(http.MethodPost, site+"/login", strings.NewReader(form))
 	pt.Must(t, err)
 	request.Header = http.Header{"Content-Type": {"application/x-www-form-urlencoded"}, "Origin": {site}}
 	response, err := lender.Client().Transport.RoundTrip(request)

@@ -10,13 +10,19 @@ func mountLinks(r web.Routes) {
 	mountRequest(r, "/forgot", "Reset your password", models.LinkReset)
 	mountRequest(r, "/verify", "Verify your address", models.LinkVerify)
 	r.GET("/verify/:token", func(c *web.Context) error {
-		if err := c.App.Accounts.Verify(c.Ctx, c.Param("token")); err != nil {
+		account, err := c.App.Accounts.CheckLink(c.Ctx, models.LinkVerify, c.Param("token"))
+		switch {
+		case err != nil:
 			return c.Again("/verify", err)
+		case account.ID == c.Actor.ID:
+			return verify(c)
 		}
-		return c.Go("/", "Your address is verified.")
+		// This may be a mail scanner, or the owner of an address with which a stranger has signed up.
+		return c.Page(view.ConfirmAddress(c.Param("token"), account))
 	})
+	r.POST("/verify/:token", verify)
 	r.GET("/reset/:token", func(c *web.Context) error {
-		if err := c.App.Accounts.CheckLink(c.Ctx, models.LinkReset, c.Param("token")); err != nil {
+		if _, err := c.App.Accounts.CheckLink(c.Ctx, models.LinkReset, c.Param("token")); err != nil {
 			return c.Again("/forgot", err)
 		}
 		return c.Page(view.Reset(c.Param("token")))
@@ -27,6 +33,13 @@ func mountLinks(r web.Routes) {
 		}
 		return c.Go("/login", "Your password is set. Sign in with it.")
 	})
+}
+
+func verify(c *web.Context) error {
+	if err := c.App.Accounts.Verify(c.Ctx, c.Param("token")); err != nil {
+		return c.Again("/verify", err)
+	}
+	return c.Go("/", "Your address is verified.")
 }
 
 func mountRequest(r web.Routes, path, title string, purpose models.LinkPurpose) {

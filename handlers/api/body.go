@@ -84,15 +84,20 @@ func typeWords(t reflect.Type) string {
 
 // refuseNUL covers every field at once, ids too: PostgreSQL cannot even compare a text that holds one.
 func refuseNUL(body []byte) error {
-	var fields map[string]json.RawMessage
-	if !bytes.Contains(body, []byte(`\u0000`)) || json.Unmarshal(body, &fields) != nil {
-		return nil //nolint:nilerr // The body has been decoded; this only looks for NULs.
+	holdsNUL := func(text []byte) bool {
+		return bytes.Contains(bytes.ReplaceAll(text, []byte(`\\`), nil), []byte(`\u0000`))
 	}
+	if !holdsNUL(body) {
+		return nil
+	}
+	// The fields only serve to name the culprit, which a repeated key can hide.
+	var fields map[string]json.RawMessage
+	_ = json.Unmarshal(body, &fields)
 	for name, value := range fields {
-		if bytes.Contains(bytes.ReplaceAll(value, []byte(`\\`), nil), []byte(`\u0000`)) {
+		if holdsNUL(value) {
 			name = models.Excerpt(name, 40)
 			return models.Invalid(name, "%s holds a NUL character.", name)
 		}
 	}
-	return nil
+	return models.Invalid("", "The body holds a NUL character.")
 }

@@ -54,7 +54,7 @@ func TestOAuthClientCredentials(t *testing.T) {
 		token := get()
 		var keys jose.JSONWebKeySet
 		pt.Must(t, json.Unmarshal([]byte(pt.Fetch(t, "GET", metadata.S("jwks_uri"), nil).Is(200).Body), &keys))
-		signed, err := jose.ParseSigned(token, []jose.SignatureAlgorithm{jose.ES256})
+		signed, err := jose.ParseSignedCompact(token, []jose.SignatureAlgorithm{jose.ES256})
 		pt.Must(t, err)
 		claims, err := signed.Verify(keys)
 		pt.Must(t, err)
@@ -135,6 +135,17 @@ func TestRotationWithGraceSharesOneQuota(t *testing.T) {
 		e.Gate("maps", dev.APIKey).Is(401)
 		e.Gate("maps", rotated.S("key-auth.key")).Is(200)
 		e.Gate("maps", rotated.S("key-auth.key")).Is(429)
+	})
+}
+
+func TestOldSecretsInGraceAreLimited(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		dev := e.Subscriber("dev", e.Product("maps"))
+		for range 10 {
+			dev.Do("PUT", dev.Credential+"/regenerate", pt.J{"grace_seconds": 60}).Is(200)
+		}
+		dev.Do("PUT", dev.Credential+"/regenerate", pt.J{"grace_seconds": 60}).Is(400, "10 old secrets")
+		dev.Do("PUT", dev.Credential+"/regenerate", nil).Is(200)
 	})
 }
 

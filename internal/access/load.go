@@ -72,7 +72,7 @@ func (c *Checker) product(ctx context.Context, id string) (*product, error) {
 		return p, nil
 	}
 	if models.CheckID("product", id) != nil {
-		return noProduct, nil
+		return noProduct, nil //nolint:nilerr // An id that no product can have is an answer, not a failure.
 	}
 	// The id is part of a request's buffer, which it must not keep alive.
 	id = strings.Clone(id)

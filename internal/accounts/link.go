@@ -62,10 +62,9 @@ func (s *Service) linked(db *gorm.DB, purpose models.LinkPurpose, token string) 
 	return account, err
 }
 
-// CheckLink says whether a link would work, without using it up.
-func (s *Service) CheckLink(ctx context.Context, purpose models.LinkPurpose, token string) error {
-	_, err := s.linked(s.store.Read(ctx), purpose, token)
-	return err
+// CheckLink returns the account for which a link would work, without using it up.
+func (s *Service) CheckLink(ctx context.Context, purpose models.LinkPurpose, token string) (models.Account, error) {
+	return s.linked(s.store.Read(ctx), purpose, token)
 }
 
 // useLink verifies the address, which any mailed link proves, and sets the password if a hash is given.
@@ -99,7 +98,7 @@ func (s *Service) claim(tx *store.Tx, account models.Account, hash string) (mode
 
 // Verify uses a verification link.
 func (s *Service) Verify(ctx context.Context, token string) error {
-	if err := s.CheckLink(ctx, models.LinkVerify, token); err != nil {
+	if _, err := s.CheckLink(ctx, models.LinkVerify, token); err != nil {
 		return err
 	}
 	_, err := s.useLink(ctx, models.LinkVerify, token, "")
@@ -108,7 +107,7 @@ func (s *Service) Verify(ctx context.Context, token string) error {
 
 // ResetPassword uses a reset link and ends the account's sign-ins.
 func (s *Service) ResetPassword(ctx context.Context, token, password string) error {
-	if err := s.CheckLink(ctx, models.LinkReset, token); err != nil {
+	if _, err := s.CheckLink(ctx, models.LinkReset, token); err != nil {
 		return err
 	}
 	hash, err := s.hasher.hash(ctx, "password", password)

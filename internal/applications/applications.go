@@ -121,7 +121,7 @@ func checkMove(tx *store.Tx, application models.Application, teamID string) (mod
 	if err := models.FirstError(err, permit.NeedOwner(tx.DB, tx.Actor, application.TeamID)); err != nil {
 		return team, err
 	}
-	subscribed := tx.Model(&models.Subscription{}).Select("product_id").Where("application_id = ?", application.ID).Where(store.Live)
+	subscribed := tx.Model(&models.Subscription{}).Select("product_id").Where("application_id = ? AND status <> 'retired'", application.ID).Where(store.Live)
 	closed, found, err := store.Maybe[models.Product](tx.Where("visibility = 'teams' AND id IN (?)", subscribed).
 		Where("id NOT IN (SELECT product_id FROM product_grants WHERE team_id = ?)", teamID))
 	if found {

@@ -42,7 +42,7 @@ func withTerms(db *gorm.DB) *gorm.DB {
 var listing = store.Listing{
 	Search: []string{"{resource_name}", "{application_name}", "{applicant_name}", "[applicant_email]"},
 	Order: store.Orders{
-		"applied_at": "applied_at", "operated_at": "operated_at",
+		"applied_at": "applied_at", "operated_at": store.Nullable("operated_at"),
 		"resource_name": "lower(resource_name)", "applicant_name": "lower(applicant_name)", "operator_name": "lower(operator_name)",
 	},
 	Newest: "applied_at",

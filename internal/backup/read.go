@@ -43,6 +43,12 @@ func newReader(from io.ReadSeeker) (*reader, error) {
 	return r, nil
 }
 
+// Recognises reports whether a file starts as a backup that this release can read.
+func Recognises(file io.ReadSeeker) bool {
+	_, err := newReader(file)
+	return err == nil
+}
+
 // Names from the file go into SQL.
 var plainName = regexp.MustCompile(`^[a-z_]+$`)
 

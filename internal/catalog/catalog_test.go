@@ -146,7 +146,7 @@ func TestPortals(t *testing.T) {
 		there := func(path string) pt.Page { return e.Visitor().Get(path, "Host", "partners.example.com:8443") }
 		hub := there("/").Says("Partners")
 		pt.Equal(t, "cards", hub.Words(".product-card h2")+" "+e.Visitor().Get("/").Words(".product-card h2"), "Theirs ours")
-		there(hub.Find(`link[href*="brand"]`).AttrOr("href", "")).Reply.Is(200, "#ffcc00")
+		there(hub.Find(`link[href*="brand"]`).AttrOr("href", "")).Is(200, "#ffcc00")
 		pt.Has(t, there(hub.Find(".brand img").AttrOr("src", "")).Header.Get("Content-Security-Policy"), "sandbox")
 		there("/products/theirs").Says()
 		there("/products/ours").Answers(404)

@@ -17,6 +17,9 @@ func (s *Service) checkReferences(tx *store.Tx, before, p models.Product) error 
 	var errs []error
 	if p.TeamID != before.TeamID {
 		errs = append(errs, store.Require(permit.Teams(tx.DB, tx.Actor).Where("id = ?", p.TeamID), errTeam))
+		if before.TeamID != "" {
+			errs = append(errs, permit.NeedOwner(tx.DB, tx.Actor, before.TeamID))
+		}
 	}
 	if id := models.Deref(p.ProviderApplicationID); id != "" && id != models.Deref(before.ProviderApplicationID) {
 		errs = append(errs, store.Require(permit.Applications(tx.DB, tx.Actor).Where("id = ?", id),

@@ -57,8 +57,7 @@ const (
 // applyTo checks all that needs no database.
 func (in Input) applyTo(p *models.Product, isNew bool) error {
 	in.Name.Apply(&p.Name)
-	in.Slug.Apply(&p.Slug)
-	in.Version.Apply(&p.Version)
+	p.Slug, p.Version = cmp.Or(strings.TrimSpace(in.Slug.Value), p.Slug), cmp.Or(strings.TrimSpace(in.Version.Value), p.Version)
 	in.Desc.Apply(&p.Description)
 	in.Type.Apply(&p.Type)
 	in.Status.Apply(&p.Status)

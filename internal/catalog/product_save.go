@@ -155,7 +155,11 @@ func (s *Service) Delete(ctx context.Context, actor models.Actor, id string) err
 			return err
 		}
 		if count > 0 {
-			return models.Conflict("The product cannot be deleted: it has %s. Unpublish it first.", models.Count(count, "subscription"))
+			remedy := "Unpublish it first."
+			if product.Status == models.ProductRetired {
+				remedy = "A retired product stays as their history."
+			}
+			return models.Conflict("The product cannot be deleted: it has %s. %s", models.Count(count, "subscription"), remedy)
 		}
 		tx.Log("product.delete", id, product.Title())
 		tx.AccessChanged(models.ScopeProduct, id)

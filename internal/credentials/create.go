@@ -20,6 +20,7 @@ import (
 const (
 	maxPerApplication = 200
 	maxGrace          = 30 * 24 * time.Hour
+	maxInGrace        = 10
 	shownPrefix       = 10
 )
 
@@ -179,6 +180,9 @@ func (s *Service) Rotate(ctx context.Context, actor models.Actor, applicationID,
 			} else {
 				credential.Secrets, err = append(credential.Secrets, secret), models.FirstError(err, tx.Save(&secret).Error)
 			}
+		}
+		if err == nil && len(credential.Secrets) > maxInGrace {
+			err = models.Invalid("grace_seconds", "The credential has the limit of %d old secrets in their grace period. Rotate without one.", maxInGrace)
 		}
 		if err != nil {
 			return models.Revealed{}, err

@@ -39,7 +39,7 @@ func withContext(db *gorm.DB) *gorm.DB {
 
 var listing = store.Listing{
 	Search: []string{"{name}", "{prefix}", "application_id IN (SELECT id FROM applications WHERE {name})"},
-	Order:  store.Orders{"name": "lower(name)", "expires_at": "expires_at", "last_used_at": "last_used_at"},
+	Order:  store.Orders{"name": "lower(name)", "expires_at": store.Nullable("expires_at"), "last_used_at": store.Nullable("last_used_at")},
 	Load:   withContext,
 }
 

@@ -59,7 +59,14 @@ func (p *jsonParser) syntaxError() error {
 	if !ok {
 		return fault(p.line, "The JSON is not valid.")
 	}
-	return fault(lineAt(p.text, max(int(syntax.Offset)-1, 0)), "The JSON is not valid: %v.", syntax)
+	at, hint := max(int(syntax.Offset)-1, 0), ""
+	switch rest := p.text[min(at, len(p.text)):]; {
+	case strings.HasPrefix(rest, "/"):
+		hint = " JSON has no comments."
+	case strings.IndexAny(rest, "]}") == 0 && strings.HasSuffix(strings.TrimSpace(p.text[:at]), ","):
+		hint = " Remove the comma before it."
+	}
+	return fault(lineAt(p.text, at), "The JSON is not valid: %v.%s", syntax, hint)
 }
 
 func (p *jsonParser) token() (json.Token, error) {

@@ -84,8 +84,15 @@ func yamlError(text string, err error, deep bool) error {
 		switch indented := strings.TrimLeft(lines[line-1], " "); {
 		case strings.HasPrefix(indented, "\t"):
 			message += ". Indent with spaces, not tabs"
-		case strings.HasPrefix(indented, "\u00a0"):
-			message += ". Indent with plain spaces, not no-break spaces"
+		case strings.HasPrefix(indented, "```"):
+			message += ". Remove the Markdown code fence around the text"
+		default:
+			// YAML takes one for part of a word, and fails only on the next line.
+			for n := max(line-1, 1); n <= line; n++ {
+				if strings.Contains(lines[n-1], "\u00a0") {
+					message += fmt.Sprintf(". Line %d has a no-break space; use plain spaces", n)
+				}
+			}
 		}
 	}
 	return fault(line, "%s.", message)

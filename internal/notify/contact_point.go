@@ -2,7 +2,6 @@ package notify
 
 import (
 	"context"
-	"net/url"
 
 	"gorm.io/gorm"
 
@@ -105,21 +104,8 @@ func (s *Service) saveContactPoint(tx *store.Tx, point *models.ContactPoint) (er
 
 func audited(point models.ContactPoint) wire.ContactPoint {
 	view := wire.NewContactPoint(point)
-	view.URL = shownTarget(point)
+	view.URL = outbound.Shown(point.Webhook.URL)
 	return view
-}
-
-// shownTarget is the URL without the parts that may be secret: its query, and a chat webhook's path.
-func shownTarget(point models.ContactPoint) string {
-	target, err := url.Parse(point.Webhook.URL)
-	if err != nil {
-		return ""
-	}
-	shown := url.URL{Scheme: target.Scheme, Host: target.Host, Path: target.Path}
-	if point.Format == models.FormatSlack || point.Format == models.FormatTeams || target.Hostname() == "hooks.slack.com" {
-		shown.Path = ""
-	}
-	return shown.String()
 }
 
 // RegenerateSecret gives a webhook a new signing secret. The old one stops at once.

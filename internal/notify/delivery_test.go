@@ -15,6 +15,7 @@ import (
 	"portico/internal/portal"
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"
+	"portico/models"
 )
 
 func TestTheRetrySchedule(t *testing.T) {
@@ -87,6 +88,20 @@ func TestAHangingReceiverAndARefusedMailboxDelayNobody(t *testing.T) {
 		pt.Has(t, mail.Pluck("last_error")[2], "550")
 		pt.Equal(t, "calls held by the hanging receiver", len(hanging.All()), 16)
 	}, func(c *portal.Config) { c.OutboundTimeout = time.Hour })
+}
+
+func TestASubscriptionsEventsReachAReceiverInOrder(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		receiver := pt.NewReceiver(t)
+		_, attach := e.ContactPoint(receiver, nil)
+		dev, want := e.Subscriber("dev", e.Product("maps", pt.Auto, attach)), []string{"subscription_activated"}
+		for range 6 {
+			e.Admin.Post(dev.Sub+"/suspend", nil)
+			e.Admin.Post(dev.Sub+"/resume", nil)
+			want = append(want, "subscription_suspended", "subscription_resumed")
+		}
+		pt.Equal(t, "events", models.Map(receiver.Take(len(want)), func(hook pt.Hook) string { return hook.S("type") }), want)
+	})
 }
 
 func TestMailOverEveryKindOfConnection(t *testing.T) {

@@ -31,15 +31,17 @@ var variables = map[string]func(notice) string{
 	"developerName":   func(n notice) string { return n.Name },
 	"email":           func(n notice) string { return n.Email },
 	"operatorName":    func(n notice) string { return models.Deref(models.Deref(n.Approval).OperatorName) },
-	"useCase":         func(n notice) string { return models.Deref(n.Approval).Requested.UseCase },
-	"teamName":        func(n notice) string { return n.Team },
-	"message":         func(n notice) string { return n.Message },
-	"link":            func(n notice) string { return n.Link },
-	"event":           func(n notice) string { return headline(n.Event) },
-	"keyHeaderName":   func(n notice) string { return n.key().Header },
-	"key":             func(n notice) string { return n.key().Secret },
-	"clientID":        func(n notice) string { return n.client().Username },
-	"clientSecret":    func(n notice) string { return n.client().Secret },
+	"useCase": func(n notice) string {
+		return models.Excerpt(models.Deref(n.Approval).Requested.UseCase, models.MaxNote)
+	},
+	"teamName":      func(n notice) string { return n.Team },
+	"message":       func(n notice) string { return n.Message },
+	"link":          func(n notice) string { return n.Link },
+	"event":         func(n notice) string { return headline(n.Event) },
+	"keyHeaderName": func(n notice) string { return n.key().Header },
+	"key":           func(n notice) string { return n.key().Secret },
+	"clientID":      func(n notice) string { return n.client().Username },
+	"clientSecret":  func(n notice) string { return n.client().Secret },
 	"request": func(n notice) string {
 		if models.Deref(n.Approval).Event == models.ApproveChange {
 			return "change the subscription of"

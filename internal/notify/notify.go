@@ -117,7 +117,7 @@ func (o *outbox) mail(address string, template models.TemplateID, n notice) {
 
 func (o *outbox) contact(point models.ContactPoint, n notice) {
 	if point.Type == models.ByWebhook {
-		o.add(models.Delivery{Channel: models.ByWebhook, Target: shownTarget(point), ContactPointID: &point.ID}, n)
+		o.add(models.Delivery{Channel: models.ByWebhook, Target: outbound.Shown(point.Webhook.URL), ContactPointID: &point.ID}, n)
 		return
 	}
 	template := approverTemplate(n.Event)

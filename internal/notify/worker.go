@@ -46,6 +46,9 @@ func (s *Service) attempt(ctx context.Context, id string, send func(context.Cont
 	if err != nil || !found || delivery.Status != models.DeliveryPending {
 		return err
 	}
+	if err := s.awaitTurn(ctx, delivery); err != nil {
+		return err
+	}
 	n, err := keyring.OpenJSON[notice](s.store.Keys, delivery.Notice)
 	if err != nil {
 		return err
@@ -86,6 +89,16 @@ func (s *Service) attempt(ctx context.Context, id string, send func(context.Cont
 		return err
 	}
 	return jobs.Again(wait)
+}
+
+// awaitTurn puts a job back until all that was said earlier of its subscription, to the same destination, has had a first attempt.
+func (s *Service) awaitTurn(ctx context.Context, delivery models.Delivery) error {
+	if delivery.Attempts > 0 || delivery.SubscriptionID == "" {
+		return nil
+	}
+	earlier := s.store.Read(ctx).Table("deliveries").Where("subscription_id = ? AND status = 'pending' AND attempts = 0 AND id < ?", delivery.SubscriptionID, delivery.ID).
+		Where("target = ? AND COALESCE(contact_point_id, '') = ?", delivery.Target, models.Deref(delivery.ContactPointID))
+	return store.Refuse(earlier, jobs.Again(min(max(s.store.Now().Sub(delivery.CreatedAt)/4, 20*time.Millisecond), 10*s.RetryUnit)))
 }
 
 // retry says whether a delivery that has just failed gets another attempt, and when.

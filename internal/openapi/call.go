@@ -2,6 +2,7 @@ package openapi
 
 import (
 	"cmp"
+	"net/http"
 	"net/url"
 	"strings"
 
@@ -51,7 +52,7 @@ func (d Detail) Call(server string) snippet.Call {
 func (r *Reference) FirstCall(own []string) (call snippet.Call, found bool) {
 	for _, operation := range r.Operations[:min(len(r.Operations), maxListed)] {
 		servers := r.ServersFor(operation, own)
-		if operation.Webhook || operation.Method != "GET" || len(servers) == 0 {
+		if operation.Webhook || operation.Method != http.MethodGet || len(servers) == 0 {
 			continue
 		}
 		plain := !strings.Contains(operation.Path, "{")

@@ -155,6 +155,18 @@ func TestCausesAreToldApart(t *testing.T) {
 	})
 }
 
+func TestAKindThatAProductDropsNoLongerOpensIt(t *testing.T) {
+	conformance(t, readable, func(t *testing.T, r *rig) {
+		dev := r.Subscriber("dev", r.product("maps"))
+		dev.Subscribe(dev.App, r.product("routes"))
+		r.passes(true, "maps", dev.APIKey)
+		r.Admin.Patch("/api_products/maps", pt.J{"auth": pt.J{"basic-auth": pt.J{}}})
+		r.passes(false, "maps", dev.APIKey)
+		r.passes(true, "routes", dev.APIKey)
+		r.state(dev.Sub, "update_error", "does not accept")
+	})
+}
+
 func TestARateLimitIsPushedAndDriftIsRepaired(t *testing.T) {
 	conformance(t, readable, func(t *testing.T, r *rig) {
 		// More strangers than one page of either gateway's list holds, before any of Portico's consumers.

@@ -46,7 +46,7 @@ func loadGateway(db *gorm.DB, actor models.Actor, id string) (models.Gateway, er
 // CreateGateway also returns a pipeline's signing secret, which is not shown again.
 func (s *Service) CreateGateway(ctx context.Context, actor models.Actor, in GatewayInput) (g models.Gateway, secret string, err error) {
 	g = models.Gateway{ID: models.NewID(), Type: in.Type.Value, ComparedAt: s.store.Now(), CreatedAt: s.store.Now()}
-	before := wire.NewGateway(g)
+	before := audited(g)
 	if err := models.FirstError(actor.NeedAdmin(), models.CheckOneOf("type", g.Type, models.GatewayTypes...), s.applyInput(&g, in)); err != nil {
 		return g, "", err
 	}
@@ -55,9 +55,14 @@ func (s *Service) CreateGateway(ctx context.Context, actor models.Actor, in Gate
 		g.SigningSecret = s.store.Keys.Seal(secret)
 	}
 	return g, secret, s.store.Write(ctx, actor, func(tx *store.Tx) error {
-		tx.Log("gateway.create", g.ID, g.Name, models.Diff(before, wire.NewGateway(g))...)
+		tx.Log("gateway.create", g.ID, g.Name, models.Diff(before, audited(g))...)
 		return saveGateway(tx, &g)
 	})
+}
+
+func audited(g models.Gateway) wire.Gateway {
+	g.URL = outbound.Shown(g.URL)
+	return wire.NewGateway(g)
 }
 
 // UpdateGateway changes the fields sent. A new address gets everything pushed to it.
@@ -67,11 +72,11 @@ func (s *Service) UpdateGateway(ctx context.Context, actor models.Actor, id stri
 		if err != nil {
 			return g, err
 		}
-		before := wire.NewGateway(g)
+		before := g
 		if err := s.applyInput(&g, in); err != nil {
 			return g, err
 		}
-		changes := models.Diff(before, wire.NewGateway(g))
+		changes := models.Diff(audited(before), audited(g))
 		if in.Token.Set {
 			changes = append(changes, models.Change{Field: "token", From: wire.Masked, To: wire.Masked})
 		}

@@ -26,7 +26,8 @@ func Mark(tx *store.Tx, sub *models.Subscription) error {
 		placements = append(placements, models.Placement{SubscriptionID: sub.ID, ApplicationID: sub.ApplicationID, GatewayID: *sub.Product.GatewayID, Target: sub.Product.GatewayTarget})
 	}
 	for _, placement := range placements {
-		placement.Error = ""
+		// An earlier push may have arrived even though its answer did not.
+		placement.Error, placement.MayHold = "", placement.MayHold || (placement.Mark > 0 && placement.Mark < tx.Version)
 		if err := requeue(tx, placement, 0); err != nil {
 			return err
 		}

@@ -98,14 +98,14 @@ func (s *Service) conclude(tx *store.Tx, placement models.Placement, r result) (
 	case r.problem != "":
 		placement.State, placement.Error, placement.PushDigest, placement.DueAt = models.PlacementFailed, models.Excerpt(r.problem, 1000), nil, placement.ChangesAt
 		// A gateway that may still hold something it should not is never given up on.
-		if !placement.Access || placement.Confirmed {
+		if !placement.Access || placement.MayHold {
 			placement.DueAt = new(tx.Now.Add(removalRetry))
 		} else if models.Passed(placement.DueAt, tx.Now) {
 			placement.DueAt = nil
 		}
 		err = savePlacement(tx, placement)
 	case placement.Access:
-		placement.State, placement.Confirmed, placement.Error = models.PlacementDone, true, ""
+		placement.State, placement.MayHold, placement.Error = models.PlacementDone, true, ""
 		placement.PushDigest, placement.DueAt = nil, placement.ChangesAt
 		err = savePlacement(tx, placement)
 	default:

@@ -57,6 +57,24 @@ func TestAPipelineReportsBackAfterA202(t *testing.T) {
 	})
 }
 
+func TestAKeyThatAPipelineTookWithoutConfirmingIsStillRemoved(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		receiver := pt.NewReceiver(t)
+		receiver.Status(http.StatusAccepted)
+		gateway := e.Admin.Create("/gateways", pt.J{"name": "Edge", "type": "pipeline", "url": receiver.URL + "?code=hidden"})
+		pt.Lacks(t, e.Admin.Do("GET", "/audit", nil).Body, "hidden")
+		dev := e.Subscriber("dev", e.Product("maps", pt.J{"gateway_id": gateway.ID()}))
+		e.Settle()
+		receiver.Status(http.StatusServiceUnavailable)
+		dev.Delete(dev.Credential)
+		e.Settle()
+		receiver.Take(6)
+		receiver.Status(http.StatusOK)
+		e.Advance(time.Minute)
+		pt.Has(t, receiver.Take(1)[0].Body, `"credentials":[]`)
+	})
+}
+
 func TestTheExampleReceiverKeepsNginxInStep(t *testing.T) {
 	t.Parallel()
 	const example = "../../docs/examples/nginx-receiver"

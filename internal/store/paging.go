@@ -30,6 +30,9 @@ type Listing struct {
 // Orders maps a field's name in the API to SQL.
 type Orders map[string]string
 
+// Nullable orders by a column with its nulls last in either direction, on which the two databases would differ.
+func Nullable(column string) string { return column + " IS NULL, " + column }
+
 // ByName is the listing of records that are known by their name alone.
 var ByName = Listing{Search: []string{"{name}"}, Order: Orders{"name": "lower(name)"}}
 

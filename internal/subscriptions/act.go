@@ -92,7 +92,12 @@ func (s *Service) Update(ctx context.Context, actor models.Actor, id string, in 
 }
 
 func (s *Service) changeTerms(tx *store.Tx, sub *models.Subscription, party models.Party, in Changes) error {
-	terms := sub.Terms
+	// An edit goes on from what the team last asked for.
+	asked := sub.Terms
+	if sub.OpenApproval != nil && party&models.ByTeam != 0 {
+		asked = sub.OpenApproval.Terms
+	}
+	terms := asked
 	in.PlanID.Apply(&terms.PlanID)
 	in.UseCase.Apply(&terms.UseCase)
 	in.UsageFrequency.Apply(&terms.UsageFrequency)
@@ -102,10 +107,6 @@ func (s *Service) changeTerms(tx *store.Tx, sub *models.Subscription, party mode
 	action := models.ActChange
 	if sub.Status == models.StatusWaiting {
 		action = models.ActEdit
-	}
-	asked := sub.Terms
-	if sub.OpenApproval != nil && party&models.ByTeam != 0 {
-		asked = sub.OpenApproval.Terms
 	}
 	if terms == asked {
 		return nil

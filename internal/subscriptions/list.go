@@ -34,7 +34,7 @@ var listing = store.Listing{
 		"developer_id IN (SELECT id FROM accounts WHERE {name} OR {email})",
 	},
 	Order: store.Orders{
-		"subscribed_at": "subscribed_at", "expires_at": "expires_at", "updated_at": "updated_at", "status": "status",
+		"subscribed_at": store.Nullable("subscribed_at"), "expires_at": store.Nullable("expires_at"), "updated_at": "updated_at", "status": "status",
 		"application_name": "(SELECT lower(name) FROM applications WHERE id = application_id)",
 		"api_product_name": "(SELECT sort_name FROM products WHERE id = product_id)",
 	},

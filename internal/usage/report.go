@@ -61,13 +61,10 @@ func (r *Reports) Hourly(ctx context.Context, actor models.Actor, filter Filter)
 	return store.List[models.Calls](r.store.Read(ctx).Table("(?) AS calls", sums), listing, filter.ListQuery)
 }
 
-// Span is the length of a chart.
+// Span is the length of a chart: LastDay, or else 30 days.
 type Span string
 
-const (
-	LastDay   Span = "day"
-	LastMonth Span = "month"
-)
+const LastDay Span = "day"
 
 // Chart returns the calls of the actor's applications, or to the actor's products, as far as the filter leaves them.
 func (r *Reports) Chart(ctx context.Context, actor models.Actor, filter Filter, span Span) ([]models.Bucket, error) {

@@ -120,7 +120,7 @@ func (s session) Check(ctx context.Context, wanted gateway.Target) ([]models.Cre
 		}
 	}
 	if err := gateway.CheckKinds(wanted, kinds, headers); err != nil {
-		return nil, err
+		return kinds, err
 	}
 	if !plugins.Restriction.enforcesWhitelist() {
 		return nil, gateway.Mismatch("the "+kind+" does not restrict its consumers to a whitelist",

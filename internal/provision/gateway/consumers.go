@@ -25,7 +25,7 @@ type Consumer struct {
 
 // Consumers is what APISIX and Kong have in common.
 type Consumers interface {
-	// Check returns the kinds of credential that the target checks.
+	// Check returns the kinds of credential that the target checks, also when they are the wrong ones.
 	Check(ctx context.Context, target Target) ([]models.CredentialKind, error)
 	// Put makes the consumer and its credentials as given, or removes what Portico owns of it.
 	Put(ctx context.Context, consumer Consumer) error
@@ -146,6 +146,10 @@ func ApplyConsumers(ctx context.Context, api Consumers, connection Connection, s
 		}
 		step(func(other Grant) bool { return other.Access && other.Target.Name == grant.Target.Name }, func() error {
 			kinds, err := api.Check(ctx, grant.Target)
+			// The consumer may hold such a credential for another product, and it must not open this one.
+			if slices.ContainsFunc(kinds, func(kind models.CredentialKind) bool { return !grant.Target.Auth.Accepts(kind) }) {
+				return models.FirstError(api.Exclude(ctx, grant.Target.Name, admitted), err)
+			}
 			if err != nil {
 				return err
 			}

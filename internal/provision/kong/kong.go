@@ -154,7 +154,7 @@ func (s session) Check(ctx context.Context, target gateway.Target) ([]models.Cre
 		}
 	}
 	if err := gateway.CheckKinds(target, kinds, headers); err != nil {
-		return nil, err
+		return kinds, err
 	}
 	if len(kinds) > 1 && demanded > 0 {
 		return nil, gateway.Mismatch("the service demands a key and a password at once", "Give both plugins an anonymous consumer")
