@@ -12,8 +12,8 @@ import (
 // NewID returns a UUID that sorts after those made before it.
 func NewID() string { return uuid.Must(uuid.NewV7()).String() }
 
-// Opt is an input field that may be absent. A JSON null empties it; for a switch or
-// an object, which cannot be empty, null counts as absent.
+// Opt is an input field that may be absent. A JSON null empties it; for a switch,
+// which cannot be empty, null counts as absent.
 type Opt[T any] struct {
 	Value T
 	Set   bool
@@ -23,7 +23,7 @@ type Opt[T any] struct {
 func Some[T any](value T) Opt[T] { return Opt[T]{Value: value, Set: true} }
 
 func (o *Opt[T]) UnmarshalJSON(data []byte) error {
-	if kind := reflect.TypeFor[T]().Kind(); string(data) == "null" && (kind == reflect.Bool || kind == reflect.Struct) {
+	if string(data) == "null" && reflect.TypeFor[T]().Kind() == reflect.Bool {
 		return nil
 	}
 	o.Set = true

@@ -31,7 +31,7 @@ func TestTheDemoDoesTheMainJob(t *testing.T) {
 	inbox.Submit("/accept").Says("Approved")
 
 	created := developer.Get(application+"/credentials").Submit("/credentials", "name", "My key").Says("curl ")
-	line := strings.TrimSpace(created.Find(`main code:contains("curl ")`).First().Text())
+	line := strings.TrimSpace(created.Find(`main pre:contains("curl ")`).First().Text())
 	need.Program(t, "curl")
 	answer, err := exec.Command("sh", "-c", line+" --fail --silent").Output()
 	pt.Must(t, err)

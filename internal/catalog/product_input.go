@@ -186,7 +186,7 @@ func (in Input) applyServers(p *models.Product) (err error) {
 var keyName = regexp.MustCompile(`^[A-Za-z0-9._-]{1,64}$`)
 
 func (in Input) applyAuth(p *models.Product) error {
-	if !in.Auth.Set {
+	if in.Auth.Value == nil {
 		return nil
 	}
 	if p.Auth = (models.Auth{}); len(in.Auth.Value) == 0 {

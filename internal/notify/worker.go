@@ -93,7 +93,7 @@ func (s *Service) attempt(ctx context.Context, id string, send func(context.Cont
 
 // awaitTurn puts a job back until all that was said earlier of its subscription, to the same destination, has had a first attempt.
 func (s *Service) awaitTurn(ctx context.Context, delivery models.Delivery) error {
-	if delivery.Attempts > 0 || delivery.SubscriptionID == "" {
+	if delivery.Attempts > 0 || delivery.SubscriptionID == "" || delivery.Event == models.EventTest {
 		return nil
 	}
 	earlier := s.store.Read(ctx).Table("deliveries").Where("subscription_id = ? AND status = 'pending' AND attempts = 0 AND id < ?", delivery.SubscriptionID, delivery.ID).
