@@ -22,9 +22,6 @@ const valuesPerStatement = 300
 // Add appends a row. All rows have the same width.
 func (r *Rows) Add(values ...any) { r.width, r.values = len(values), append(r.values, values...) }
 
-// Len is the number of rows.
-func (r *Rows) Len() int { return len(r.values) / max(r.width, 1) }
-
 // Insert runs "INSERT INTO target VALUES … suffix", passes any returned rows to each, and empties r.
 func (r *Rows) Insert(tx *Tx, target, suffix string, each func(Scan) error) error {
 	if len(r.values) == 0 {
