@@ -29,7 +29,7 @@ dist: $(HTMX)
 
 # Much of the time goes in waiting for other processes, so more packages run at once than there may be cores.
 test: $(HTMX)
-	go test -p 4 -vet=off -timeout 14m ./...
+	go test -p 4 -vet=off -timeout 45m ./...
 
 golden: $(HTMX)
 	go test ./handlers ./internal/subscriptions -run 'Snapshot|Manual' -update

@@ -47,6 +47,7 @@ func TestNoticesOutliveAKillBeforeAndDuringDelivery(t *testing.T) {
 		}
 
 		receiver.Status(200)
+		p.Settings = append(p.Settings, pt.RealTimeouts)
 		p.Start()
 		arrived := map[string]bool{}
 		need.Within(t, need.RecoveryTime, "every notice has come", func() bool {
@@ -102,7 +103,7 @@ func TestEveryAcknowledgedChangeOutlivesCrashes(t *testing.T) {
 			cluster, config = ownCluster(t)
 		}
 		receiver, box := pt.NewReceiver(t), pt.NewMailbox(t, pt.MailServer{})
-		p := pt.NewProcess(t, config, mailSettings(box)...).Start()
+		p := pt.NewProcess(t, config, append(mailSettings(box), pt.RealTimeouts)...).Start()
 		_, attach := p.ContactPoint(receiver, nil)
 		product, dev := p.Product("maps", attach), p.Developer("dev")
 

@@ -28,7 +28,7 @@ const (
 var errNoDatabase = errors.New("there is no database")
 
 func (s *settings) store(mode storeMode) (config store.Config, err error) {
-	config = store.Config{URL: s.DatabaseURL, Secret: s.Secret}
+	config = store.Config{URL: s.DatabaseURL, Secret: s.Secret, Timeouts: store.SameTimeouts(s.TestTimeout)}
 	if config.Log, err = s.logger(); err != nil {
 		return config, err
 	}

@@ -18,7 +18,7 @@ func TestMain(m *testing.M) {
 // bare is Portico as a newcomer starts it: an address, and every other setting at its default.
 func bare(t *testing.T) *pt.Process {
 	p := pt.NewProcess(t, store.Config{})
-	p.Settings = p.Settings[:1]
+	p.Settings = []string{p.Settings[0], "PORTICO_TEST_TIMEOUT=" + pt.Never.String()}
 	return p
 }
 

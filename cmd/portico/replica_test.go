@@ -46,8 +46,11 @@ func TestReplicasStartAtOnceAndShareTheWork(t *testing.T) {
 		const expiring = 12
 		for i := range expiring {
 			path := dev.Subscribe(dev.Application(fmt.Sprint("app", i)), product)
+			// The moment must still be ahead when the call arrives, however long that takes.
+			lead := 250 * time.Millisecond
 			need.Eventually(t, "the term is set", func() bool {
-				return a.Admin.Do("PATCH", path, pt.J{"expires_at": time.Now().Add(time.Second)}).Status == 200
+				lead *= 2
+				return a.Admin.Do("PATCH", path, pt.J{"expires_at": time.Now().Add(lead)}).Status == 200
 			})
 		}
 		need.Eventually(t, "all are delivered", func() bool {

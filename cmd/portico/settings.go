@@ -43,6 +43,9 @@ type settings struct {
 	LogLevel       string `env:"PORTICO_LOG_LEVEL" placeholder:"info" help:"debug, info, warn or error."`
 	LogFormat      string `env:"PORTICO_LOG_FORMAT" placeholder:"text" help:"text or json."`
 
+	// TestTimeout is for Portico's own tests of the binary, and replaces every time-out.
+	TestTimeout time.Duration `env:"PORTICO_TEST_TIMEOUT" hidden:""`
+
 	OIDC oidcSettings `embed:"" prefix:"oidc-" envprefix:"PORTICO_OIDC_" group:"Single sign-on"`
 }
 

@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sync/singleflight"
+
 	"portico/internal/store"
 	"portico/internal/tokens"
 	"portico/internal/usage"
@@ -67,6 +69,7 @@ type Checker struct {
 	// unknown is apart, so that a flood of wrong keys pushes out no good one.
 	unknown bounded[fingerprint, uint64]
 
+	productLoads, entryLoads singleflight.Group
 	// fills caps the connections that misses can take from the pages.
 	fills          chan struct{}
 	byDigest, byID *sql.Stmt
@@ -176,15 +179,17 @@ func (c *Checker) entry(ctx context.Context, productID string, presented Present
 	if seen, found := c.unknown.get(key); found && seen == epoch {
 		return nobody, nil
 	}
-	e, err := c.loadEntry(ctx, productID, presented, epoch)
-	switch {
-	case err != nil:
-	case e == nobody:
-		c.unknown.put(key, epoch)
-	default:
-		shard.put(key, e)
-	}
-	return e, err
+	return shareLoad(&c.entryLoads, string(key[:]), epoch, func() (*entry, error) {
+		e, err := c.loadEntry(ctx, productID, presented, epoch)
+		switch {
+		case err != nil:
+		case e == nobody:
+			c.unknown.put(key, epoch)
+		default:
+			shard.put(key, e)
+		}
+		return e, err
+	})
 }
 
 func (c *Checker) usable(e *entry) bool {

@@ -10,8 +10,7 @@ import (
 )
 
 const (
-	pollEvery   = 100 * time.Millisecond
-	pollTimeout = 2 * time.Second
+	pollEvery = 100 * time.Millisecond
 	// A process that was out of touch for longer than maxGap starts afresh, so changes need not be kept for much longer.
 	maxGap      = time.Minute
 	keepChanges = time.Hour
@@ -73,7 +72,7 @@ func (f *follower) hangUp() {
 }
 
 func (c *Checker) poll(ctx context.Context) (err error) {
-	ctx, cancel := context.WithTimeout(ctx, pollTimeout)
+	ctx, cancel := context.WithTimeout(ctx, c.store.Timeouts.Lookup)
 	defer cancel()
 	began := time.Since(c.started)
 	if c.conn == nil {

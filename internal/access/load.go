@@ -6,10 +6,12 @@ import (
 	"database/sql"
 	"errors"
 	"math"
+	"strconv"
 	"strings"
 	"time"
 	"unique"
 
+	"golang.org/x/sync/singleflight"
 	"gorm.io/gorm"
 
 	"portico/internal/store"
@@ -17,10 +19,7 @@ import (
 	"portico/models"
 )
 
-const (
-	fillTimeout = 2 * time.Second
-	never       = math.MaxInt64
-)
+const never = math.MaxInt64
 
 // product is what a check needs of a product. One that does not exist is an empty draft.
 type product struct {
@@ -54,7 +53,7 @@ var nobody = &entry{}
 // fill runs a query in one of the few slots that misses share.
 func (c *Checker) fill(ctx context.Context, query func(context.Context) error) error {
 	// A client that hangs up must not tear down the connection that its query runs on.
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), fillTimeout)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), c.store.Timeouts.Lookup)
 	defer cancel()
 	select {
 	case c.fills <- struct{}{}:
@@ -63,6 +62,13 @@ func (c *Checker) fill(ctx context.Context, query func(context.Context) error) e
 	case <-ctx.Done():
 		return ctx.Err()
 	}
+}
+
+// shareLoad lets simultaneous misses make one query: queued one by one, the last of a burst would run out of time.
+// Only misses of one epoch share, so a check that starts after a commit never gets what was read before it.
+func shareLoad[T any](loads *singleflight.Group, key string, epoch uint64, load func() (T, error)) (T, error) {
+	loaded, err, _ := loads.Do(strconv.FormatUint(epoch, 10)+" "+key, func() (any, error) { return load() })
+	return loaded.(T), err
 }
 
 var noProduct = &product{Product: models.Product{Auth: models.DefaultAuth()}}
@@ -76,7 +82,12 @@ func (c *Checker) product(ctx context.Context, id string) (*product, error) {
 	}
 	// The id is part of a request's buffer, which it must not keep alive.
 	id = strings.Clone(id)
-	p := &product{epoch: c.epoch.Load(), slot: slotOf(id), granted: map[string]bool{}}
+	epoch := c.epoch.Load()
+	return shareLoad(&c.productLoads, id, epoch, func() (*product, error) { return c.loadProduct(ctx, id, epoch) })
+}
+
+func (c *Checker) loadProduct(ctx context.Context, id string, epoch uint64) (*product, error) {
+	p := &product{epoch: epoch, slot: slotOf(id), granted: map[string]bool{}}
 	err := c.fill(ctx, func(ctx context.Context) error {
 		return c.store.Snapshot(ctx, func(db *gorm.DB) (err error) {
 			p.Product, _, err = store.Maybe[models.Product](db.Select("id", "type", "status", "visibility", "auth", "plans").Preload("Grants").Where("id = ?", id))

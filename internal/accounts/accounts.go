@@ -23,7 +23,7 @@ type Service struct {
 
 // New takes the memory of one password hash in KiB; zero means the default.
 func New(db *store.Store, notifier *notify.Service, apps *applications.Service, hashMemory uint32) *Service {
-	return &Service{store: db, notify: notifier, applications: apps, hasher: newHasher(hashMemory)}
+	return &Service{store: db, notify: notifier, applications: apps, hasher: newHasher(hashMemory, db.Timeouts.Hash)}
 }
 
 // Input is an account as an admin creates or changes it.

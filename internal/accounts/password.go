@@ -25,17 +25,17 @@ const (
 	defaultHashMemory = 19 * 1024
 	hashPasses        = 2
 	hashesAtOnce      = 2
-	hashWait          = 10 * time.Second
 )
 
 // hasher caps how many hashes run at once, and so the memory and processor time that strangers can use.
 type hasher struct {
 	memory uint32
 	slots  chan struct{}
+	wait   time.Duration
 }
 
-func newHasher(memory uint32) *hasher {
-	return &hasher{memory: cmp.Or(memory, defaultHashMemory), slots: make(chan struct{}, hashesAtOnce)}
+func newHasher(memory uint32, wait time.Duration) *hasher {
+	return &hasher{memory: cmp.Or(memory, defaultHashMemory), slots: make(chan struct{}, hashesAtOnce), wait: wait}
 }
 
 func (h *hasher) withSlot(ctx context.Context, work func() error) error {
@@ -43,8 +43,8 @@ func (h *hasher) withSlot(ctx context.Context, work func() error) error {
 	case h.slots <- struct{}{}:
 		defer func() { <-h.slots }()
 		return work()
-	case <-time.After(hashWait):
-		return &models.Error{Kind: models.KindThrottled, Message: "Too many passwords are being checked at once. Try again shortly.", RetryAfter: hashWait}
+	case <-time.After(h.wait):
+		return &models.Error{Kind: models.KindThrottled, Message: "Too many passwords are being checked at once. Try again shortly.", RetryAfter: h.wait}
 	case <-ctx.Done():
 		return ctx.Err()
 	}

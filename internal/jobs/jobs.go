@@ -29,9 +29,6 @@ const (
 // Queues lists every queue.
 var Queues = []Queue{Mail, Webhooks, Gateways, Upkeep}
 
-// Timeout bounds one run of a job. A crashed process's jobs are rescued soon after it.
-const Timeout = 25 * time.Second
-
 // Job is the arguments of one job. They are stored as JSON and hold no secret.
 type Job interface {
 	Kind() string
@@ -48,8 +45,8 @@ type Runner struct {
 	log      *slog.Logger
 }
 
-// New starts nothing.
-func New(reader, writer *sql.DB, postgres bool, log *slog.Logger) (*Runner, error) {
+// New starts nothing. The timeout bounds one run of a job.
+func New(reader, writer *sql.DB, postgres bool, timeout time.Duration, log *slog.Logger) (*Runner, error) {
 	r := &Runner{reader: reader, postgres: postgres, driver: &peeking{Driver: riversqlite.New(writer)}, workers: river.NewWorkers(), log: slog.New(warningsOnly{log.Handler()})}
 	if postgres {
 		r.driver.Driver = riverdatabasesql.New(writer)
@@ -69,8 +66,8 @@ func New(reader, writer *sql.DB, postgres bool, log *slog.Logger) (*Runner, erro
 		PollOnly:             true,
 		FetchCooldown:        20 * time.Millisecond,
 		FetchPollInterval:    100 * time.Millisecond,
-		JobTimeout:           Timeout,
-		RescueStuckJobsAfter: Timeout + 5*time.Second,
+		JobTimeout:           timeout,
+		RescueStuckJobsAfter: timeout + 5*time.Second,
 		SoftStopTimeout:      3 * time.Second,
 		// Workers keep their own schedules. River only retries what Portico itself
 		// failed at, such as a lost database, and must never give that up.

@@ -87,7 +87,7 @@ func (backlog) Describe(out chan<- *prometheus.Desc) {
 }
 
 func (b backlog) Collect(out chan<- prometheus.Metric) {
-	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+	ctx, cancel := context.WithTimeout(context.Background(), b.store.Timeouts.Connect)
 	defer cancel()
 	gauge := func(desc *prometheus.Desc, label string, value float64, err error) {
 		if err != nil {

@@ -86,8 +86,9 @@ func TestAHangingReceiverAndARefusedMailboxDelayNobody(t *testing.T) {
 		pt.Equal(t, "mail", fmt.Sprint(mail.Pluck("target"), mail.Pluck("status"), mail.Pluck("attempts")),
 			"[dev@example.com admin@example.com gone@example.com] [delivered delivered failed] [3 1 1]")
 		pt.Has(t, mail.Pluck("last_error")[2], "550")
+		need.Eventually(t, "the hanging receiver has its share", func() bool { return len(hanging.All()) >= 16 })
 		pt.Equal(t, "calls held by the hanging receiver", len(hanging.All()), 16)
-	}, func(c *portal.Config) { c.OutboundTimeout = time.Hour })
+	})
 }
 
 func TestASubscriptionsEventsReachAReceiverInOrder(t *testing.T) {

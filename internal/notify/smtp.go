@@ -54,7 +54,7 @@ func ParseSMTPURL(raw string) (*SMTP, error) {
 }
 
 // send returns the server's code for a refusal, or 0 if it gave none.
-func (c *SMTP) send(ctx context.Context, id, to string, content Mail) (code int, err error) {
+func (c *SMTP) send(ctx context.Context, id, to string, content Mail, timeout time.Duration) (code int, err error) {
 	message := mail.NewMsg(mail.WithNoDefaultUserAgent())
 	if err := errors.Join(message.From(c.From), message.To(to)); err != nil {
 		return 553, err
@@ -68,7 +68,7 @@ func (c *SMTP) send(ctx context.Context, id, to string, content Mail) (code int,
 	message.AddAlternativeString(mail.TypeTextHTML, content.HTML)
 
 	options := []mail.Option{
-		mail.WithTLSPolicy(mail.TLSOpportunistic), mail.WithPort(c.Port), mail.WithTimeout(10 * time.Second), mail.WithoutNoop(),
+		mail.WithTLSPolicy(mail.TLSOpportunistic), mail.WithPort(c.Port), mail.WithTimeout(timeout), mail.WithoutNoop(),
 		mail.WithTLSConfig(&tls.Config{ServerName: c.Host, RootCAs: c.Roots, MinVersion: tls.VersionTLS12}),
 	}
 	if c.ImplicitTLS {

@@ -129,7 +129,7 @@ func (s *Service) sendMail(ctx context.Context, delivery models.Delivery, n noti
 	}
 	result := outcome{err: unrendered, final: true}
 	if unrendered == nil {
-		result.status, result.err = s.SMTP.send(ctx, delivery.ID, delivery.Target, content)
+		result.status, result.err = s.SMTP.send(ctx, delivery.ID, delivery.Target, content, s.store.Timeouts.Outbound)
 		result.final = result.status >= 500
 	}
 	return result, nil

@@ -16,12 +16,7 @@ import (
 	"time"
 )
 
-const (
-	// DefaultTimeout bounds one request, from dialling to the end of the reply.
-	DefaultTimeout = 10 * time.Second
-
-	defaultMaxReply = 64 << 10
-)
+const defaultMaxReply = 64 << 10
 
 // Client is safe for concurrent use.
 type Client struct {
@@ -48,6 +43,7 @@ type Reply struct {
 func (r Reply) OK() bool { return r.Status >= 200 && r.Status < 300 }
 
 // New returns a client that ignores proxy variables: a proxy would hide the real address from the guard.
+// The timeout bounds one request, from dialling to the end of the reply.
 func New(guard Guard, timeout time.Duration) *Client {
 	dialer := &net.Dialer{Timeout: timeout, Control: func(_, address string, _ syscall.RawConn) error {
 		target, err := netip.ParseAddrPort(address)

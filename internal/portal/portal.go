@@ -38,9 +38,8 @@ type Config struct {
 	GateMaxStale              time.Duration
 	KeepUsage, KeepDeliveries time.Duration
 
-	// Tests shorten these; zero means the real value.
-	OutboundTimeout time.Duration
-	HashMemory      uint32
+	// HashMemory is in KiB. Tests lower it; zero means the real value.
+	HashMemory uint32
 }
 
 // Portal is all of Portico below its handlers.
@@ -75,14 +74,14 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Portal{Site: config.Notify.Site, Store: db, config: config, Meters: usage.NewMeters(db), Usage: usage.NewReports(db), Audit: audit.New(db), SSO: sso.New(config.SSO)}
+	p := &Portal{Site: config.Notify.Site, Store: db, config: config, Meters: usage.NewMeters(db), Usage: usage.NewReports(db), Audit: audit.New(db), SSO: sso.New(config.SSO, db.Timeouts.Outbound)}
 	if p.Signer, err = tokens.Load(ctx, db); err == nil {
 		p.Access, err = access.New(ctx, db, p.Signer, p.Meters, config.GateMaxStale)
 	}
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	client := outbound.New(config.Guard, cmp.Or(config.OutboundTimeout, outbound.DefaultTimeout))
+	client := outbound.New(config.Guard, db.Timeouts.Outbound)
 	config.Notify.RetryUnit = cmp.Or(config.Notify.RetryUnit, time.Second)
 	config.Defaults.ApprovalWebhook = config.Notify.Axway.Approval.URL != ""
 

@@ -18,6 +18,7 @@ import (
 	"portico/internal/outbound"
 	"portico/internal/portal"
 	"portico/internal/portaltest/need"
+	"portico/internal/store"
 	"portico/models"
 	"portico/views/mail"
 )
@@ -31,6 +32,9 @@ const (
 
 // Start is where every test's clock stands until the test moves it.
 var Start = time.Date(2030, 3, 14, 9, 30, 0, 0, time.UTC)
+
+// Never is every time-out of a Portico under test, unless the test is about one.
+const Never = time.Hour
 
 // Loopback is what tests allow outbound.
 var Loopback = outbound.Guard{Allow: []netip.Prefix{netip.MustParsePrefix("127.0.0.0/8")}}
@@ -60,9 +64,10 @@ func Each(t *testing.T, test func(t *testing.T, e *Env), options ...Option) {
 func New(t testing.TB, db Database, options ...Option) *Env {
 	t.Helper()
 	config := portal.Config{
-		Store: db.Empty(t), Guard: Loopback, GateMaxStale: time.Minute, KeepUsage: 400 * 24 * time.Hour, KeepDeliveries: 30 * 24 * time.Hour, HashMemory: 64,
+		Store: db.Empty(t), Guard: Loopback, GateMaxStale: Never, KeepUsage: 400 * 24 * time.Hour, KeepDeliveries: 30 * 24 * time.Hour, HashMemory: 64,
 	}
 	config.Notify.Layout, config.Notify.RetryUnit = mail.Render, 5*time.Millisecond
+	config.Store.Timeouts = store.SameTimeouts(Never)
 	for _, option := range options {
 		option(&config)
 	}

@@ -48,6 +48,9 @@ type Process struct {
 	exited chan struct{}
 }
 
+// RealTimeouts is the setting for a test of recovery after a kill, which waits for the real time-out of a job.
+const RealTimeouts = "PORTICO_TEST_TIMEOUT=0s"
+
 // NewProcess sets Portico up with a database, an address and its first admin, and starts nothing.
 func NewProcess(t testing.TB, db store.Config, settings ...string) *Process {
 	t.Helper()
@@ -55,6 +58,7 @@ func NewProcess(t testing.TB, db store.Config, settings ...string) *Process {
 	p := &Process{Site: NewSite(t, "http://"+addr), Dir: t.TempDir(), Settings: append([]string{
 		"PORTICO_ADDR=" + addr, "PORTICO_DATABASE_URL=" + db.URL, "PORTICO_SECRET=" + db.Secret, "PORTICO_OUTBOUND_ALLOW=127.0.0.0/8",
 		"PORTICO_ADMIN_EMAIL=" + AdminEmail, "PORTICO_ADMIN_PASSWORD=" + Password, "PORTICO_ADMIN_TOKEN=" + AdminToken,
+		"PORTICO_GATE_MAX_STALE=" + Never.String(), "PORTICO_TEST_TIMEOUT=" + Never.String(),
 	}, settings...)}
 	if db.SQLitePath != "" {
 		p.Settings = slices.Insert(p.Settings, 0, "PORTICO_DATA_DIR="+filepath.Dir(db.SQLitePath))

@@ -61,7 +61,7 @@ func (s *Service) workCompare(ctx context.Context, job compareJob) error {
 	if err != nil || !readable {
 		return err
 	}
-	limited, cancel := context.WithTimeout(ctx, pushTimeout)
+	limited, cancel := context.WithTimeout(ctx, s.pushTimeout())
 	defer cancel()
 	holdings, failure := inventory.Holdings(limited)
 	if failure != nil {

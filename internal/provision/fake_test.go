@@ -18,9 +18,10 @@ type fault int
 
 const (
 	noFault fault = iota
-	// answer500 and hang do nothing; loseReply does the work and drops the connection.
+	// answer500, hang and loseCall do nothing; loseReply does the work. The last two drop the connection.
 	answer500
 	hang
+	loseCall
 	loseReply
 )
 
@@ -57,7 +58,7 @@ func newFake(t *testing.T, admin, proxy handler) *fake {
 			case <-r.Context().Done():
 			case <-ended:
 			}
-		case loseReply:
+		case loseCall, loseReply:
 			// Half an answer, because Go's client would quietly repeat a GET that got none.
 			w.Header().Set("Content-Length", "100000")
 			w.(http.Flusher).Flush()

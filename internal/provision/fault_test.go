@@ -5,14 +5,13 @@ import (
 	"testing"
 	"time"
 
-	"portico/internal/portal"
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"
 )
 
 func always(f fault) func(int) fault { return func(int) fault { return f } }
 
-// Every call of a removal and of an activation is made to fail: by a 500, a lost reply and a time-out in turn.
+// Every call of a removal and of an activation is made to fail: by a 500, a lost reply and a lost call in turn.
 func TestAFaultAtAnyStepEndsInTheFinalState(t *testing.T) {
 	withFakes(t, allKinds, func(t *testing.T, r *rig) {
 		dev := r.Subscriber("dev", r.product("maps"))
@@ -33,7 +32,7 @@ func TestAFaultAtAnyStepEndsInTheFinalState(t *testing.T) {
 			for step := 1; step <= steps; step++ {
 				undo()
 				// The retries fail too, at the same step of what is left, in the other two ways.
-				ways := []fault{answer500, loseReply, hang}
+				ways := []fault{answer500, loseReply, loseCall}
 				r.fake.inject(func(call int) fault {
 					if call%step == 0 && call/step <= len(ways) {
 						return ways[(call/step+step+pass)%len(ways)]
@@ -44,7 +43,27 @@ func TestAFaultAtAnyStepEndsInTheFinalState(t *testing.T) {
 				r.fake.inject(nil)
 			}
 		}
-	}, func(c *portal.Config) { c.OutboundTimeout = 250 * time.Millisecond })
+	})
+}
+
+// Only calls that hang run under the short time-out, so a slow machine cannot fail a healthy one.
+func TestAGatewayThatDoesNotAnswerInTimeFailsThePush(t *testing.T) {
+	withFakes(t, allKinds, func(t *testing.T, r *rig) {
+		dev := r.Subscriber("dev", r.product("maps"))
+		r.Settle()
+		r.fake.inject(always(hang))
+		r.Config.Store.Timeouts.Outbound = 20 * time.Millisecond
+		r.Env = r.Restart()
+		r.Admin.Post(dev.Sub+"/suspend", nil)
+		r.state(dev.Sub, "suspension_error", "no answer within 20ms")
+
+		r.Config.Store.Timeouts.Outbound = pt.Never
+		r.Env = r.Restart()
+		r.fake.inject(nil)
+		r.Advance(time.Minute)
+		r.passes(false, "maps", dev.APIKey)
+		r.state(dev.Sub, "suspended")
+	})
 }
 
 func TestQuickSuccessionOnAFlakyGateway(t *testing.T) {
@@ -170,5 +189,5 @@ func TestAGatewayThatHangsBlocksNothingElse(t *testing.T) {
 		need.Eventually(t, "the other gateway has it", func() bool { return dev.Get(sub).S("state") == "active" })
 		notices.Take(1)
 		r.SignIn(pt.AdminEmail).Get("/provider/subscriptions").Says("Activating")
-	}, func(c *portal.Config) { c.OutboundTimeout = time.Hour })
+	})
 }

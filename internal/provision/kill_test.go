@@ -12,7 +12,7 @@ import (
 // One gateway per step holds a push at that step, so that a single SIGKILL hits the worker at every step.
 func TestAWorkerKilledAtAnyStepIsFollowedByAnother(t *testing.T) {
 	pt.OnBoth(t, func(t *testing.T, db pt.Database) {
-		p := pt.NewProcess(t, db.Empty(t)).Start()
+		p := pt.NewProcess(t, db.Empty(t), pt.RealTimeouts).Start()
 		type stalled struct {
 			*rig
 			pt.Subscriber

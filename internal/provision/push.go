@@ -30,13 +30,10 @@ type pushJob struct {
 func (pushJob) Kind() string      { return "push" }
 func (pushJob) Queue() jobs.Queue { return jobs.Gateways }
 
-const (
-	pushesPerPipeline = 8
-	// A lease outlasts its job, so it passes on only when its holder is dead.
-	leaseTime = jobs.Timeout + 5*time.Second
-	// pushTimeout leaves the job time to record the result.
-	pushTimeout = 18 * time.Second
-)
+const pushesPerPipeline = 8
+
+// pushTimeout leaves the job time to record the result.
+func (s *Service) pushTimeout() time.Duration { return s.store.Timeouts.Job - 7*time.Second }
 
 func (s *Service) workPush(ctx context.Context, job pushJob) error {
 	g, found, err := store.Maybe[models.Gateway](s.store.Read(ctx).Where("id = ?", job.GatewayID))
@@ -61,7 +58,7 @@ func (s *Service) push(ctx context.Context, job pushJob, adapter gateway.Adapter
 		if err != nil || !job.wanted(placements) {
 			return err
 		}
-		if err := takeLease(tx, lease); err != nil {
+		if err := s.takeLease(tx, lease); err != nil {
 			return err
 		}
 		plan, err = s.plan(tx, job.ApplicationID, placements)
@@ -72,7 +69,7 @@ func (s *Service) push(ctx context.Context, job pushJob, adapter gateway.Adapter
 		return err
 	}
 
-	limited, cancel := context.WithTimeout(ctx, pushTimeout)
+	limited, cancel := context.WithTimeout(ctx, s.pushTimeout())
 	report, failure := adapter.Apply(limited, plan.state)
 	cancel()
 	stopping := errors.Is(ctx.Err(), context.Canceled)
@@ -108,12 +105,12 @@ func (job pushJob) wanted(placements []models.Placement) bool {
 	return pending || job.Repair
 }
 
-// takeLease uses the wall clock, as jobs do.
-func takeLease(tx *store.Tx, name string) error {
+// takeLease uses the wall clock, as jobs do. A lease outlasts its job, so it passes on only when its holder is dead.
+func (s *Service) takeLease(tx *store.Tx, name string) error {
 	now := time.Now().UTC()
 	taken := tx.Exec(`INSERT INTO leases (name, holder, expires_at) VALUES (?, ?, ?)
 		ON CONFLICT (name) DO UPDATE SET holder = excluded.holder, expires_at = excluded.expires_at WHERE leases.expires_at < ?`,
-		name, tx.Version, now.Add(leaseTime), now)
+		name, tx.Version, now.Add(s.store.Timeouts.Job+5*time.Second), now)
 	if taken.Error == nil && taken.RowsAffected == 0 {
 		return jobs.ErrBusy
 	}

@@ -37,8 +37,8 @@ type Service struct {
 	client   *http.Client
 }
 
-func New(config Config) *Service {
-	return &Service{Config: config, client: &http.Client{Timeout: 10 * time.Second}}
+func New(config Config, timeout time.Duration) *Service {
+	return &Service{Config: config, client: &http.Client{Timeout: timeout}}
 }
 
 // Enabled reports whether a provider is set.

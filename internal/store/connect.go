@@ -22,14 +22,14 @@ const (
 	sqliteReaders       = 8
 )
 
-func openPostgres(ctx context.Context, databaseURL string) (*sql.DB, error) {
+func openPostgres(ctx context.Context, databaseURL string, timeouts Timeouts) (*sql.DB, error) {
 	config, err := pgx.ParseConfig(databaseURL)
 	if err != nil {
 		// The parser's own message may quote the password.
 		return nil, errors.New("PORTICO_DATABASE_URL is not a valid PostgreSQL URL")
 	}
 	if config.ConnectTimeout == 0 {
-		config.ConnectTimeout = 5 * time.Second
+		config.ConnectTimeout = timeouts.Connect
 	}
 	for name, value := range map[string]string{
 		// A replica that freezes must not keep the write lock.

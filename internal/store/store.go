@@ -28,6 +28,7 @@ type Config struct {
 	Secret     string
 	Clock      func() time.Time
 	Log        *slog.Logger
+	Timeouts   Timeouts
 	// KeepSchema opens a database that Portico has used, without migrating it.
 	KeepSchema bool
 }
@@ -38,6 +39,7 @@ type Store struct {
 	Jobs     *jobs.Runner
 	Log      *slog.Logger
 	Postgres bool
+	Timeouts Timeouts
 	// Schema is the number of the database's last migration.
 	Schema int64
 	// Reader and Writer are the same pool on PostgreSQL.
@@ -75,6 +77,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 
 func connect(ctx context.Context, config Config) (_ *Store, err error) {
 	s := &Store{Log: config.Log, Postgres: config.URL != "", clock: config.Clock, turn: make(chan struct{}, 1)}
+	s.Timeouts = config.Timeouts.orDefaults()
 	if s.clock == nil {
 		s.clock = time.Now
 	}
@@ -82,7 +85,7 @@ func connect(ctx context.Context, config Config) (_ *Store, err error) {
 		return nil, err
 	}
 	if s.Postgres {
-		s.Writer, err = openPostgres(ctx, config.URL)
+		s.Writer, err = openPostgres(ctx, config.URL, s.Timeouts)
 		s.Reader = s.Writer
 	} else {
 		s.Reader, s.Writer, err = openSQLite(ctx, config.SQLitePath)
@@ -95,7 +98,7 @@ func connect(ctx context.Context, config Config) (_ *Store, err error) {
 			_ = s.Close()
 		}
 	}()
-	if s.Jobs, err = jobs.New(s.Reader, s.Writer, s.Postgres, s.Log); err != nil {
+	if s.Jobs, err = jobs.New(s.Reader, s.Writer, s.Postgres, s.Timeouts.Job, s.Log); err != nil {
 		return nil, err
 	}
 	if s.read, err = s.orm(s.Reader); err != nil {

@@ -60,10 +60,13 @@ func LoopbackAddr() (addr string, err error) {
 // RecoveryTime is the promised time in which a crashed process's jobs are done by another.
 const RecoveryTime = 2 * time.Minute
 
-// Eventually waits until the condition holds. Its deadline only keeps a broken test from hanging.
+// Patience only keeps a broken test from hanging. No working test comes near it, on any machine.
+const Patience = 5 * time.Minute
+
+// Eventually waits until the condition holds.
 func Eventually(t testing.TB, what string, condition func() bool) {
 	t.Helper()
-	Within(t, time.Minute, what, condition)
+	Within(t, Patience, what, condition)
 }
 
 // Within is Eventually with a deadline that is part of a promise.

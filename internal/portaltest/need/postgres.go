@@ -74,12 +74,12 @@ func (p *Postgres) run(program string, args ...string) error {
 
 // Start returns once the server takes connections.
 func (p *Postgres) Start() error {
-	return p.run("pg_ctl", "start", "-w", "-D", "data", "-l", "log", "-o", p.options)
+	return p.run("pg_ctl", "start", "-w", "-t", "300", "-D", "data", "-l", "log", "-o", p.options)
 }
 
 // Crash stops the server without a checkpoint, so that its next start has to recover.
 func (p *Postgres) Crash() error {
-	return p.run("pg_ctl", "stop", "-w", "-D", "data", "-m", "immediate")
+	return p.run("pg_ctl", "stop", "-w", "-t", "300", "-D", "data", "-m", "immediate")
 }
 
 // Remove stops the server and deletes its data.

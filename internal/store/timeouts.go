@@ -1,0 +1,36 @@
+package store
+
+import (
+	"cmp"
+	"time"
+)
+
+// Timeouts are the limits that run on the wall clock. Zero means the default.
+// Tests lengthen them, so that no result depends on the machine's speed.
+type Timeouts struct {
+	// Lookup bounds a query that a gateway or a probe waits for.
+	Lookup time.Duration
+	// Connect bounds a new connection to PostgreSQL.
+	Connect time.Duration
+	// Outbound bounds one call to a receiver, a gateway, the mail server or the identity provider.
+	Outbound time.Duration
+	// Hash bounds the wait for a turn to hash a password.
+	Hash time.Duration
+	// Job bounds one run of a job. A crashed process's jobs are rescued soon after it.
+	Job time.Duration
+}
+
+// SameTimeouts gives every limit one value.
+func SameTimeouts(limit time.Duration) Timeouts {
+	return Timeouts{Lookup: limit, Connect: limit, Outbound: limit, Hash: limit, Job: limit}
+}
+
+func (t Timeouts) orDefaults() Timeouts {
+	return Timeouts{
+		Lookup:   cmp.Or(t.Lookup, 2*time.Second),
+		Connect:  cmp.Or(t.Connect, 5*time.Second),
+		Outbound: cmp.Or(t.Outbound, 10*time.Second),
+		Hash:     cmp.Or(t.Hash, 10*time.Second),
+		Job:      cmp.Or(t.Job, 25*time.Second),
+	}
+}
