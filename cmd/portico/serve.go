@@ -69,7 +69,7 @@ func (c serveCommand) Run(ctx context.Context, s *settings) (err error) {
 	log.Info("listening", "addr", listener.Addr().String(), "base_url", app.Site, "version", version, "postgres", app.Store.Postgres, "mail", app.Notify.MailEnabled())
 	fmt.Print(greeting)
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(gate.NewListener(listener, app.Access)) }()
+	go func() { failed <- server.Serve(listener) }()
 	// Migrating and hashing a first password leave more behind than an idle server needs.
 	debug.FreeOSMemory()
 

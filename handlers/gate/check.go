@@ -41,7 +41,7 @@ func productID(request *http.Request) (id string) {
 // admit sets the identity headers of an allowed call, and answers any other itself.
 func admit(app *portal.Portal, c echo.Context, productID string) bool {
 	decision := access.Check(c.Request().Context(), app.Access, productID, call{c.Request()})
-	describe(decision, c.Response().Header().Set)
+	describe(decision, c.Response().Header())
 	if decision.Outcome == access.Allowed {
 		return true
 	}
@@ -51,20 +51,20 @@ func admit(app *portal.Portal, c echo.Context, productID string) bool {
 	return false
 }
 
-// describe gives the headers of a decision's answer.
-func describe(decision access.Decision, set func(name, value string)) {
+// describe sets the headers of a decision's answer.
+func describe(decision access.Decision, header http.Header) {
 	if decision.Outcome == access.Allowed {
-		set("X-Portico-Application-Id", decision.ApplicationID)
-		set("X-Portico-Developer-Id", decision.DeveloperID)
-		set("X-Portico-Subscription-Id", decision.SubscriptionID)
+		header.Set("X-Portico-Application-Id", decision.ApplicationID)
+		header.Set("X-Portico-Developer-Id", decision.DeveloperID)
+		header.Set("X-Portico-Subscription-Id", decision.SubscriptionID)
 		return
 	}
-	set(echo.HeaderContentType, echo.MIMEApplicationJSON)
-	set(echo.HeaderCacheControl, "no-store")
+	header.Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
+	header.Set(echo.HeaderCacheControl, "no-store")
 	if decision.Outcome == access.Unknown {
-		set(echo.HeaderWWWAuthenticate, challenge(decision.Auth))
+		header.Set(echo.HeaderWWWAuthenticate, challenge(decision.Auth))
 	} else if decision.RetryAfter > 0 {
-		set(echo.HeaderRetryAfter, web.Seconds(decision.RetryAfter))
+		header.Set(echo.HeaderRetryAfter, web.Seconds(decision.RetryAfter))
 	}
 }
 

@@ -86,8 +86,7 @@ func (r Reply) Is(status int, parts ...string) Reply {
 	return r
 }
 
-// Checks have connections of their own, as they have from a gateway.
-var transport, checkTransport = &http.Transport{MaxIdleConnsPerHost: 64}, &http.Transport{MaxIdleConnsPerHost: 64}
+var transport = &http.Transport{MaxIdleConnsPerHost: 64}
 
 func noRedirects(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 

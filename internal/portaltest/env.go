@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"portico/handlers"
-	"portico/handlers/gate"
 	"portico/internal/accounts"
 	"portico/internal/jobs"
 	"portico/internal/outbound"
@@ -89,7 +88,7 @@ func start(t testing.TB, config portal.Config, elapsed *atomic.Int64) *Env {
 	stopWork, err := app.Start(t.Context())
 	Must(t, err)
 	e.App, e.Config, e.Router = app, config, handlers.New(app, handlers.Options{Demo: true})
-	server.Config.Handler, server.Listener = e.Router, gate.NewListener(server.Listener, app.Access)
+	server.Config.Handler = e.Router
 	server.Start()
 	e.Site = NewSite(t, server.URL)
 	e.stop = sync.OnceFunc(func() {

@@ -104,7 +104,7 @@ func (s *Site) Subscriber(name, product string, terms ...J) Subscriber {
 // Check asks the access check with any headers.
 func (s *Site) Check(product string, headers ...string) Reply {
 	s.T.Helper()
-	return fetch(s.T, &http.Client{Transport: checkTransport}, http.MethodGet, s.URL+"/gate/"+product, nil, headers...)
+	return Fetch(s.T, http.MethodGet, s.URL+"/gate/"+product, nil, headers...)
 }
 
 // Gate asks the access check with an API key.
