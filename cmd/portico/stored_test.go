@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	pt "portico/internal/portaltest"
@@ -58,6 +59,15 @@ func TestDataOfEveryReleaseOpensWhole(t *testing.T) {
 			config := pt.SQLite.Empty(t)
 			pt.Must(t, os.WriteFile(config.SQLitePath, unzip(t, readFile(t, filepath.Join(dir, "portico.db.gz"))), 0o600))
 			verify(pt.NewProcess(t, config, settings...))
+		})
+		t.Run(filepath.Base(dir)+" backed up before the upgrade", func(t *testing.T) {
+			config, file := pt.SQLite.Empty(t), filepath.Join(t.TempDir(), "portico.backup")
+			pt.Must(t, os.WriteFile(config.SQLitePath, unzip(t, readFile(t, filepath.Join(dir, "portico.db.gz"))), 0o600))
+			pt.NewProcess(t, config).Run("", "backup", file)
+			pt.Has(t, string(unzip(t, readFile(t, file))), `"schema":`+strings.TrimPrefix(filepath.Base(dir), "schema-"))
+			p := pt.NewProcess(t, pt.SQLite.Empty(t), settings...)
+			p.Run("", "restore", file)
+			verify(p)
 		})
 		t.Run(filepath.Base(dir)+" restored", func(t *testing.T) {
 			pt.OnBoth(t, func(t *testing.T, db pt.Database) {

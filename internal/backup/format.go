@@ -21,13 +21,17 @@ const (
 
 // tables are in an order in which every reference points back.
 var tables = []string{
-	"installations", "write_lock", "portals", "audit_entries",
-	"accounts", "sign_ins", "api_tokens", "account_links", "teams", "members", "invitations",
+	"installations", "write_lock", "retired_keys", "portals", "audit_entries",
+	"accounts", "sign_ins", "api_tokens", "account_links", "second_factors", "recovery_codes",
+	"teams", "members", "invitations",
 	"applications", "contact_points", "gateways",
 	"products", "product_tags", "product_grants", "product_notifications", "documents", "operations",
 	"subscriptions", "approvals", "holds", "credentials", "credential_secrets", "hourly_usage", "product_usage", "quota_counts",
 	"mail_templates", "deliveries", "delivery_attempts", "placements",
 }
+
+// addedIn is the schema version of each table that the first release did not have.
+var addedIn = map[string]int64{"retired_keys": 6, "second_factors": 6, "recovery_codes": 6}
 
 type header struct {
 	Format      string    `json:"format"`

@@ -28,6 +28,10 @@ func Write(ctx context.Context, db *store.Store, to io.Writer, progress Progress
 	err = db.Snapshot(ctx, func(snapshot *gorm.DB) error {
 		tx := snapshot.Statement.ConnPool.(*sql.Tx)
 		for _, table := range tables {
+			// A backup before an upgrade is of the older schema.
+			if addedIn[table] > db.Schema {
+				continue
+			}
 			rows, err := writeTable(ctx, tx, out, table, progress)
 			if err != nil {
 				return fmt.Errorf("%s: %w", table, err)
