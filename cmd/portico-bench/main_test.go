@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"errors"
 	"fmt"
 	"log"
 	"net/http"
@@ -37,12 +36,7 @@ func onBoth(b *testing.B, bench func(b *testing.B, empty func() store.Config)) {
 	b.Run("sqlite", func(b *testing.B) { bench(b, func() store.Config { return pt.SQLite.Empty(b) }) })
 	b.Run("postgres", func(b *testing.B) {
 		bench(b, func() store.Config {
-			cluster, err := need.StartPostgres(true)
-			if errors.Is(err, need.ErrNoPostgres) {
-				need.Missing(b, "PostgreSQL")
-			}
-			pt.Must(b, err)
-			b.Cleanup(cluster.Remove)
+			cluster := need.OwnPostgres(b, true)
 			return store.Config{URL: cluster.URL, Secret: pt.Secret}
 		})
 	})

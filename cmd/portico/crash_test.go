@@ -1,7 +1,6 @@
 package main_test
 
 import (
-	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -19,12 +18,7 @@ var kills = flag.Int("kills", 9, "how often the crash test kills the server")
 
 // ownCluster is a PostgreSQL that a test may stop, with fsync on.
 func ownCluster(t *testing.T) (*need.Postgres, store.Config) {
-	cluster, err := need.StartPostgres(true)
-	if errors.Is(err, need.ErrNoPostgres) {
-		need.Missing(t, "PostgreSQL")
-	}
-	pt.Must(t, err)
-	t.Cleanup(cluster.Remove)
+	cluster := need.OwnPostgres(t, true)
 	return cluster, store.Config{URL: cluster.URL, Secret: pt.Secret}
 }
 

@@ -3,8 +3,10 @@ package access
 import (
 	"hash/maphash"
 	"maps"
+	"math/rand/v2"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"portico/models"
 )
@@ -56,6 +58,29 @@ type freshness struct {
 	epoch  atomic.Uint64
 	floor  atomic.Uint64
 	stamps [1 << 16]atomic.Uint64
+	// heard is when the database last answered, in Unix microseconds. Readings age
+	// by it and not by the clock, so that they last through an outage.
+	heard atomic.Int64
+}
+
+// maxAge bounds the harm of any change that no process was told of.
+const maxAge = 10 * time.Minute
+
+// reading is the moment at which a load began.
+type reading struct {
+	epoch   uint64
+	staleAt int64
+}
+
+// now spreads the ages, so that what was loaded together is not loaded again together.
+func (f *freshness) now() reading {
+	age := maxAge - rand.N(maxAge/2)
+	return reading{epoch: f.epoch.Load(), staleAt: f.heard.Load() + age.Microseconds()}
+}
+
+// unchanged reports that nothing at all has changed since the reading.
+func (f *freshness) unchanged(r reading) bool {
+	return f.epoch.Load() == r.epoch && f.heard.Load() < r.staleAt
 }
 
 type slot uint16
@@ -64,8 +89,11 @@ var slotSeed = maphash.MakeSeed()
 
 func slotOf(id string) slot { return slot(maphash.String(slotSeed, id)) }
 
-func (f *freshness) fresh(loadedAt uint64, subject slot) bool {
-	return f.epoch.Load() == loadedAt || (f.stamps[subject].Load() <= loadedAt && f.floor.Load() <= loadedAt)
+func (f *freshness) fresh(r reading, subject slot) bool {
+	if f.unchanged(r) {
+		return true
+	}
+	return f.heard.Load() < r.staleAt && f.stamps[subject].Load() <= r.epoch && f.floor.Load() <= r.epoch
 }
 
 func (f *freshness) invalidate(changes []models.AccessChange) {

@@ -8,9 +8,9 @@ import (
 
 func TestALoadThatRacedWithACommitIsStale(t *testing.T) {
 	var f freshness
-	before := f.epoch.Load()
+	before := f.now()
 	f.invalidate([]models.AccessChange{{SubjectID: "app"}})
-	after := f.epoch.Load()
+	after := f.now()
 	if f.fresh(before, slotOf("app")) || !f.fresh(after, slotOf("app")) || !f.fresh(before, slotOf("app")+1) {
 		t.Fatal("only what was loaded for the subject before the commit must be stale")
 	}

@@ -67,7 +67,7 @@ type Checker struct {
 	products bounded[string, *product]
 	known    [shards]bounded[fingerprint, *entry]
 	// unknown is apart, so that a flood of wrong keys pushes out no good one.
-	unknown bounded[fingerprint, uint64]
+	unknown bounded[fingerprint, reading]
 
 	productLoads, entryLoads singleflight.Group
 	// fills caps the connections that misses can take from the pages.
@@ -175,16 +175,16 @@ func (c *Checker) entry(ctx context.Context, productID string, presented Present
 		return e, nil
 	}
 	// Any change may have created the credential that was unknown.
-	epoch := c.epoch.Load()
-	if seen, found := c.unknown.get(key); found && seen == epoch {
+	if seen, found := c.unknown.get(key); found && c.unchanged(seen) {
 		return nobody, nil
 	}
-	return shareLoad(&c.entryLoads, string(key[:]), epoch, func() (*entry, error) {
-		e, err := c.loadEntry(ctx, productID, presented, epoch)
+	read := c.now()
+	return shareLoad(&c.entryLoads, string(key[:]), read.epoch, func() (*entry, error) {
+		e, err := c.loadEntry(ctx, productID, presented, read)
 		switch {
 		case err != nil:
 		case e == nobody:
-			c.unknown.put(key, epoch)
+			c.unknown.put(key, read)
 		default:
 			shard.put(key, e)
 		}
@@ -193,7 +193,7 @@ func (c *Checker) entry(ctx context.Context, productID string, presented Present
 }
 
 func (c *Checker) usable(e *entry) bool {
-	return c.fresh(e.epoch, e.applicationSlot) && c.fresh(e.epoch, e.teamSlot) && (e.meter == nil || !e.meter.Retired())
+	return c.fresh(e.read, e.applicationSlot) && c.fresh(e.read, e.teamSlot) && (e.meter == nil || !e.meter.Retired())
 }
 
 // Tidy frees the entries that will not be used again.

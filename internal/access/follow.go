@@ -22,7 +22,10 @@ type follower struct {
 	maxStale time.Duration
 	// contact is when the last successful poll began, counted from started.
 	contact atomic.Int64
+	// version is that of the latest change applied.
 	version int64
+	// lost is set from a failed poll until the next one that succeeds.
+	lost bool
 	// conn is the follower's own, so that a busy pool cannot hold back a revocation.
 	conn *sql.Conn
 }
@@ -35,7 +38,8 @@ func (f *follower) inContact() bool { return f.outOfTouch() <= f.maxStale }
 
 func (c *Checker) startFollowing(ctx context.Context, maxStale time.Duration) error {
 	c.started, c.maxStale = time.Now(), max(maxStale, 5*pollEvery)
-	return c.store.Reader.QueryRowContext(ctx, "SELECT version FROM write_lock").Scan(&c.version)
+	c.heard.Store(c.clock().UnixMicro())
+	return c.store.Reader.QueryRowContext(ctx, "SELECT COALESCE(MAX(version), 0) FROM access_changes").Scan(&c.version)
 }
 
 // Run follows the record of changes until the context ends.
@@ -43,17 +47,18 @@ func (c *Checker) Run(ctx context.Context) {
 	ticker := time.NewTicker(pollEvery)
 	defer ticker.Stop()
 	defer c.hangUp()
-	for lost := false; ; {
+	for {
 		err := c.poll(ctx)
 		switch {
 		case ctx.Err() != nil:
 			return
-		case err != nil && !lost:
+		case err != nil && !c.lost:
 			c.store.Log.Error("the access check lost its database and answers from memory", "for_at_most", c.maxStale.String(), "error", err)
-		case err == nil && lost:
+		case err == nil && c.lost:
 			c.store.Log.Info("the access check has its database back")
 		}
-		if lost = err != nil; lost {
+		c.lost = err != nil
+		if c.lost {
 			c.hangUp()
 		}
 		select {
@@ -71,6 +76,12 @@ func (f *follower) hangUp() {
 	}
 }
 
+// positionQuery also asks whether the change that was applied last is still there. No version is used twice,
+// so it is gone exactly when the database has gone back in time.
+const positionQuery = `SELECT (SELECT COALESCE(MAX(version), 0) FROM access_changes),
+	EXISTS (SELECT 1 FROM access_changes WHERE version = $1)`
+
+// poll trusts nothing that it cached before a loss of contact: another server may answer now.
 func (c *Checker) poll(ctx context.Context) (err error) {
 	ctx, cancel := context.WithTimeout(ctx, c.store.Timeouts.Lookup)
 	defer cancel()
@@ -81,12 +92,16 @@ func (c *Checker) poll(ctx context.Context) (err error) {
 		}
 	}
 	var version int64
-	if err := c.conn.QueryRowContext(ctx, "SELECT version FROM write_lock").Scan(&version); err != nil {
+	var sameHistory bool
+	if err := c.conn.QueryRowContext(ctx, positionQuery, c.version).Scan(&version, &sameHistory); err != nil {
 		return err
 	}
+	now := c.clock().UnixMicro()
 	switch {
-	// A lower version is a database that went back in time: a fail-over or a restore.
-	case version < c.version, c.outOfTouch() > maxGap:
+	case c.version > 0 && !sameHistory:
+		c.store.Log.Warn("the database has lost its latest changes, as after a fail-over; the access check starts afresh")
+		c.invalidateAll()
+	case c.lost, c.outOfTouch() > maxGap, now < c.heard.Load():
 		c.invalidateAll()
 	case version > c.version:
 		if err := c.applyChanges(ctx, version); err != nil {
@@ -94,6 +109,7 @@ func (c *Checker) poll(ctx context.Context) (err error) {
 		}
 	}
 	c.version = version
+	c.heard.Store(now)
 	c.contact.Store(int64(began))
 	return nil
 }
@@ -118,7 +134,8 @@ func (c *Checker) applyChanges(ctx context.Context, upTo int64) error {
 	return rows.Err()
 }
 
-// Prune deletes the changes that every process has seen or given up on.
+// Prune deletes the changes that every process has seen or given up on. The one that followers stand at stays.
 func (c *Checker) Prune(ctx context.Context) error {
-	return c.store.Prune(ctx, "access_changes", "version, scope, subject_id", "created_at < ?", c.store.Now().Add(-keepChanges))
+	const old = "version < (SELECT MAX(version) FROM access_changes WHERE created_at < ?)"
+	return c.store.Prune(ctx, "access_changes", "version, scope, subject_id", old, c.store.Now().Add(-keepChanges))
 }

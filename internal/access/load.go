@@ -25,7 +25,7 @@ const never = math.MaxInt64
 type product struct {
 	models.Product
 	granted map[string]bool
-	epoch   uint64
+	read    reading
 	slot    slot
 }
 
@@ -36,7 +36,7 @@ func (p *product) openTo(teamID string) bool {
 
 // entry is what the database says of one credential on one product. Times are Unix microseconds.
 type entry struct {
-	epoch                     uint64
+	read                      reading
 	applicationSlot, teamSlot slot
 	liveUntil                 int64
 	// subscribedUntil is 0 unless application, team and subscription all allow access.
@@ -74,7 +74,7 @@ func shareLoad[T any](loads *singleflight.Group, key string, epoch uint64, load 
 var noProduct = &product{Product: models.Product{Auth: models.DefaultAuth()}}
 
 func (c *Checker) product(ctx context.Context, id string) (*product, error) {
-	if p, found := c.products.get(id); found && c.fresh(p.epoch, p.slot) {
+	if p, found := c.products.get(id); found && c.fresh(p.read, p.slot) {
 		return p, nil
 	}
 	if models.CheckID("product", id) != nil {
@@ -82,12 +82,12 @@ func (c *Checker) product(ctx context.Context, id string) (*product, error) {
 	}
 	// The id is part of a request's buffer, which it must not keep alive.
 	id = strings.Clone(id)
-	epoch := c.epoch.Load()
-	return shareLoad(&c.productLoads, id, epoch, func() (*product, error) { return c.loadProduct(ctx, id, epoch) })
+	read := c.now()
+	return shareLoad(&c.productLoads, id, read.epoch, func() (*product, error) { return c.loadProduct(ctx, id, read) })
 }
 
-func (c *Checker) loadProduct(ctx context.Context, id string, epoch uint64) (*product, error) {
-	p := &product{epoch: epoch, slot: slotOf(id), granted: map[string]bool{}}
+func (c *Checker) loadProduct(ctx context.Context, id string, read reading) (*product, error) {
+	p := &product{read: read, slot: slotOf(id), granted: map[string]bool{}}
 	err := c.fill(ctx, func(ctx context.Context) error {
 		return c.store.Snapshot(ctx, func(db *gorm.DB) (err error) {
 			p.Product, _, err = store.Maybe[models.Product](db.Select("id", "type", "status", "visibility", "auth", "plans").Preload("Grants").Where("id = ?", id))
@@ -122,7 +122,7 @@ LEFT JOIN subscriptions s ON s.application_id = a.id AND s.product_id = $2 AND s
 LEFT JOIN quota_counts q ON q.application_id = a.id AND q.product_id = $2
 WHERE `
 
-func (c *Checker) loadEntry(ctx context.Context, productID string, presented Presented, epoch uint64) (*entry, error) {
+func (c *Checker) loadEntry(ctx context.Context, productID string, presented Presented, read reading) (*entry, error) {
 	statement, key, until := c.byDigest, "", int64(never)
 	if presented.Kind == models.OAuth && presented.Username == "" {
 		claims, forged := c.signer.Verify(presented.Secret)
@@ -136,7 +136,7 @@ func (c *Checker) loadEntry(ctx context.Context, productID string, presented Pre
 		key = c.store.Keys.CredentialDigest(presented.Kind, presented.Username, presented.Secret)
 	}
 
-	e := &entry{epoch: epoch}
+	e := &entry{read: read}
 	quota := models.QuotaCount{ProductID: productID}
 	var graceEnd, expiry, ownExpiry, termEnd *time.Time
 	var subscribed bool

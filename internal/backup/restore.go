@@ -40,12 +40,7 @@ func Restore(ctx context.Context, config store.Config, from io.ReadSeeker, progr
 			return err
 		}
 		l := loader{tx: tx, progress: progress}
-		if err := r.walk(l.mark, l.row); err != nil {
-			return err
-		}
-		// Pipelines ignore a revision below one they have seen, and they may have seen later ones than the backup's.
-		// Versions rise more slowly than milliseconds do, so this is above them all.
-		return tx.Exec("UPDATE write_lock SET version = ? WHERE version < ?", tx.Now.UnixMilli(), tx.Now.UnixMilli()).Error
+		return r.walk(l.mark, l.row)
 	})
 }
 

@@ -107,6 +107,9 @@ func start(t testing.TB, config portal.Config, elapsed *atomic.Int64) *Env {
 // Replica starts another Portico on the same database and clock.
 func (e *Env) Replica() *Env { return start(e.T, e.Config, e.elapsed) }
 
+// Stop stops Portico cleanly, as the end of the test would.
+func (e *Env) Stop() { e.stop() }
+
 // Restart stops Portico cleanly and starts it again, at another address.
 func (e *Env) Restart() *Env {
 	e.stop()
@@ -133,6 +136,12 @@ func (e *Env) Settle() {
 		}
 		return true
 	})
+}
+
+// Exec changes the database behind Portico's back.
+func (e *Env) Exec(statement string, args ...any) {
+	e.T.Helper()
+	Must(e.T, e.App.Store.Record(e.T.Context(), func(tx *store.Tx) error { return tx.Exec(statement, args...).Error }))
 }
 
 // Count counts the rows of "table WHERE …".

@@ -108,3 +108,15 @@ func TestTheExampleReceiverKeepsNginxInStep(t *testing.T) {
 	answers(dev.Do("PUT", dev.Credential+"/regenerate", nil).S("key-auth.key"), 200)
 	answers(dev.APIKey, 403)
 }
+
+func TestARemovalReachesAPipelineAfterTheDatabaseWentBack(t *testing.T) {
+	withFakes(t, []string{"pipeline"}, func(t *testing.T, r *rig) {
+		dev := r.Subscriber("dev", r.product("maps"))
+		r.passes(true, "maps", dev.APIKey)
+		r.Exec("UPDATE write_lock SET version = 0")
+		r.Exec("DELETE FROM access_changes")
+		r.Env = r.Restart()
+		r.Admin.Post(dev.Sub+"/revoke", nil)
+		r.passes(false, "maps", dev.APIKey)
+	})
+}

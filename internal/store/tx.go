@@ -42,12 +42,20 @@ func (s *Store) Write(ctx context.Context, actor models.Actor, change func(*Tx) 
 		return ctx.Err()
 	}
 	return s.Record(ctx, func(tx *Tx) error {
-		if err := tx.Raw("UPDATE write_lock SET version = version + 1 RETURNING version").Scan(&tx.Version).Error; err != nil {
+		if err := s.lock(tx); err != nil {
 			return fmt.Errorf("take the write lock: %w", err)
 		}
 		tx.Actor, tx.Now = actor, s.Now()
 		return change(tx)
 	})
+}
+
+// lock keeps the version at or above the wall clock's milliseconds. A database that goes back in time, by a
+// fail-over or a restore, then hands out no version twice, and pipelines see their revisions go on rising.
+func (s *Store) lock(tx *Tx) error {
+	const next = "UPDATE write_lock SET version = CASE WHEN version < ? THEN ? ELSE version + 1 END RETURNING version"
+	now := time.Now().UnixMilli()
+	return tx.Raw(next, now, now).Scan(&tx.Version).Error
 }
 
 // Change is Write for a use case with a result.

@@ -10,12 +10,15 @@ import (
 	"path/filepath"
 	"strconv"
 	"syscall"
+	"testing"
 )
 
 // Postgres is a throwaway cluster on loopback. The tests and the benchmark both use it.
 type Postgres struct {
 	// URL reaches the database "postgres" as the superuser.
 	URL      string
+	Addr     string
+	durable  bool
 	bin, dir string
 	options  string
 	owner    *syscall.Credential
@@ -26,9 +29,45 @@ var ErrNoPostgres = errors.New("PostgreSQL's initdb is not installed")
 
 // StartPostgres works as root too, by running the server as nobody. Durable leaves fsync on.
 func StartPostgres(durable bool) (*Postgres, error) {
+	p, err := newPostgres(durable)
+	if err != nil {
+		return nil, err
+	}
+	return p, p.create("initdb", "-D", "data", "-U", "portico", "-A", "trust", "-E", "UTF8", "--locale=C.UTF-8", "--no-sync")
+}
+
+// OwnPostgres is a cluster that one test may stop, and that goes when the test ends.
+func OwnPostgres(t testing.TB, durable bool) *Postgres {
+	t.Helper()
+	p, err := StartPostgres(durable)
+	if errors.Is(err, ErrNoPostgres) {
+		Missing(t, "PostgreSQL")
+	} else if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(p.Remove)
+	return p
+}
+
+// Copy starts a second cluster with the data as they are now, as a standby that gets no more of them would have.
+func (p *Postgres) Copy() (*Postgres, error) {
+	standby, err := newPostgres(p.durable)
+	if err != nil {
+		return nil, err
+	}
+	return standby, standby.create("pg_basebackup", "-D", "data", "-d", p.URL, "--checkpoint=fast", "--no-sync")
+}
+
+// URLAt is a cluster's URL at any address.
+func URLAt(addr string) string { return "postgres://portico@" + addr + "/postgres?sslmode=disable" }
+
+func newPostgres(durable bool) (*Postgres, error) {
 	initdb, _ := filepath.Glob("/usr/lib/postgresql/*/bin/initdb")
 	if onPath, err := exec.LookPath("initdb"); err == nil {
-		initdb = append(initdb, onPath)
+		// The other programs are beside the real file, not beside a link to it.
+		if real, err := filepath.EvalSymlinks(onPath); err == nil {
+			initdb = append(initdb, real)
+		}
 	}
 	if len(initdb) == 0 {
 		return nil, ErrNoPostgres
@@ -43,7 +82,7 @@ func StartPostgres(durable bool) (*Postgres, error) {
 	}
 	_, port, _ := net.SplitHostPort(addr)
 	p := &Postgres{
-		URL: "postgres://portico@" + addr + "/postgres?sslmode=disable", bin: filepath.Dir(initdb[len(initdb)-1]), dir: dir,
+		URL: URLAt(addr), Addr: addr, durable: durable, bin: filepath.Dir(initdb[len(initdb)-1]), dir: dir,
 		options: fmt.Sprintf("-p %s -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=400 -c fsync=%t", port, durable),
 	}
 	if os.Geteuid() == 0 {
@@ -57,10 +96,15 @@ func StartPostgres(durable bool) (*Postgres, error) {
 			return nil, errors.New("cannot hand the cluster's folder to nobody")
 		}
 	}
-	if err := p.run("initdb", "-D", "data", "-U", "portico", "-A", "trust", "-E", "UTF8", "--locale=C.UTF-8", "--no-sync"); err != nil {
-		return nil, errors.Join(err, os.RemoveAll(dir))
+	return p, nil
+}
+
+// create has a program fill the cluster's folder, and starts the server.
+func (p *Postgres) create(program string, args ...string) error {
+	if err := p.run(program, args...); err != nil {
+		return errors.Join(err, os.RemoveAll(p.dir))
 	}
-	return p, p.Start()
+	return p.Start()
 }
 
 func (p *Postgres) run(program string, args ...string) error {
