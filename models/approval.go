@@ -52,6 +52,10 @@ type Approval struct {
 	OperatorID      string
 	OperatorName    string
 	Terms
+	// HoldReason tells the approver of the suspensions and revocations that stood when the request was made.
+	HoldReason string
+	// HoldCauses are the ids of their subscriptions, with spaces between.
+	HoldCauses     string
 	DecisionDigest *string
 	AppliedAt      time.Time
 	OperatedAt     *time.Time

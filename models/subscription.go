@@ -158,6 +158,8 @@ type HolderKind string
 const (
 	HolderTeam    HolderKind = "team"
 	HolderAccount HolderKind = "account"
+	// HolderExempt frees an account, whose request was accepted, from the hold on a team that it is in.
+	HolderExempt HolderKind = "exempt"
 )
 
 // Hold makes its holder's next request to a product wait for a decision, whatever the approval mode.

@@ -34,6 +34,7 @@ var variables = map[string]func(notice) string{
 	"useCase": func(n notice) string {
 		return models.Excerpt(models.Deref(n.Approval).Requested.UseCase, models.MaxNote)
 	},
+	"holdReason":    func(n notice) string { return models.Deref(n.Approval).HoldReason },
 	"teamName":      func(n notice) string { return n.Team },
 	"message":       func(n notice) string { return n.Message },
 	"link":          func(n notice) string { return n.Link },

@@ -54,6 +54,11 @@ func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, h Happenin
 	if _, mailed := s.defaultTemplate(models.TemplateID(h.Event)); mailed && reachable && !h.Unmailed {
 		own := confidential
 		own.Link = hub.URL("/subscriptions/" + sub.ID)
+		if own.Approval != nil {
+			// It may speak of other teams.
+			own.Approval = new(*own.Approval)
+			own.Approval.HoldReason = ""
+		}
 		out.mail(developer.Email, models.TemplateID(h.Event), own)
 	}
 	if _, mailed := s.defaultTemplate(approverTemplate(h.Event)); mailed {

@@ -33,7 +33,10 @@ func (s *Service) DecideIn(tx *store.Tx, approval models.Approval, result models
 			sub.Terms, sub.Step = approval.Terms, models.StepUpdated
 			return nil
 		}
-		return models.FirstError(forgive(tx, sub), s.activate(tx, &sub, true))
+		if err := liftHolds(tx, sub, approval); err != nil {
+			return err
+		}
+		return s.activate(tx, &sub, true)
 	}
 	if err := s.move(tx, &sub, st); err != nil {
 		return approval, err

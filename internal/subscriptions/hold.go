@@ -1,6 +1,10 @@
 package subscriptions
 
 import (
+	"fmt"
+	"slices"
+	"strings"
+
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 
@@ -9,14 +13,20 @@ import (
 	"portico/models"
 )
 
-// holdsOn selects what makes a request wait: a hold on its team, on the account, or on any team of the account.
-func holdsOn(db *gorm.DB, productID, teamID, accountID string) *gorm.DB {
-	return db.Model(&models.Hold{}).Where("product_id = ?", productID).
-		Where("(holder_kind = 'account' AND holder_id = ?) OR (holder_kind = 'team' AND (holder_id = ? OR holder_id IN "+permit.MyTeams+"))", accountID, teamID, accountID)
+// holdsOn returns the subscriptions whose holds make an account's request for a team wait:
+// those on the team, on the account, and on any other team of the account from which it is not exempt.
+func holdsOn(db *gorm.DB, productID, teamID, accountID string) (causes []string, err error) {
+	const exempt = "(SELECT subscription_id FROM holds WHERE product_id = ? AND holder_kind = 'exempt' AND holder_id = ?)"
+	const reaches = `(holder_kind = 'account' AND holder_id = ?) OR (holder_kind = 'team' AND holder_id = ?)
+		OR (holder_kind = 'team' AND holder_id IN ` + permit.MyTeams + ` AND subscription_id NOT IN ` + exempt + `)`
+	err = db.Model(&models.Hold{}).Where("product_id = ?", productID).
+		Where(reaches, accountID, teamID, accountID, productID, accountID).
+		Distinct().Pluck("subscription_id", &causes).Error
+	return causes, err
 }
 
-// barred statuses put a hold on the team, when they begin and again when they end other than by resuming.
-func barred(status models.Status) bool {
+// causesHold is true of the statuses that put a hold on the team, when they begin and again when they end other than by resuming.
+func causesHold(status models.Status) bool {
 	return status == models.StatusSuspended || status == models.StatusRevoked
 }
 
@@ -38,18 +48,88 @@ func release(tx *store.Tx, sub models.Subscription) error {
 	return tx.Where("subscription_id = ?", sub.ID).Delete(&models.Hold{}).Error
 }
 
-// forgive lifts, for all their holders, the holds that made an accepted request wait.
-func forgive(tx *store.Tx, sub models.Subscription) error {
-	causes := holdsOn(tx.DB, sub.ProductID, sub.Application.TeamID, sub.Developer.ID).Select("subscription_id")
-	return tx.Where("subscription_id IN (?)", causes).Delete(&models.Hold{}).Error
+// liftHolds frees an accepted request's applicant, and the team that it was for, from the holds
+// of which the approver was told. Everybody else stays held.
+func liftHolds(tx *store.Tx, sub models.Subscription, approval models.Approval) error {
+	causes := strings.Fields(approval.HoldCauses)
+	if len(causes) == 0 {
+		return nil
+	}
+	err := tx.Where("subscription_id IN ?", causes).
+		Where("(holder_kind = 'account' AND holder_id = ?) OR (holder_kind = 'team' AND holder_id = ?)", approval.ApplicantID, sub.Application.TeamID).
+		Delete(&models.Hold{}).Error
+	if err != nil {
+		return err
+	}
+	return tx.Exec(`INSERT INTO holds (subscription_id, product_id, holder_kind, holder_id)
+		SELECT DISTINCT subscription_id, product_id, 'exempt', CAST(? AS TEXT) FROM holds WHERE subscription_id IN ? AND holder_kind = 'team'
+		ON CONFLICT DO NOTHING`, approval.ApplicantID, causes).Error
+}
+
+// noteHolds tells the approver of the holds on whoever asked first and on whoever edited the request since.
+func noteHolds(tx *store.Tx, sub models.Subscription, approval *models.Approval) error {
+	var causes []string
+	for _, accountID := range models.Unique([]string{sub.Developer.ID, approval.ApplicantID}) {
+		more, err := holdsOn(tx.DB, sub.ProductID, sub.Application.TeamID, accountID)
+		if err != nil {
+			return err
+		}
+		causes = append(causes, more...)
+	}
+	if len(causes) == 0 {
+		return nil
+	}
+	slices.Sort(causes)
+	causes = slices.Compact(causes)
+	reason, err := describeHolds(tx.DB, causes)
+	approval.HoldCauses, approval.HoldReason = strings.Join(causes, " "), reason
+	return err
+}
+
+const maxHoldsDescribed = 5
+
+// describeHolds reads the audit log, because a subscription that has since been cancelled no longer says why it was stopped.
+func describeHolds(db *gorm.DB, causes []string) (string, error) {
+	latest := causes[max(len(causes)-maxHoldsDescribed, 0):]
+	subs, err := store.All[models.Subscription](db.Preload("Application.Team").Where("id IN ?", latest).Order("id DESC"))
+	if err != nil {
+		return "", err
+	}
+	var lines []string
+	for _, sub := range subs {
+		stop, _, err := store.Maybe[models.AuditEntry](db.Order("version DESC, id DESC").
+			Where("subject_id = ? AND action IN ('subscription.suspend', 'subscription.revoke')", sub.ID))
+		if err != nil {
+			return "", err
+		}
+		verb, ending := "suspended", "."
+		if stop.Action == "subscription.revoke" {
+			verb = "revoked"
+		}
+		if stop.Reason != "" {
+			ending = ": " + models.Excerpt(models.OneLine(stop.Reason), 200)
+		}
+		lines = append(lines, fmt.Sprintf("The subscription of %s, in the team %s, was %s by %s on %s%s",
+			sub.Application.Name, sub.Application.Team.Name, verb, stop.ActorName, stop.At.Format("2 January 2006"), ending))
+	}
+	if earlier := len(causes) - len(latest); earlier > 0 {
+		lines = append(lines, "The same happened to "+models.Count(earlier, "earlier subscription")+".")
+	}
+	return strings.Join(lines, "\n"), nil
 }
 
 // Moved puts an application's holds on its new team too, so that moving it lifts nothing.
 func Moved(tx *store.Tx, application models.Application) error {
-	subs, err := store.All[models.Subscription](tx.Where("application_id = ? AND id IN (SELECT subscription_id FROM holds)", application.ID))
+	const holding = "id IN (SELECT subscription_id FROM holds WHERE holder_kind <> 'exempt')"
+	subs, err := store.All[models.Subscription](tx.Where("application_id = ?", application.ID).Where(holding))
+	if err != nil {
+		return err
+	}
 	for _, sub := range subs {
 		sub.Application = application
-		err = models.FirstError(err, hold(tx, sub))
+		if err := hold(tx, sub); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }

@@ -18,8 +18,10 @@ type modelSub struct {
 	id, status, plan string
 	// asked is the plan of the open approval, if there is one.
 	asked, approval string
-	expires         time.Time
-	transitions     int
+	// told are the holds that stood when the open request was made.
+	told        map[string]bool
+	expires     time.Time
+	transitions int
 }
 
 type modelProduct struct {
@@ -121,7 +123,7 @@ func (w *world) request(t *rapid.T) {
 		w.startTerm(p)
 	} else {
 		w.set(p, "wait_for_approval")
-		sub.asked = "a"
+		sub.asked, sub.told = "a", maps.Clone(product.holds)
 	}
 }
 
@@ -148,7 +150,7 @@ func (w *world) decide(t *rapid.T, p pair, sub *modelSub, _ string) {
 		}
 		sub.asked = ""
 	case verb == "accept":
-		clear(w.products[p.product].holds)
+		maps.DeleteFunc(w.products[p.product].holds, func(id string, _ bool) bool { return sub.told[id] })
 		w.startTerm(p)
 	default:
 		w.set(p, "rejected")
@@ -166,6 +168,7 @@ func (w *world) change(t *rapid.T, p pair, sub *modelSub, path string) {
 	switch {
 	case sub.status == "wait_for_approval":
 		sub.plan, sub.asked, sub.approval = plan, plan, reply.S("approval_id")
+		sub.told = maps.Clone(w.products[p.product].holds)
 	case w.products[p.product].auto || plan == sub.plan:
 		sub.plan, sub.asked = plan, ""
 	default:

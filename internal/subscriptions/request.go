@@ -165,9 +165,11 @@ func (s *Service) request(tx *store.Tx, sub *models.Subscription) error {
 	}
 	waits := sub.Product.ApprovalMode != models.ApproveAuto
 	if !waits {
-		if waits, err = store.Exists(holdsOn(tx.DB, sub.ProductID, sub.Application.TeamID, developer.ID)); err != nil {
+		causes, err := holdsOn(tx.DB, sub.ProductID, sub.Application.TeamID, developer.ID)
+		if err != nil {
 			return err
 		}
+		waits = len(causes) > 0
 	}
 	sub.ID, sub.Status, sub.Sync, sub.Step = models.NewID(), models.StatusNone, models.SyncDone, models.StepAccepted
 	sub.Developer, sub.DeveloperID = developer, &developer.ID
@@ -226,6 +228,9 @@ func (s *Service) ask(tx *store.Tx, sub *models.Subscription, action models.Acti
 		}
 		if sub.Status == models.StatusWaiting {
 			approval.Event, sub.Terms = models.ApproveSubscription, terms
+			if err := noteHolds(tx, *sub, approval); err != nil {
+				return err
+			}
 		}
 		if sub.Product.ApprovalMode == models.ApproveByWebhook {
 			tell.DecisionToken = keyring.NewToken("")

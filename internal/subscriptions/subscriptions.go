@@ -75,7 +75,7 @@ func (s *Service) move(tx *store.Tx, sub *models.Subscription, st step) error {
 			return err
 		}
 	}
-	if next != before.Status && next != models.StatusSubscribed && (barred(next) || barred(before.Status)) {
+	if next != before.Status && next != models.StatusSubscribed && (causesHold(next) || causesHold(before.Status)) {
 		if err := hold(tx, *sub); err != nil {
 			return err
 		}

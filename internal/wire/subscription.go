@@ -62,6 +62,7 @@ type Approval struct {
 	Reason          string                `json:"reason"`
 	SubscriptionID  *string               `json:"subscription_id"`
 	Requested       Requested             `json:"requested"`
+	HoldReason      string                `json:"hold_reason" doc:"The suspensions and revocations that make this request wait in any mode. Accepting lifts them for the applicant."`
 	ResourceType    string                `json:"resource_type" doc:"api_product, or developer for a sign-up."`
 	ResourceID      string                `json:"resource_id"`
 	ResourceName    string                `json:"resource_name"`
@@ -84,8 +85,8 @@ func NewApproval(a models.Approval) Approval {
 	}
 	return Approval{
 		ID: a.ID, Event: a.Event, Status: a.Status, Result: models.Nullable(a.Result), Reason: a.Reason, SubscriptionID: a.SubscriptionID,
-		Requested:    Requested{PlanID: models.Nullable(a.PlanID), UseCase: a.UseCase, UsageFrequency: a.UsageFrequency},
-		ResourceType: resourceType, ResourceID: a.ResourceID, ResourceName: a.ResourceName,
+		Requested:  Requested{PlanID: models.Nullable(a.PlanID), UseCase: a.UseCase, UsageFrequency: a.UsageFrequency},
+		HoldReason: a.HoldReason, ResourceType: resourceType, ResourceID: a.ResourceID, ResourceName: a.ResourceName,
 		ApplicationID: a.ApplicationID, ApplicationName: a.ApplicationName,
 		ApplicantID: a.ApplicantID, ApplicantName: a.ApplicantName,
 		OperatorID: models.Nullable(a.OperatorID), OperatorName: models.Nullable(a.OperatorName),

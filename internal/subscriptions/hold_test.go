@@ -1,0 +1,69 @@
+package subscriptions_test
+
+import (
+	"fmt"
+	"testing"
+
+	pt "portico/internal/portaltest"
+)
+
+func TestAcceptingABystanderLiftsNobodyElsesHold(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		dev, bystander := e.Subscriber("dev", e.Product("maps", pt.Auto)), e.Developer("bystander")
+		e.Admin.Post(dev.Sub+"/suspend", nil)
+		team := dev.Get("/teams").List()[0].ID()
+		dev.Create("/teams/"+team+"/members", pt.J{"email": bystander.Email})
+		serial := 0
+		request := func(who *pt.Client, team, want string) pt.J {
+			t.Helper()
+			serial++
+			sub := who.Request(who.Create("/applications", pt.J{"name": fmt.Sprint(serial), "team_id": team}).ID(), "maps").Is(201).J
+			pt.Equal(t, fmt.Sprint("request ", serial), sub.S("status"), want)
+			return sub
+		}
+
+		e.Admin.Post(approval(request(bystander, "", "wait_for_approval"), "accept"), nil)
+		request(dev.Client, "", "wait_for_approval")
+		request(bystander, "", "subscribed")
+		e.Admin.Post(approval(request(bystander, team, "wait_for_approval"), "accept"), nil)
+		own := request(dev.Client, "", "wait_for_approval")
+
+		// An edit makes the editor the applicant, and the approver still learns of the hold.
+		edited := bystander.Patch("/subscriptions/"+own.ID(), pt.J{"use_case": "Mine now"})
+		pt.Has(t, e.Admin.Post(approval(edited, "accept"), nil).S("hold_reason"), "dev-app")
+		e.Admin.Post(approval(request(dev.Client, "", "wait_for_approval"), "accept"), nil)
+		request(dev.Client, "", "subscribed")
+	})
+}
+
+func TestAcceptingLiftsNoHoldOfWhichTheApproverWasNotTold(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		dev := e.Subscriber("dev", e.Product("maps"))
+		earlier := dev.Request(dev.Application("earlier"), "maps").J
+		e.Admin.Post(dev.Sub+"/revoke", nil)
+		e.Admin.Patch("/api_products/maps", pt.Auto)
+		pt.Equal(t, "the reason", e.Admin.Post(approval(earlier, "accept"), nil).S("hold_reason"), "")
+		pt.Equal(t, "the next request", dev.Request(dev.Application("later"), "maps").S("status"), "wait_for_approval")
+	})
+}
+
+func TestTheApproverIsToldOfAHold(t *testing.T) {
+	pt.OnBoth(t, func(t *testing.T, db pt.Database) {
+		box := pt.NewMailbox(t, pt.MailServer{})
+		e := pt.New(t, db, box.Use)
+		dev := e.Subscriber("dev", e.Product("maps", pt.Auto))
+		e.Admin.Post(dev.Sub+"/suspend", pt.J{"reason": "Scraping <all>"})
+		dev.Delete(dev.Sub)
+		e.Settle()
+		box.Take()
+
+		sub := dev.Request(dev.Application("second"), "maps").J
+		const why = "The subscription of dev-app, in the team Sample Dev (personal), was suspended by Sample Admin on 14 March 2030: Scraping <all>"
+		pt.Has(t, e.Admin.Get("/approvals/"+sub.S("approval_id")).S("hold_reason"), why)
+		e.SignIn(pt.AdminEmail).Get("/provider/approvals").Says(why)
+		e.Settle()
+		mails := box.Take()
+		pt.Has(t, mails[0].To+mails[0].Text, pt.AdminEmail, why)
+		pt.Lacks(t, mails[1].Text, "Scraping")
+	})
+}
