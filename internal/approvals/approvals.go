@@ -89,15 +89,25 @@ func load(db *gorm.DB, actor models.Actor, id string) (models.Approval, error) {
 func (s *Service) Decide(ctx context.Context, actor models.Actor, id string, result models.Result, reason string) (models.Approval, error) {
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Approval, error) {
 		approval, err := load(tx.DB, actor, id)
-		if err := models.FirstError(err, models.CheckOneOf("result", result, models.ResultAccepted, models.ResultRejected),
-			models.CleanText("reason", &reason, models.MaxNote), approval.NeedOpen()); err != nil {
+		if err != nil {
 			return approval, err
 		}
-		if approval.Event == models.ApproveRegistration {
-			return s.accounts.DecideSignupIn(tx, approval, result, reason)
-		}
-		return s.subscriptions.DecideIn(tx, approval, result, reason)
+		return s.decide(tx, approval, result, reason)
 	})
+}
+
+func (s *Service) decide(tx *store.Tx, approval models.Approval, result models.Result, reason string) (models.Approval, error) {
+	err := models.FirstError(
+		models.CheckOneOf("result", result, models.ResultAccepted, models.ResultRejected),
+		models.CleanText("reason", &reason, models.MaxNote),
+		approval.NeedOpen())
+	if err != nil {
+		return approval, err
+	}
+	if approval.Event == models.ApproveRegistration {
+		return s.accounts.DecideSignupIn(tx, approval, result, reason)
+	}
+	return s.subscriptions.DecideIn(tx, approval, result, reason)
 }
 
 // Bulk names the approvals to decide alike.
@@ -137,10 +147,19 @@ func (s *Service) DecideMany(ctx context.Context, actor models.Actor, bulk Bulk,
 
 // DecideByToken serves the accept_url and reject_url of an approval webhook.
 func (s *Service) DecideByToken(ctx context.Context, token string, result models.Result, reason string) (models.Approval, error) {
-	approval, err := store.One[models.Approval](s.store.Read(ctx).
-		Where("decision_digest = ? AND applied_at > ?", s.store.Keys.Digest(keyring.ForLink, token), s.store.Now().Add(-models.DecisionURLLifetime)), "Unexpired decision URL")
-	if err != nil {
+	digest, oldest := s.store.Keys.Digest(keyring.ForLink, token), s.store.Now().Add(-models.DecisionURLLifetime)
+	find := func(db *gorm.DB) (models.Approval, error) {
+		return store.One[models.Approval](db.Where("decision_digest = ? AND applied_at > ?", digest, oldest), "Unexpired decision URL")
+	}
+	// Anybody can call this, so a wrong token is refused without taking the write lock.
+	if approval, err := find(s.store.Read(ctx)); err != nil {
 		return approval, err
 	}
-	return s.Decide(ctx, models.SystemActor("Approval webhook"), approval.ID, result, reason)
+	return store.Change(ctx, s.store, models.SystemActor("Approval webhook"), func(tx *store.Tx) (models.Approval, error) {
+		approval, err := find(tx.DB)
+		if err != nil {
+			return approval, err
+		}
+		return s.decide(tx, approval, result, reason)
+	})
 }

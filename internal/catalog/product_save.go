@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"portico/internal/notify"
 	"portico/internal/permit"
 	"portico/internal/provision"
 	"portico/internal/store"
@@ -106,6 +107,11 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 	}
 	audit(tx, actionOf(before, p, isNew), p, changes...)
 	tx.AccessChanged(models.ScopeProduct, p.ID)
+	if changed("approval_mode", "approval_contact_point_id") && !isNew {
+		if err := notify.EndDecisionURLs(tx, p.ID); err != nil {
+			return before, err
+		}
+	}
 	if changed("status", "visibility", "granted_team_ids") && !isNew && !before.Cascading {
 		if err := s.subscriptions.CascadeProduct(tx, p.ID); err != nil {
 			return before, err

@@ -89,10 +89,18 @@ func ParseAxwayHeaders(variable, text string) (models.Headers, error) {
 
 // AdoptAxway makes the managed contact points match the environment.
 func (s *Service) AdoptAxway(ctx context.Context) error {
+	approval := models.ContactPoint{ID: models.AxwayApprovalID, Name: "Axway approval (from the environment)", Format: models.FormatPortico, Webhook: s.Axway.Approval}
+	notifications := models.ContactPoint{ID: models.AxwayNotificationsID, Name: "Axway notifications (from the environment)", Format: models.FormatAxway, Webhook: s.Axway.Notifications}
 	return s.store.Write(ctx, models.Portico, func(tx *store.Tx) error {
-		return models.FirstError(
-			s.adopt(tx, models.ContactPoint{ID: models.AxwayApprovalID, Name: "Axway approval (from the environment)", Format: models.FormatPortico, Webhook: s.Axway.Approval}),
-			s.adopt(tx, models.ContactPoint{ID: models.AxwayNotificationsID, Name: "Axway notifications (from the environment)", Format: models.FormatAxway, Webhook: s.Axway.Notifications}))
+		if approval.Webhook.URL == "" {
+			if err := endURLsOfTheEnvironment(tx); err != nil {
+				return err
+			}
+		}
+		if err := s.adopt(tx, approval); err != nil {
+			return err
+		}
+		return s.adopt(tx, notifications)
 	})
 }
 
@@ -111,6 +119,11 @@ func (s *Service) adopt(tx *store.Tx, point models.ContactPoint) error {
 			return err
 		}
 		point.Webhook.Secret, point.CreatedAt = old.Secret, stored.CreatedAt
+		if old.URL != point.Webhook.URL {
+			if err := endURLsSentTo(tx, point.ID); err != nil {
+				return err
+			}
+		}
 	}
 	return s.saveContactPoint(tx, &point)
 }

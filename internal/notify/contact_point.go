@@ -83,6 +83,11 @@ func (s *Service) SaveContactPointIn(tx *store.Tx, id string, in ContactPointInp
 	if len(changes) == 0 {
 		return point, nil
 	}
+	if id != "" && point.Webhook.URL != before.Webhook.URL {
+		if err := endURLsSentTo(tx, id); err != nil {
+			return point, err
+		}
+	}
 	tx.Log(action, point.ID, point.Name, changes...)
 	return point, s.saveContactPoint(tx, &point)
 }
