@@ -68,6 +68,9 @@ func (s *Service) Replay(ctx context.Context, actor models.Actor, id string) (mo
 		case delivery.Channel == models.ByEmail && !s.MailEnabled():
 			return delivery, models.Conflict("Cannot replay. %s", noMailServer)
 		}
+		if err := s.needEntitled(tx.DB, delivery); err != nil {
+			return delivery, err
+		}
 		delivery.ReplayedAfter = delivery.Attempts
 		s.schedule(tx, &delivery)
 		tx.Audit(models.AuditEntry{Action: "delivery.replay", SubjectID: id, SubjectName: string(delivery.Event), ProductID: delivery.ProductID})

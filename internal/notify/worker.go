@@ -28,6 +28,8 @@ type outcome struct {
 	reply  string
 	err    error
 	final  bool
+	// skipped says that nothing was sent, and that nothing is wrong.
+	skipped bool
 }
 
 func (s *Service) workMail(ctx context.Context, job mailJob) error {
@@ -60,6 +62,11 @@ func (s *Service) attempt(ctx context.Context, id string, send func(context.Cont
 	}
 	if result.err != nil && ctx.Err() == context.Canceled {
 		return ctx.Err()
+	}
+	if result.skipped {
+		return s.store.Record(ctx, func(tx *store.Tx) error {
+			return tx.Model(&delivery).Updates(models.Delivery{Status: models.DeliverySkipped, LastError: noLongerEntitled}).Error
+		})
 	}
 	s.Observe(delivery.Channel, result.err == nil)
 
@@ -116,6 +123,9 @@ func (s *Service) retry(delivery models.Delivery) (wait time.Duration, again boo
 func (s *Service) sendMail(ctx context.Context, delivery models.Delivery, n notice) (outcome, error) {
 	if !s.MailEnabled() {
 		return outcome{err: fmt.Errorf("%s", noMailServer), final: true}, nil
+	}
+	if still, err := entitled(s.store.Read(ctx), delivery, n); err != nil || !still {
+		return outcome{skipped: true}, err
 	}
 	template, err := s.template(s.store.Read(ctx), delivery.Template)
 	if models.KindOf(err) == models.KindNotFound {
