@@ -58,7 +58,9 @@ const (
 
 // Product is one version of an API on offer.
 type Product struct {
-	ID          string
+	ID string
+	// Incarnation tells the product from a deleted one that had its id.
+	Incarnation string
 	PortalID    string
 	TeamID      string
 	Name        string

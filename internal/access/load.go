@@ -112,7 +112,7 @@ const entryQuery = `
 SELECT c.id, c.kind, a.id, a.team_id, k.valid_until, c.expires_at, own.expires_at,
        a.active AND NOT a.deleted AND s.id IS NOT NULL AND COALESCE(c.subscription_id, s.id) = s.id
            AND EXISTS (SELECT 1 FROM members m JOIN accounts u ON u.id = m.account_id WHERE m.team_id = a.team_id AND NOT u.disabled),
-       COALESCE(s.id, ''), COALESCE(s.developer_id, ''), COALESCE(s.plan_id, ''), s.expires_at,
+       COALESCE(s.id, ''), COALESCE(s.developer_id, ''), COALESCE(s.plan_id, ''), s.expires_at, COALESCE((SELECT incarnation FROM products WHERE id = $2), ''),
        COALESCE(q.day, 0), COALESCE(q.day_calls, 0), COALESCE(q.month, 0), COALESCE(q.month_calls, 0)
 FROM credential_secrets k
 JOIN credentials c ON c.id = k.credential_id
@@ -140,11 +140,12 @@ func (c *Checker) loadEntry(ctx context.Context, productID string, presented Pre
 	quota := models.QuotaCount{ProductID: productID}
 	var graceEnd, expiry, ownExpiry, termEnd *time.Time
 	var subscribed bool
-	var developerID, subscriptionID string
+	var developerID, subscriptionID, incarnation string
 	err := c.fill(ctx, func(ctx context.Context) error {
 		return statement.QueryRowContext(ctx, key, productID).Scan(
 			&e.credentialID, &e.kind, &quota.ApplicationID, &e.teamID, &graceEnd, &expiry, &ownExpiry, &subscribed,
-			&subscriptionID, &developerID, &e.planID, &termEnd, &quota.Day, &quota.DayCalls, &quota.Month, &quota.MonthCalls)
+			&subscriptionID, &developerID, &e.planID, &termEnd, &incarnation,
+			&quota.Day, &quota.DayCalls, &quota.Month, &quota.MonthCalls)
 	})
 	if errors.Is(err, sql.ErrNoRows) {
 		return nobody, nil
@@ -158,7 +159,7 @@ func (c *Checker) loadEntry(ctx context.Context, productID string, presented Pre
 	// Gateways need every identity header, so a requester who is gone is stood in for by the team.
 	e.Identity = Identity{quota.ApplicationID, shared(cmp.Or(developerID, e.teamID)), subscriptionID}
 	if subscribed {
-		e.subscribedUntil, e.meter = deadline(termEnd), c.meters.For(quota)
+		e.subscribedUntil, e.meter = deadline(termEnd), c.meters.For(quota, shared(incarnation))
 	}
 	return e, nil
 }

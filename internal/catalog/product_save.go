@@ -23,6 +23,7 @@ func (s *Service) Create(ctx context.Context, actor models.Actor, portalID strin
 func (s *Service) CreateIn(tx *store.Tx, portalID string, in Input) (product models.Product, err error) {
 	product = s.Blank()
 	product.ID, product.CreatedAt = cmp.Or(strings.TrimSpace(in.ID), models.NewID()), tx.Now
+	product.Incarnation = models.NewID()
 	if err := models.FirstError(tx.Actor.NeedProvider(), models.CheckID("id", product.ID)); err != nil {
 		return product, err
 	}

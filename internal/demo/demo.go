@@ -127,7 +127,8 @@ func (s *seeder) approve(admin models.Actor, sub models.Subscription) {
 
 // usage gives the charts a month of sample calls, quieter at weekends.
 func (s *seeder) usage(key models.Credential) {
-	meter := s.app.Meters.For(models.QuotaCount{ApplicationID: key.ApplicationID, ProductID: "weather"})
+	weather := must[catalog.Offer](s)(s.app.Catalog.Managed(s.ctx, models.Portico, "weather"))
+	meter := s.app.Meters.For(models.QuotaCount{ApplicationID: key.ApplicationID, ProductID: weather.ID}, weather.Incarnation)
 	for hoursAgo := 30 * 24; hoursAgo >= 0 && s.err == nil; hoursAgo -= 3 {
 		at := s.app.Now().Add(-time.Duration(hoursAgo) * time.Hour)
 		calls := 60 - hoursAgo/24 + hoursAgo*7%23

@@ -29,6 +29,9 @@ const (
 
 // Meter counts for one application on one product, whichever credential or subscription is used.
 type Meter struct {
+	// incarnation is the product's.
+	incarnation string
+
 	mu      sync.Mutex
 	retired atomic.Bool
 	// queued is set from the first unwritten call until all are written.
@@ -108,12 +111,18 @@ func (m *Meter) add(more tally) {
 
 type pair struct{ applicationID, productID string }
 
+// meterKey keeps the counts of a deleted product from one that takes its id.
+type meterKey struct {
+	pair
+	incarnation string
+}
+
 // Meters holds this process's meters. They outlive the access check's cache, so no change resets a count.
 type Meters struct {
 	store *store.Store
 
 	mu     sync.Mutex
-	byPair map[pair]*Meter
+	byPair map[meterKey]*Meter
 
 	queueMu sync.Mutex
 	queue   []*Meter
@@ -123,15 +132,15 @@ type Meters struct {
 	round   []*Meter
 }
 
-func NewMeters(db *store.Store) *Meters { return &Meters{store: db, byPair: map[pair]*Meter{}} }
+func NewMeters(db *store.Store) *Meters { return &Meters{store: db, byPair: map[meterKey]*Meter{}} }
 
 // For returns a pair's meter. A new one starts from the stored count.
-func (s *Meters) For(stored models.QuotaCount) *Meter {
+func (s *Meters) For(stored models.QuotaCount, incarnation string) *Meter {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	key := pair{stored.ApplicationID, stored.ProductID}
+	key := meterKey{pair{stored.ApplicationID, stored.ProductID}, incarnation}
 	if s.byPair[key] == nil {
-		s.byPair[key] = &Meter{count: stored, meters: s, lastUse: s.store.Now().Unix()}
+		s.byPair[key] = &Meter{incarnation: incarnation, count: stored, meters: s, lastUse: s.store.Now().Unix()}
 	}
 	return s.byPair[key]
 }

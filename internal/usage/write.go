@@ -48,15 +48,15 @@ func (s *Meters) write(ctx context.Context, limit int) error {
 }
 
 func (s *Meters) writeBatch(ctx context.Context, meters []*Meter) error {
-	var rows batch
 	taken := make([][]tally, len(meters))
 	for i, m := range meters {
 		m.mu.Lock()
 		taken[i], m.unwritten = m.unwritten, nil
 		m.mu.Unlock()
-		rows.add(pair{m.count.ApplicationID, m.count.ProductID}, taken[i])
 	}
-	totals, err := store.Change(ctx, s.store, models.Portico, rows.save)
+	totals, err := store.Change(ctx, s.store, models.Portico, func(tx *store.Tx) (map[pair]models.QuotaCount, error) {
+		return saveTallies(tx, meters, taken)
+	})
 	for i, m := range meters {
 		m.mu.Lock()
 		if err != nil {
@@ -72,6 +72,23 @@ func (s *Meters) writeBatch(ctx context.Context, meters []*Meter) error {
 		m.mu.Unlock()
 	}
 	return err
+}
+
+// saveTallies drops the counts of products that have been deleted meanwhile.
+func saveTallies(tx *store.Tx, meters []*Meter, taken [][]tally) (map[pair]models.QuotaCount, error) {
+	ids := models.Unique(models.Map(meters, func(m *Meter) string { return m.count.ProductID }))
+	products, err := store.All[models.Product](tx.Select("id", "incarnation").Where("id IN ?", ids))
+	if err != nil {
+		return nil, err
+	}
+	byID := models.Index(products, func(p models.Product) string { return p.ID })
+	var rows batch
+	for i, m := range meters {
+		if product, exists := byID[m.count.ProductID]; exists && product.Incarnation == m.incarnation {
+			rows.add(pair{m.count.ApplicationID, m.count.ProductID}, taken[i])
+		}
+	}
+	return rows.save(tx)
 }
 
 // learn takes in what other replicas have counted.
