@@ -81,7 +81,11 @@ func addMember(c *web.Context) error {
 		return c.Back(teamPath(c), err, member.Name+" is in the team.")
 	}
 	note := "This portal sends no mail, so pass this link on yourself. It is not shown again."
-	if c.App.Notify.MailEnabled() {
+	switch {
+	case !c.App.Notify.MailEnabled():
+	case member.MailHeldBack:
+		note = "This address has had enough mail about teams for today, so pass this link on yourself. Earlier links no longer work."
+	default:
 		note = "The link is on its way by mail. You can also pass it on yourself."
 	}
 	return c.Show(teamPath(c), ui.Secret(member.Email+" is invited", note, ui.Shown{Label: "Invitation link", Value: member.InvitationURL}))

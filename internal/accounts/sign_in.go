@@ -31,7 +31,10 @@ func (s *Service) CheckPassword(ctx context.Context, email, password string, cli
 		if err := s.allow(ctx, signInThrottle, email, client); err != nil || s.hasher.matches(account.PasswordHash, password) {
 			return err
 		}
-		return models.FirstError(s.count(ctx, signInThrottle, email, client), errWrongPassword)
+		if _, err := s.count(ctx, signInThrottle, email, client); err != nil {
+			return err
+		}
+		return errWrongPassword
 	})
 	return account, models.FirstError(err, needUsable(account))
 }

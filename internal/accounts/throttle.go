@@ -53,29 +53,48 @@ func (s *Service) allow(ctx context.Context, t throttle, email string, client Cl
 	if err != nil || !found {
 		return err
 	}
-	wait := spent.ResetsAt.Sub(now)
+	return t.refusal(spent.ResetsAt.Sub(now))
+}
+
+func (t throttle) refusal(wait time.Duration) error {
 	return &models.Error{Kind: models.KindThrottled, RetryAfter: wait,
 		Message: "Too many " + t.what + ". Try again in " + models.Count(int((wait+time.Minute-1)/time.Minute), "minute") + "."}
 }
 
-// count records one attempt.
-func (s *Service) count(ctx context.Context, t throttle, email string, client Client) error {
-	account, address := s.throttleKeys(t, email, client)
-	return s.store.Record(ctx, func(tx *store.Tx) error {
-		resets := tx.Now.Add(throttleWindow)
-		return tx.Exec(`INSERT INTO throttles (digest, attempts, resets_at) VALUES (?, 1, ?), (?, 1, ?) ON CONFLICT (digest) DO UPDATE SET
-			attempts = CASE WHEN throttles.resets_at > ? THEN throttles.attempts + 1 ELSE 1 END,
-			resets_at = CASE WHEN throttles.resets_at > ? THEN throttles.resets_at ELSE excluded.resets_at END`,
-			account, resets, address, resets, tx.Now, tx.Now).Error
-	})
+// countAttempt adds one to a count that starts anew after the window, and returns it.
+func countAttempt(tx *store.Tx, key string, window time.Duration) (attempts int, err error) {
+	err = tx.Raw(`INSERT INTO throttles (digest, attempts, resets_at) VALUES (?, 1, ?) ON CONFLICT (digest) DO UPDATE SET
+		attempts = CASE WHEN throttles.resets_at > ? THEN throttles.attempts + 1 ELSE 1 END,
+		resets_at = CASE WHEN throttles.resets_at > ? THEN throttles.resets_at ELSE excluded.resets_at END
+		RETURNING attempts`, key, tx.Now.Add(window), tx.Now, tx.Now).Scan(&attempts).Error
+	return attempts, err
 }
 
-// spend is for attempts that count whether or not they succeed.
+// count records one attempt, and reports whether it was one too many.
+func (s *Service) count(ctx context.Context, t throttle, email string, client Client) (over bool, err error) {
+	account, address := s.throttleKeys(t, email, client)
+	err = s.store.Record(ctx, func(tx *store.Tx) error {
+		byAccount, err := countAttempt(tx, account, throttleWindow)
+		if err != nil {
+			return err
+		}
+		byAddress, err := countAttempt(tx, address, throttleWindow)
+		over = byAccount > t.perAccount || byAddress > t.perAddress
+		return err
+	})
+	return over, err
+}
+
+// spend is for attempts that count whether or not they succeed. Of many that come at once, only the first get through.
 func (s *Service) spend(ctx context.Context, t throttle, email string, client Client) error {
 	if err := s.allow(ctx, t, email, client); err != nil {
 		return err
 	}
-	return s.count(ctx, t, email, client)
+	over, err := s.count(ctx, t, email, client)
+	if err == nil && over {
+		return t.refusal(throttleWindow)
+	}
+	return err
 }
 
 func (s *Service) forgetFailures(tx *store.Tx, email string) error {

@@ -56,6 +56,7 @@ type Member struct {
 	Role          models.TeamRole `json:"role"`
 	Invited       bool            `json:"invited"`
 	InvitationURL string          `json:"invitation_url,omitempty" doc:"Only when the invitation is made."`
+	MailHeldBack  bool            `json:"mail_held_back,omitempty" doc:"No mail was sent, because the address has had five about teams within a day."`
 	CreatedAt     time.Time       `json:"created_at"`
 }
 

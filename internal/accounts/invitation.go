@@ -1,0 +1,97 @@
+package accounts
+
+import (
+	"context"
+	"time"
+
+	"gorm.io/gorm"
+
+	"portico/internal/keyring"
+	"portico/internal/notify"
+	"portico/internal/permit"
+	"portico/internal/store"
+	"portico/internal/wire"
+	"portico/models"
+)
+
+const (
+	invitationLifetime = 14 * 24 * time.Hour
+	// maxInvitations bounds the mail that one account can have sent to strangers.
+	maxInvitations = 50
+)
+
+// Invitations lists a team's open invitations for its members.
+func (s *Service) Invitations(ctx context.Context, actor models.Actor, teamID string) ([]models.Invitation, error) {
+	if _, err := s.Team(ctx, actor, teamID); err != nil {
+		return nil, err
+	}
+	return store.All[models.Invitation](s.store.Read(ctx).Where("team_id = ? AND expires_at > ?", teamID, s.store.Now()).Order("email"))
+}
+
+func (s *Service) invite(tx *store.Tx, team models.Team, in MemberInput, mail notify.AccountMail) (wire.Member, error) {
+	if err := tx.Where("team_id = ? AND email = ?", team.ID, in.Email).Delete(&models.Invitation{}).Error; err != nil {
+		return wire.Member{}, err
+	}
+	open, err := store.Count(tx.Model(&models.Invitation{}).Where("expires_at > ? AND (team_id = ? OR team_id IN "+permit.MyTeams+")", tx.Now, team.ID, tx.Actor.ID))
+	if err != nil {
+		return wire.Member{}, err
+	}
+	if open >= maxInvitations {
+		return wire.Member{}, models.Invalid("email", "Your teams have reached the limit of %d open invitations.", maxInvitations)
+	}
+	token := keyring.NewToken("")
+	invitation := models.Invitation{
+		ID: models.NewID(), TeamID: team.ID, Email: in.Email, Role: in.Role, CreatedAt: tx.Now,
+		Digest: s.store.Keys.Digest(keyring.ForLink, token), ExpiresAt: tx.Now.Add(invitationLifetime),
+	}
+	mail.Event, mail.Path = models.EventTeamInvitation, "/invitations/"+token
+	tx.Log("team.invite", team.ID, team.Name, models.Change{Field: in.Email, To: string(in.Role)})
+	invited := wire.NewInvited(invitation)
+	invited.InvitationURL = s.notify.Site.URL(mail.Path)
+	if err := tx.Create(&invitation).Error; err != nil {
+		return wire.Member{}, err
+	}
+	invited.MailHeldBack, err = s.mailAboutTeam(tx, mail)
+	return invited, err
+}
+
+// joinInvited honours the invitations to an address once it is verified.
+func joinInvited(tx *store.Tx, account models.Account) error {
+	if !account.Verified {
+		return nil
+	}
+	invitations, err := store.All[models.Invitation](tx.Preload("Team").Where("email = ? AND expires_at > ?", account.Email, tx.Now).Where("team_id NOT IN "+permit.MyTeams, account.ID))
+	if err != nil {
+		return err
+	}
+	for _, invitation := range invitations {
+		if _, err := join(tx, invitation.Team, account, invitation.Role); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Service) invitation(db *gorm.DB, actor models.Actor, token string) (models.Invitation, error) {
+	invitation, err := store.One[models.Invitation](db.Preload("Team").Where("digest = ? AND expires_at > ?", s.store.Keys.Digest(keyring.ForLink, token), s.store.Now()), "Open invitation")
+	if err == nil && invitation.Email != actor.Email {
+		err = models.Forbidden("This invitation is for another address than %s.", actor.Email)
+	}
+	return invitation, err
+}
+
+// Invitation shows the invited account what a link is for.
+func (s *Service) Invitation(ctx context.Context, actor models.Actor, token string) (models.Invitation, error) {
+	return s.invitation(s.store.Read(ctx), actor, token)
+}
+
+// AcceptInvitation needs both the link and an account with the invited address.
+func (s *Service) AcceptInvitation(ctx context.Context, actor models.Actor, token string) (models.Member, error) {
+	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Member, error) {
+		invitation, err := s.invitation(tx.DB, actor, token)
+		if err != nil {
+			return models.Member{}, err
+		}
+		return join(tx, invitation.Team, actor.Account, invitation.Role)
+	})
+}

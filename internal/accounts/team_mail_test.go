@@ -1,0 +1,38 @@
+package accounts_test
+
+import (
+	"net/url"
+	"testing"
+	"time"
+
+	pt "portico/internal/portaltest"
+)
+
+func TestAnAddressGetsOnlyAHandfulOfTeamMails(t *testing.T) {
+	withMail(t, func(t *testing.T, e *pt.Env, _ func() pt.Mail) {
+		dev, member := e.Developer("dev"), e.Developer("member")
+		team := "/teams/" + dev.Create("/teams", pt.J{"name": "Team"}).ID()
+		for i := range 12 {
+			invited := dev.Create(team+"/members", pt.J{"email": []string{"victim@example.com", "victim+again@example.com"}[i%2]})
+			pt.Has(t, invited.S("invitation_url"), "/invitations/")
+			pt.Equal(t, "the inviter is told", invited.S("mail_held_back") == "true", i >= 5)
+			dev.Create(team+"/members", pt.J{"email": member.Email})
+			dev.Delete(team + "/members/member")
+		}
+		pt.Equal(t, "invitations mailed", e.Count("deliveries WHERE target LIKE 'victim%'"), 5)
+		pt.Equal(t, "additions mailed", e.Count("deliveries WHERE target = ?", member.Email), 5)
+		e.SignIn(dev.Email).Get(team).Submit("/members", "email", "victim@example.com").Says("pass this link on yourself")
+
+		e.Advance(24 * time.Hour)
+		dev.Create(team+"/members", pt.J{"email": "victim@example.com"})
+		pt.Equal(t, "a day later", e.Count("deliveries WHERE target LIKE 'victim%'"), 6)
+	})
+}
+
+func TestRequestsForALinkThatComeAtOnceShareTheLimit(t *testing.T) {
+	withMail(t, func(t *testing.T, e *pt.Env, _ func() pt.Mail) {
+		dev := e.Developer("dev")
+		pt.Race(20, func(int) int { return e.Visitor().Post("/forgot", url.Values{"email": {dev.Email}}).Status })
+		pt.Equal(t, "mails", e.Count("deliveries"), 5)
+	})
+}
