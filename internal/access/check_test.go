@@ -85,8 +85,8 @@ func TestAWarmCheckNeedsNoDatabase(t *testing.T) {
 		e = e.Restart()
 		e.Gate("maps", dev.APIKey).Is(200)
 		for _, table := range []string{"credential_secrets", "products"} {
-			_, err := e.App.Store.Writer.Exec("ALTER TABLE " + table + " RENAME TO away_" + table)
-			pt.Must(t, err)
+			e.Exec("ALTER TABLE " + table + " RENAME TO away_" + table)
+			defer e.Exec("ALTER TABLE away_" + table + " RENAME TO " + table)
 		}
 		e.Gate("maps", dev.APIKey).Is(200)
 		e.Gate("maps", cold).Is(503)

@@ -2,6 +2,7 @@ package portaltest
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"net/http/httptest"
 	"net/netip"
@@ -93,7 +94,9 @@ func start(t testing.TB, config portal.Config, elapsed *atomic.Int64) *Env {
 	e.Site = NewSite(t, server.URL)
 	e.stop = sync.OnceFunc(func() {
 		server.Close()
-		Must(t, models.FirstError(stopWork(context.Background()), app.Close()))
+		if err := errors.Join(stopWork(context.Background()), app.Close()); err != nil {
+			t.Errorf("Portico did not stop cleanly: %v", err)
+		}
 		for line := range strings.Lines(e.Log.String()) {
 			if strings.Contains(line, "status=500") || (t.Failed() && !strings.Contains(line, "level=INFO")) {
 				t.Errorf("Portico logged: %s", line)
