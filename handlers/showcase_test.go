@@ -83,7 +83,7 @@ func (s *showcase) pages() (all []page) {
 	add("sign-in", "/login", "main a.button", "Continue with Sample ID")
 	add("sign-up", "/signup", "label", "Name E-mail address Password")
 	add("forgot", "/forgot", "main button", "Send me a link")
-	add("confirm-address", s.verify, "main button", "Yes, I signed up")
+	add("confirm-address", s.verify, "main button", "Verify my address")
 	add("reset", s.reset, "label", "New password")
 	add("link-expired", "/verify/gone", "[role=alert]", "This link has expired").status = 400
 	add("not-found", "/products/loyalty", "main", "Product not found").status = 404

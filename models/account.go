@@ -26,6 +26,10 @@ type Account struct {
 	// Waiting is a sign-up that no admin has approved yet.
 	Waiting    bool
 	SSOSubject *string `gorm:"column:sso_subject"`
+	// SSOOnly is an account that has had no way in but single sign-on. Only an admin can give it a password.
+	SSOOnly bool `gorm:"column:sso_only"`
+	// Generation rises whenever all of the account's sign-ins and tokens end, which also stops the requests under way.
+	Generation int
 	CreatedAt  time.Time
 }
 

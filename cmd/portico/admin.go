@@ -93,9 +93,13 @@ func (c resetPasswordCommand) Run(ctx context.Context, s *settings) error {
 		return err
 	}
 	defer app.Close()
-	account, err := app.Accounts.SetPassword(ctx, commandLine, email, password)
-	if err == nil {
-		fmt.Println("Set the password of", account.Email)
+	account, err := app.Accounts.ByAddress(ctx, commandLine, email)
+	if err != nil {
+		return err
 	}
-	return err
+	if _, err := app.Accounts.Update(ctx, commandLine, account.ID, accounts.Input{Password: models.Some(password)}); err != nil {
+		return err
+	}
+	fmt.Println("Set the password of", account.Email)
+	return nil
 }

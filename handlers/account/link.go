@@ -2,6 +2,7 @@ package account
 
 import (
 	"portico/handlers/web"
+	"portico/internal/accounts"
 	"portico/models"
 	view "portico/views/account"
 )
@@ -14,7 +15,7 @@ func mountLinks(r web.Routes) {
 		switch {
 		case err != nil:
 			return c.Again("/verify", err)
-		case account.ID == c.Actor.ID:
+		case account.ID == c.Actor.ID && !c.AnswersForm():
 			return verify(c)
 		}
 		// This may be a mail scanner, or the owner of an address with which a stranger has signed up.
@@ -28,18 +29,36 @@ func mountLinks(r web.Routes) {
 		return c.Page(view.Reset(c.Param("token")))
 	})
 	r.POST("/reset/:token", func(c *web.Context) error {
-		if err := c.App.Accounts.ResetPassword(c.Ctx, c.Param("token"), c.Posted("password")); err != nil {
+		proof, err := c.App.Accounts.ResetPassword(c.Ctx, c.Actor, c.Param("token"), c.Posted("password"))
+		if err != nil {
 			return c.Again(c.Here(), err)
 		}
-		return c.Go("/login", "Your password is set. Sign in with it.")
+		return c.Go("/login", "Your password is set. Sign in with it. "+takeOverNote(proof))
 	})
 }
 
 func verify(c *web.Context) error {
-	if err := c.App.Accounts.Verify(c.Ctx, c.Param("token")); err != nil {
-		return c.Again("/verify", err)
+	in := accounts.Verification{Token: c.Param("token"), Password: c.Posted("password")}
+	verified, err := c.App.Accounts.Verify(c.Ctx, c.Actor, in, web.ClientOf(c))
+	switch {
+	case err != nil:
+		return c.Again(c.Here(), err)
+	case verified.TakenOver:
+		return c.Go("/reset/"+verified.ResetToken, "Your address is verified. "+takeOverNote(verified.Proof))
 	}
 	return c.Go("/", "Your address is verified.")
+}
+
+// takeOverNote tells somebody who has taken an account over what that has ended.
+func takeOverNote(proof accounts.Proof) string {
+	if !proof.TakenOver {
+		return ""
+	}
+	note := "Anybody could have signed up with your address, so the account's earlier password, sign-ins and tokens have ended."
+	if proof.Deactivated > 0 {
+		note += " Its applications are inactive: delete any credential that you do not know before you activate them."
+	}
+	return note
 }
 
 func mountRequest(r web.Routes, path, title string, purpose models.LinkPurpose) {

@@ -52,6 +52,6 @@ func finishSSO(c *web.Context) error {
 	if err != nil {
 		return ssoFailed(c, err)
 	}
-	account, err := c.App.Accounts.ByIdentity(c.Ctx, c.Portal, identity)
-	return enter(c, "/login", account, err, next, "")
+	proof, err := c.App.Accounts.ByIdentity(c.Ctx, c.Actor, c.Portal, identity)
+	return enter(c, "/login", proof.Account, err, next, takeOverNote(proof))
 }

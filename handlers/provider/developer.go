@@ -35,7 +35,10 @@ func mountDevelopers(r web.Routes) {
 }
 
 func postedAccount(c *web.Context) accounts.Input {
-	return accounts.Input{Name: c.Sent("name"), Email: c.Sent("email"), Password: c.Sent("password"), Role: web.SentAs[models.Role](c, "role"), Disabled: c.Ticked("disabled")}
+	return accounts.Input{
+		Name: c.Sent("name"), Email: c.Sent("email"), Password: c.Sent("password"),
+		Role: web.SentAs[models.Role](c, "role"), Disabled: c.Ticked("disabled"), Verified: c.Ticked("verified"),
+	}
 }
 
 func listDevelopers(c *web.Context) error {

@@ -38,6 +38,9 @@ func (c *Context) AllowCalls(servers []string) {
 // Partial reports that htmx asks, and wants no layout.
 func (c *Context) Partial() bool { return c.Request().Header.Get("HX-Request") == "true" }
 
+// AnswersForm reports that the page is being shown again, after its form was sent.
+func (c *Context) AnswersForm() bool { return c.answer.Action != "" }
+
 // Status sets the status of what is rendered next.
 func (c *Context) Status(status int) { c.status = status }
 
@@ -45,7 +48,7 @@ func (c *Context) Status(status int) { c.status = status }
 func (c *Context) Page(content templ.Component) (err error) {
 	frame := &ui.Frame{
 		Actor: c.Actor, Portal: c.Portal, Site: c.App.Site, Now: c.App.Now(), URL: c.Request().URL,
-		MailEnabled: c.App.Notify.MailEnabled(), Answer: c.answer,
+		MailEnabled: c.App.Notify.MailEnabled(), SSO: c.App.SSO.Enabled(), Answer: c.answer,
 	}
 	ctx := ui.With(c.Ctx, frame)
 	var out strings.Builder

@@ -186,7 +186,7 @@ func TestAnAddressMustBeVerifiedBeforeSubscribing(t *testing.T) {
 		link := linkIn(t, next())
 		asked := e.Visitor().Get(link).Says("Did you sign up")
 		subscribe().Answers(403, "Verify your e-mail address")
-		asked.Submit("").Says("is verified")
+		asked.Submit("", "password", "not the one").Answers(400, "Password is wrong").Submit("", "password", pt.Password).Says("is verified")
 		v.Get(link).Answers(400, "was used")
 		other, _ := signUp(e, "other@example.com")
 		other.Get(linkIn(t, next())).Says("is verified")

@@ -14,7 +14,7 @@ func (s *Service) Delete(ctx context.Context, actor models.Actor, id string) err
 		return err
 	}
 	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
-		account, err := store.One[models.Account](tx.Where("id = ?", id), "Developer")
+		account, err := loadAccount(tx.DB, id)
 		if err != nil {
 			return err
 		}
@@ -24,22 +24,38 @@ func (s *Service) Delete(ctx context.Context, actor models.Actor, id string) err
 }
 
 func (s *Service) remove(tx *store.Tx, account models.Account) error {
-	teams, teamsErr := store.All[models.Team](tx.Where("id IN "+permit.MyTeams, account.ID))
-	signup, waiting, signupErr := store.Maybe[models.Approval](tx.Where("event = ? AND status = 'pending' AND applicant_id = ?", models.ApproveRegistration, account.ID))
-	err := models.FirstError(teamsErr, signupErr, needAnotherAdmin(tx, account))
-	if err == nil && waiting {
-		signup.Finish(models.ResultCancelled, tx.Actor, "The account was deleted.", tx.Now)
-		err = tx.Save(&signup).Error
+	if err := needAnotherAdmin(tx, account); err != nil {
+		return err
 	}
-	for _, team := range teams {
-		if err == nil {
-			err = s.handOver(tx, team, account)
-		}
+	if err := cancelSignup(tx, account); err != nil {
+		return err
 	}
+	teams, err := store.All[models.Team](tx.Where("id IN "+permit.MyTeams, account.ID))
 	if err != nil {
 		return err
 	}
-	return restaff(tx, account.ID, func() error { return tx.Delete(&account).Error })
+	for _, team := range teams {
+		if err := s.handOver(tx, team, account); err != nil {
+			return err
+		}
+	}
+	watch, err := watchTeamsOf(tx, account.ID)
+	if err != nil {
+		return err
+	}
+	if err := tx.Delete(&account).Error; err != nil {
+		return err
+	}
+	return watch.recordChanges(tx)
+}
+
+func cancelSignup(tx *store.Tx, account models.Account) error {
+	signup, waiting, err := store.Maybe[models.Approval](tx.Where("event = ? AND status = 'pending' AND applicant_id = ?", models.ApproveRegistration, account.ID))
+	if err != nil || !waiting {
+		return err
+	}
+	signup.Finish(models.ResultCancelled, tx.Actor, "The account was deleted.", tx.Now)
+	return tx.Save(&signup).Error
 }
 
 // handOver gives what the account had in the team to the longest-standing other member, or dissolves the team.

@@ -21,15 +21,27 @@ var links = map[models.LinkPurpose]struct {
 	models.LinkReset:  {models.EventResetPassword, "/reset/", time.Hour},
 }
 
-// sendLink mails a single-use link, which replaces any earlier one of its purpose.
+// newLink returns the token of a single-use link, which replaces any earlier one of its purpose.
+func (s *Service) newLink(tx *store.Tx, account models.Account, purpose models.LinkPurpose) (string, error) {
+	token := keyring.NewToken("")
+	link := models.AccountLink{
+		AccountID: account.ID, Purpose: purpose,
+		Digest: s.store.Keys.Digest(keyring.ForLink, token), ExpiresAt: tx.Now.Add(links[purpose].lifetime),
+	}
+	return token, tx.Save(&link).Error
+}
+
 func (s *Service) sendLink(tx *store.Tx, account models.Account, purpose models.LinkPurpose) error {
-	token, link := keyring.NewToken(""), links[purpose]
-	return models.FirstError(
-		tx.Save(&models.AccountLink{AccountID: account.ID, Purpose: purpose, Digest: s.store.Keys.Digest(keyring.ForLink, token), ExpiresAt: tx.Now.Add(link.lifetime)}).Error,
-		s.notify.Account(tx, notify.AccountMail{Event: link.event, To: []string{account.Email}, Name: account.Name, Path: link.path + token}))
+	token, err := s.newLink(tx, account, purpose)
+	if err != nil {
+		return err
+	}
+	link := links[purpose]
+	return s.notify.Account(tx, notify.AccountMail{Event: link.event, To: []string{account.Email}, Name: account.Name, Path: link.path + token})
 }
 
 // RequestLink mails a verification or a reset link. It answers alike whether or not the address has an account.
+// An account that has only ever used single sign-on gets none: its provider must stay able to shut it out.
 func (s *Service) RequestLink(ctx context.Context, purpose models.LinkPurpose, email string, client Client) error {
 	limit := resetThrottle
 	if purpose == models.LinkVerify {
@@ -42,7 +54,7 @@ func (s *Service) RequestLink(ctx context.Context, purpose models.LinkPurpose, e
 		return err
 	}
 	return s.store.Write(ctx, models.Portico, func(tx *store.Tx) error {
-		account, found, err := store.Maybe[models.Account](tx.Where("email = ? AND NOT disabled", email))
+		account, found, err := store.Maybe[models.Account](tx.Where("email = ? AND NOT disabled AND NOT sso_only", email))
 		if err != nil || !found || (purpose == models.LinkVerify && account.Verified) {
 			return err
 		}
@@ -54,7 +66,7 @@ func (s *Service) RequestLink(ctx context.Context, purpose models.LinkPurpose, e
 var ErrLinkDead = models.Invalid("", "This link has expired, was used, or was replaced by a newer one.")
 
 func (s *Service) linked(db *gorm.DB, purpose models.LinkPurpose, token string) (models.Account, error) {
-	account, found, err := store.Maybe[models.Account](db.Where("NOT disabled AND id = (SELECT account_id FROM account_links WHERE purpose = ? AND digest = ? AND expires_at > ?)",
+	account, found, err := store.Maybe[models.Account](db.Where("NOT disabled AND NOT sso_only AND id = (SELECT account_id FROM account_links WHERE purpose = ? AND digest = ? AND expires_at > ?)",
 		purpose, s.store.Keys.Digest(keyring.ForLink, token), s.store.Now()))
 	if err == nil && !found {
 		err = ErrLinkDead
@@ -67,52 +79,80 @@ func (s *Service) CheckLink(ctx context.Context, purpose models.LinkPurpose, tok
 	return s.linked(s.store.Read(ctx), purpose, token)
 }
 
-// useLink verifies the address, which any mailed link proves, and sets the password if a hash is given.
-func (s *Service) useLink(ctx context.Context, purpose models.LinkPurpose, token, hash string) (models.Account, error) {
-	return store.Change(ctx, s.store, models.Actor{}, func(tx *store.Tx) (models.Account, error) {
-		account, err := s.linked(tx.DB, purpose, token)
-		if err != nil {
-			return account, err
-		}
-		tx.Actor = models.Actor{Account: account}
-		if err := tx.Delete(&models.AccountLink{AccountID: account.ID, Purpose: purpose}).Error; err != nil {
-			return account, err
-		}
-		if hash == "" {
-			return s.update(tx, account.ID, func(account *models.Account) { account.Verified = true })
-		}
-		return s.claim(tx, account, hash)
-	})
+// useLink uses a link up, and makes its account the transaction's actor.
+func (s *Service) useLink(tx *store.Tx, purpose models.LinkPurpose, token string) (models.Account, error) {
+	account, err := s.linked(tx.DB, purpose, token)
+	if err != nil {
+		return account, err
+	}
+	tx.Actor = models.Actor{Account: account}
+	return account, tx.Delete(&models.AccountLink{AccountID: account.ID, Purpose: purpose}).Error
 }
 
-// claim hands an account to whoever has proved its address. If nobody had, a
-// stranger may have signed up with it, so the tokens made until now go too.
-func (s *Service) claim(tx *store.Tx, account models.Account, hash string) (models.Account, error) {
-	if !account.Verified {
-		if err := tx.Where("account_id = ?", account.ID).Delete(&models.APIToken{}).Error; err != nil {
-			return account, err
-		}
-	}
-	return s.update(tx, account.ID, func(account *models.Account) { account.Verified, account.PasswordHash = true, hash })
+// Verification is the use of a verification link.
+type Verification struct {
+	Token string
+	// Password, the one chosen at sign-up, does for being signed in as the account.
+	Password string
+}
+
+// Verified is a Proof by a verification link.
+type Verified struct {
+	Proof
+	// ResetToken lets whoever has taken the account over choose its password.
+	ResetToken string
 }
 
 // Verify uses a verification link.
-func (s *Service) Verify(ctx context.Context, token string) error {
-	if _, err := s.CheckLink(ctx, models.LinkVerify, token); err != nil {
-		return err
+func (s *Service) Verify(ctx context.Context, actor models.Actor, in Verification, client Client) (Verified, error) {
+	account, err := s.CheckLink(ctx, models.LinkVerify, in.Token)
+	if err != nil {
+		return Verified{}, err
 	}
-	_, err := s.useLink(ctx, models.LinkVerify, token, "")
-	return err
+	if in.Password != "" {
+		if err := s.confirmPassword(ctx, account, "password", in.Password, client); err != nil {
+			return Verified{}, err
+		}
+	}
+	signedUp := actor.ID == account.ID || in.Password != ""
+	return store.Change(ctx, s.store, models.Actor{}, func(tx *store.Tx) (verified Verified, err error) {
+		before, err := s.useLink(tx, models.LinkVerify, in.Token)
+		if err != nil {
+			return verified, err
+		}
+		if verified.Proof, err = s.prove(tx, before, signedUp); err != nil {
+			return verified, err
+		}
+		if verified.Account, err = s.save(tx, before, verified.Account); err != nil {
+			return verified, err
+		}
+		if verified.TakenOver {
+			verified.ResetToken, err = s.newLink(tx, verified.Account, models.LinkReset)
+		}
+		return verified, err
+	})
 }
 
-// ResetPassword uses a reset link and ends the account's sign-ins.
-func (s *Service) ResetPassword(ctx context.Context, token, password string) error {
+// ResetPassword uses a reset link, which proves the address too, and ends the account's sign-ins.
+func (s *Service) ResetPassword(ctx context.Context, actor models.Actor, token, password string) (Proof, error) {
 	if _, err := s.CheckLink(ctx, models.LinkReset, token); err != nil {
-		return err
+		return Proof{}, err
 	}
 	hash, err := s.hasher.hash(ctx, "password", password)
-	if err == nil {
-		_, err = s.useLink(ctx, models.LinkReset, token, hash)
+	if err != nil {
+		return Proof{}, err
 	}
-	return err
+	return store.Change(ctx, s.store, models.Actor{}, func(tx *store.Tx) (Proof, error) {
+		before, err := s.useLink(tx, models.LinkReset, token)
+		if err != nil {
+			return Proof{}, err
+		}
+		proof, err := s.prove(tx, before, actor.ID == before.ID)
+		if err != nil {
+			return proof, err
+		}
+		proof.Account.PasswordHash = hash
+		proof.Account, err = s.save(tx, before, proof.Account)
+		return proof, err
+	})
 }

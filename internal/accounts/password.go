@@ -1,80 +1,111 @@
 package accounts
 
 import (
-	"cmp"
 	"context"
-	"crypto/rand"
-	"crypto/subtle"
-	"encoding/base64"
-	"fmt"
-	"strings"
-	"time"
-	"unicode/utf8"
+	"errors"
 
-	"golang.org/x/crypto/argon2"
-
+	"portico/internal/store"
 	"portico/models"
 )
 
-const (
-	// MinPassword is in characters.
-	MinPassword = 8
-	maxPassword = 256
+var errWrongPassword = models.Unauthorized("The e-mail address or the password is wrong.")
 
-	// OWASP's argon2id setting: 19 MiB, two passes, one lane.
-	defaultHashMemory = 19 * 1024
-	hashPasses        = 2
-	hashesAtOnce      = 2
-)
-
-// hasher caps how many hashes run at once, and so the memory and processor time that strangers can use.
-type hasher struct {
-	memory uint32
-	slots  chan struct{}
-	wait   time.Duration
-}
-
-func newHasher(memory uint32, wait time.Duration) *hasher {
-	return &hasher{memory: cmp.Or(memory, defaultHashMemory), slots: make(chan struct{}, hashesAtOnce), wait: wait}
-}
-
-func (h *hasher) withSlot(ctx context.Context, work func() error) error {
-	select {
-	case h.slots <- struct{}{}:
-		defer func() { <-h.slots }()
-		return work()
-	case <-time.After(h.wait):
-		return &models.Error{Kind: models.KindThrottled, Message: "Too many passwords are being checked at once. Try again shortly.", RetryAfter: h.wait}
-	case <-ctx.Done():
-		return ctx.Err()
+// CheckPassword returns the account that an address and a password stand for.
+func (s *Service) CheckPassword(ctx context.Context, email, password string, client Client) (models.Account, error) {
+	if !models.Storable(email) {
+		return models.Account{}, errWrongPassword
 	}
-}
-
-// hash checks a new password and returns it in the PHC format.
-func (h *hasher) hash(ctx context.Context, field, password string) (hash string, err error) {
-	if length := utf8.RuneCountInString(password); length < MinPassword || length > maxPassword {
-		return "", models.Invalid(field, "%s must have %d to %d characters.", field, MinPassword, maxPassword)
+	account, _, err := store.Maybe[models.Account](s.store.Read(ctx).Where("email = ?", models.FoldEmail(email)))
+	if err != nil {
+		return models.Account{}, err
 	}
-	salt, encode := make([]byte, 16), base64.RawStdEncoding.EncodeToString
-	rand.Read(salt)
-	err = h.withSlot(ctx, func() error {
-		key := argon2.IDKey([]byte(password), salt, hashPasses, h.memory, 1, 32)
-		hash = fmt.Sprintf("$argon2id$v=19$m=%d,t=%d,p=1$%s$%s", h.memory, hashPasses, encode(salt), encode(key))
-		return nil
-	})
-	return hash, err
+	if err := s.matchPassword(ctx, email, account.PasswordHash, password, client); err != nil {
+		return models.Account{}, err
+	}
+	return account, needUsable(account)
 }
 
-// matches takes as long for an account without a hash as for one with. The caller holds a slot.
-func (h *hasher) matches(hash, password string) bool {
-	memory, passes, lanes := h.memory, uint32(hashPasses), uint8(1)
-	var salt, want []byte
-	if parts := strings.Split(hash, "$"); len(parts) == 6 {
-		if _, err := fmt.Sscanf(parts[3], "m=%d,t=%d,p=%d", &memory, &passes, &lanes); err == nil {
-			// What does not decode matches no password.
-			salt, _ = base64.RawStdEncoding.DecodeString(parts[4])
-			want, _ = base64.RawStdEncoding.DecodeString(parts[5])
+func (s *Service) matchPassword(ctx context.Context, email, hash, password string, client Client) error {
+	if err := s.allow(ctx, signInThrottle, email, client); err != nil {
+		return err
+	}
+	return s.hasher.withSlot(ctx, func() error {
+		// Asked again in the slot: guesses that were sent all at once have been counted by now.
+		if err := s.allow(ctx, signInThrottle, email, client); err != nil {
+			return err
 		}
+		if s.hasher.matches(hash, password) {
+			return nil
+		}
+		if _, err := s.count(ctx, signInThrottle, email, client); err != nil {
+			return err
+		}
+		return errWrongPassword
+	})
+}
+
+// confirmPassword is for a form's field that asks for a known account's password.
+func (s *Service) confirmPassword(ctx context.Context, account models.Account, field, password string, client Client) error {
+	err := s.matchPassword(ctx, account.Email, account.PasswordHash, password, client)
+	if errors.Is(err, errWrongPassword) {
+		return models.Invalid(field, "%s is wrong.", field)
 	}
-	return subtle.ConstantTimeCompare(argon2.IDKey([]byte(password), salt, passes, memory, lanes, 32), want) == 1
+	return err
+}
+
+// PasswordChange replaces one's own password.
+type PasswordChange struct {
+	Current  string `json:"current_password"`
+	Password string `json:"password"`
+}
+
+// ChangePassword ends all of the account's sign-ins.
+func (s *Service) ChangePassword(ctx context.Context, actor models.Actor, change PasswordChange, client Client) (models.Account, error) {
+	if err := s.confirmPassword(ctx, actor.Account, "current_password", change.Current, client); err != nil {
+		return models.Account{}, err
+	}
+	hash, err := s.hasher.hash(ctx, "password", change.Password)
+	if err != nil {
+		return models.Account{}, err
+	}
+	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Account, error) {
+		before, err := loadAccount(tx.DB, actor.ID)
+		if err != nil {
+			return before, err
+		}
+		// A reset that came in between wins.
+		if before.PasswordHash != actor.PasswordHash {
+			return before, errWrongPassword
+		}
+		account := before
+		account.PasswordHash = hash
+		return s.save(tx, before, account)
+	})
+}
+
+// ByAddress is for admins, and for the commands, which know accounts by their address.
+func (s *Service) ByAddress(ctx context.Context, actor models.Actor, email string) (models.Account, error) {
+	if err := actor.NeedAdmin(); err != nil {
+		return models.Account{}, err
+	}
+	email = models.FoldEmail(email)
+	return store.One[models.Account](s.store.Read(ctx).Where("email = ?", email), "Account "+email)
+}
+
+// givePassword is an admin's setting one, for the caller to save. Where there is mail, an address that is
+// still unverified may be a stranger's choice, and the password is then for its owner.
+func (s *Service) givePassword(tx *store.Tx, account models.Account, hash string) (models.Account, error) {
+	own := account.ID == tx.Actor.ID
+	if own && account.SSOOnly {
+		return account, models.Forbidden("An account that only uses single sign-on cannot give itself a password. Ask another admin.")
+	}
+	if !own && !account.Verified && s.notify.MailEnabled() {
+		proof, err := s.takeOver(tx, account)
+		if err != nil {
+			return account, err
+		}
+		account = proof.Account
+	}
+	account.PasswordHash, account.SSOOnly = hash, false
+	return account, nil
 }

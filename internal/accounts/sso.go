@@ -19,28 +19,39 @@ type Identity struct {
 }
 
 // ByIdentity returns the identity's account. It links or creates one only on an address that the provider has verified.
-func (s *Service) ByIdentity(ctx context.Context, portal models.Portal, identity Identity) (models.Account, error) {
-	account, err := store.Change(ctx, s.store, models.SystemActor("Single sign-on"), func(tx *store.Tx) (models.Account, error) {
-		account, linked, err := store.Maybe[models.Account](tx.Where("sso_subject = ?", identity.Subject))
-		if err == nil && !linked {
-			account, err = s.link(tx, portal, identity)
-		}
+// The actor is who the browser is signed in as, if anybody.
+func (s *Service) ByIdentity(ctx context.Context, actor models.Actor, portal models.Portal, identity Identity) (Proof, error) {
+	proof, err := store.Change(ctx, s.store, models.SystemActor("Single sign-on"), func(tx *store.Tx) (Proof, error) {
+		before, err := s.findOrRegister(tx, portal, identity)
 		if err != nil {
-			return account, err
+			return Proof{}, err
 		}
-		// The last admin stays one, whatever the claim says.
-		role := cmp.Or(identity.Role, account.Role)
-		if err := needAnotherAdmin(tx, account); models.KindOf(err) == models.KindConflict {
-			role = models.RoleAdmin
+		if before.Disabled {
+			return Proof{}, needUsable(before)
 		}
-		return s.update(tx, account.ID, func(account *models.Account) { account.SSOSubject, account.Role = &identity.Subject, role })
+		proof, err := s.prove(tx, before, actor.ID == before.ID)
+		if err != nil {
+			return proof, err
+		}
+		if proof.Account, err = followIdentity(tx, proof.Account, identity); err != nil {
+			return proof, err
+		}
+		proof.Account, err = s.save(tx, before, proof.Account)
+		return proof, err
 	})
-	return account, models.FirstError(err, needUsable(account))
+	if err != nil {
+		return proof, err
+	}
+	return proof, needUsable(proof.Account)
 }
 
-func (s *Service) link(tx *store.Tx, portal models.Portal, identity Identity) (models.Account, error) {
+func (s *Service) findOrRegister(tx *store.Tx, portal models.Portal, identity Identity) (models.Account, error) {
+	account, linked, err := store.Maybe[models.Account](tx.Where("sso_subject = ?", identity.Subject))
+	if err != nil || linked {
+		return account, err
+	}
 	if !identity.EmailVerified {
-		return models.Account{}, models.Forbidden("Your identity provider has not verified your e-mail address, so it cannot be tied to an account here.")
+		return account, models.Forbidden("Your identity provider has not verified your e-mail address, so it cannot be tied to an account here.")
 	}
 	account, found, err := store.Maybe[models.Account](tx.Where("email = ?", models.FoldEmail(identity.Email)))
 	switch {
@@ -50,14 +61,21 @@ func (s *Service) link(tx *store.Tx, portal models.Portal, identity Identity) (m
 		return account, models.Forbidden("The account with this address is tied to another identity. Ask an admin.")
 	case found:
 		tx.Log("account.link", account.ID, account.Name)
-		if account.Verified {
-			return account, nil
-		}
-		return s.claim(tx, account, "")
+		return account, nil
 	}
-	account = models.Account{Email: identity.Email, Name: models.Excerpt(identity.Name, models.MaxName), Role: cmp.Or(identity.Role, models.RoleDeveloper), Verified: true}
+	return s.registerIdentity(tx, portal, identity)
+}
+
+func (s *Service) registerIdentity(tx *store.Tx, portal models.Portal, identity Identity) (models.Account, error) {
+	account := models.Account{
+		Email: identity.Email, Name: models.Excerpt(identity.Name, models.MaxName), Verified: true,
+		Role: cmp.Or(identity.Role, models.RoleDeveloper), SSOSubject: &identity.Subject,
+	}
+	if err := clean(&account); err != nil {
+		return account, err
+	}
 	mode, err := signupMode(tx.DB)
-	if err := models.FirstError(err, clean(&account)); err != nil {
+	if err != nil {
 		return account, err
 	}
 	staff := account.Role != models.RoleDeveloper
@@ -66,4 +84,18 @@ func (s *Service) link(tx *store.Tx, portal models.Portal, identity Identity) (m
 	}
 	err = s.register(tx, portal, &account, mode == models.SignupApproval && !staff)
 	return account, err
+}
+
+// followIdentity takes over what the provider says today, for the caller to save.
+func followIdentity(tx *store.Tx, account models.Account, identity Identity) (models.Account, error) {
+	account.SSOSubject, account.SSOOnly = &identity.Subject, account.PasswordHash == ""
+
+	// The last admin stays one, whatever the claim says.
+	switch err := needAnotherAdmin(tx, account); {
+	case err == nil:
+		account.Role = cmp.Or(identity.Role, account.Role)
+	case models.KindOf(err) != models.KindConflict:
+		return account, err
+	}
+	return account, nil
 }

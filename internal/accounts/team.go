@@ -2,12 +2,10 @@ package accounts
 
 import (
 	"context"
-	"slices"
 
 	"gorm.io/gorm"
 
 	"portico/internal/permit"
-	"portico/internal/provision"
 	"portico/internal/store"
 	"portico/models"
 )
@@ -105,33 +103,4 @@ func dissolve(tx *store.Tx, team models.Team) error {
 	own := tx.Where("team_id = ?", team.ID).Session(newSession)
 	return models.FirstError(tx.Model(&team).Update("deleted", true).Error,
 		own.Delete(&models.Member{}).Error, own.Delete(&models.Invitation{}).Error, own.Delete(&models.ProductGrant{}).Error)
-}
-
-// restaff runs a change to an account or its memberships. An application has
-// access only while its team has an enabled account, so the teams for which that
-// changes are recorded as changed.
-func restaff(tx *store.Tx, accountID string, change func() error, joining ...string) error {
-	var teams []string
-	if err := tx.Model(&models.Member{}).Where("account_id = ?", accountID).Pluck("team_id", &teams).Error; err != nil {
-		return err
-	}
-	teams = append(teams, joining...)
-	staffed := func() (ids []string, err error) {
-		err = tx.Model(&models.Member{}).Where("team_id IN ? AND EXISTS (SELECT 1 FROM accounts WHERE id = account_id AND NOT disabled)", teams).Distinct().Pluck("team_id", &ids).Error
-		return ids, err
-	}
-	before, err := staffed()
-	if err != nil {
-		return err
-	}
-	if err := change(); err != nil {
-		return err
-	}
-	after, err := staffed()
-	for _, id := range teams {
-		if err == nil && slices.Contains(before, id) != slices.Contains(after, id) {
-			err = provision.Changed(tx, models.ScopeTeam, id)
-		}
-	}
-	return err
 }

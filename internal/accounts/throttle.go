@@ -97,6 +97,6 @@ func (s *Service) spend(ctx context.Context, t throttle, email string, client Cl
 	return err
 }
 
-func (s *Service) forgetFailures(tx *store.Tx, email string) error {
-	return tx.Delete(&models.Throttle{Digest: s.throttleKey(signInThrottle, "account", email)}).Error
+func (s *Service) forgetAttempts(tx *store.Tx, t throttle, email string) error {
+	return tx.Delete(&models.Throttle{Digest: s.throttleKey(t, "account", email)}).Error
 }

@@ -149,6 +149,15 @@ func save(tx *store.Tx, action string, before models.Application, application *m
 	return store.IfDuplicate(tx.Save(application).Error, "name", "The team already has an application named %q.", application.Name)
 }
 
+// DeactivateIn makes an application inactive, inside a larger change whose caller has checked permission.
+func DeactivateIn(tx *store.Tx, application models.Application) error {
+	if err := tx.Model(&application).Update("active", false).Error; err != nil {
+		return err
+	}
+	tx.Log("application.update", application.ID, application.Name, models.Change{Field: "active", From: "true", To: "false"})
+	return provision.Changed(tx, models.ScopeApplication, application.ID)
+}
+
 // Delete ends an application's credentials and cancels its subscriptions.
 func (s *Service) Delete(ctx context.Context, actor models.Actor, id string) error {
 	return s.store.Write(ctx, actor, func(tx *store.Tx) error {

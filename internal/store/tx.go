@@ -46,6 +46,9 @@ func (s *Store) Write(ctx context.Context, actor models.Actor, change func(*Tx) 
 			return fmt.Errorf("take the write lock: %w", err)
 		}
 		tx.Actor, tx.Now = actor, s.Now()
+		if err := needCurrent(tx); err != nil {
+			return err
+		}
 		return change(tx)
 	})
 }

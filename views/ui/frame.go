@@ -27,6 +27,8 @@ type Frame struct {
 	Waiting     int64
 	Flash       string
 	MailEnabled bool
+	// SSO says that single sign-on is set up.
+	SSO bool
 	Answer
 
 	title        string
