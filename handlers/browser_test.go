@@ -3,6 +3,7 @@ package handlers_test
 import (
 	"os"
 	"testing"
+	"time"
 
 	"portico/internal/demo"
 	pt "portico/internal/portaltest"
@@ -105,12 +106,28 @@ func TestSearchBatchAndTryItInTheDemo(t *testing.T) {
 const runAxe = `axe.run(document, {resultTypes: ["violations"]}).then(result => result.violations.filter(v => ["serious", "critical"].includes(v.impact))
 	.map(v => v.id + ": " + v.nodes.map(n => n.html.slice(0, 150) + " " + n.failureSummary).slice(0, 2).join("\n")).join("\n"))`
 
-func TestEveryPageIsAccessibleInLightAndDarkAndFitsAPhone(t *testing.T) {
-	t.Parallel()
+// checkAccessible looks at the page that the browser shows, in light at a desk's width and in dark at a phone's.
+func checkAccessible(t *testing.T, b *pt.Browser, name string) {
+	t.Helper()
 	axe, err := os.ReadFile("../static/node_modules/axe-core/axe.min.js")
 	if err != nil {
 		need.Missing(t, "axe-core, which `make test` installs,")
 	}
+	// Everything that folds is opened, except the operations, which would each load a page's worth.
+	b.Eval(string(axe) + `; document.querySelectorAll("main details:not([name], [hx-get])").forEach(d => d.open = true); ""`)
+	for scheme, width := range map[string]int64{"light": 1280, "dark": 360} {
+		b.Emulate(width, scheme)
+		if violations := b.Eval(runAxe); violations != "" {
+			t.Errorf("%s, %s:\n%s", name, scheme, violations)
+		}
+		if overflow := b.Eval("String(document.documentElement.scrollWidth - document.documentElement.clientWidth)"); overflow != "0" {
+			t.Errorf("%s scrolls sideways by %s px at %d px", name, overflow, width)
+		}
+	}
+}
+
+func TestEveryPageIsAccessibleInLightAndDarkAndFitsAPhone(t *testing.T) {
+	t.Parallel()
 	s := newShowcase(t, pt.SQLite)
 	b, signedIn := s.Browser(), ""
 	for _, p := range s.pages() {
@@ -121,19 +138,25 @@ func TestEveryPageIsAccessibleInLightAndDarkAndFitsAPhone(t *testing.T) {
 			signedIn = p.as
 			b.SignIn(p.as, demo.Password(s.App))
 		}
-		// Everything that folds is opened, except the operations, which would each load a page's worth.
-		b.Open(p.path).Eval(string(axe) + `; document.querySelectorAll("main details:not([name], [hx-get])").forEach(d => d.open = true); ""`)
-		for scheme, width := range map[string]int64{"light": 1280, "dark": 360} {
-			b.Emulate(width, scheme)
-			if violations := b.Eval(runAxe); violations != "" {
-				t.Errorf("%s, %s:\n%s", p.name, scheme, violations)
-			}
-			if overflow := b.Eval("String(document.documentElement.scrollWidth - document.documentElement.clientWidth)"); overflow != "0" {
-				t.Errorf("%s scrolls sideways by %s px at %d px", p.name, overflow, width)
-			}
-		}
+		checkAccessible(t, b.Open(p.path), p.name)
 		if p.status >= 400 {
 			b.Excuse("Failed to load resource")
 		}
 	}
+}
+
+func TestASecondFactorInABrowser(t *testing.T) {
+	t.Parallel()
+	e := pt.New(t, pt.SQLite)
+	b := e.Browser().SignIn(pt.AdminEmail, pt.Password).Open("/provider/developers").Click("Providers and admins")
+	b.Eval(`document.querySelector("[action$=second-factor]").submit(); ""`)
+	b.Shows("requires a second factor").Type("[name=current_password]", pt.Password).Follow("Set up").Until(`document.querySelector(".qr").naturalWidth > 0`)
+	checkAccessible(t, b, "the set-up")
+	app := pt.Authenticator{Secret: b.Eval(`document.querySelector("#setup-key").textContent`)}
+	checkAccessible(t, b.Type("[name=code]", app.CodeAt(e.Now())).Follow("Turn on").Shows("Recovery codes"), "the recovery codes")
+
+	e.Advance(time.Minute)
+	b.Open("/login?next=/provider").Type("[name=email]", pt.AdminEmail).Type("[name=password]", pt.Password).Follow("Sign in")
+	checkAccessible(t, b, "the second step")
+	b.Type("[name=code]", app.CodeAt(e.Now())).Follow("Sign in").Shows("Overview")
 }

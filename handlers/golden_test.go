@@ -18,6 +18,7 @@ var varying = []struct {
 	stand   string
 }{
 	{regexp.MustCompile(`[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}`), "ID"},
+	{regexp.MustCompile(`base64,[^"]+|\b[A-Z2-7]{32}\b|\b[a-z2-7]{4}(-[a-z2-7]{4}){2}(\n[a-z2-7-]{14}){9}`), "RANDOM"},
 	{regexp.MustCompile(`127\.0\.0\.1:\d{5}`), "HOST"},
 	{regexp.MustCompile(`port_value: \d+`), "port_value: PORT"},
 	{regexp.MustCompile(`ptk_\w+|[a-z2-7]{40}|…[\w-]{6,8}<`), "RANDOM<"},
@@ -49,7 +50,7 @@ func TestEveryPageAndFragmentAgainstItsSnapshot(t *testing.T) {
 	for _, db := range []pt.Database{pt.SQLite, pt.Postgres} {
 		t.Run(string(db), func(t *testing.T) {
 			s := newShowcase(t, db)
-			visitors, shown := map[string]*pt.Visitor{"": s.Visitor()}, []string{"/setup/:token"}
+			visitors, shown := map[string]*pt.Visitor{"": s.Visitor()}, []string{"/setup/:token", "/account/second-factor", "/login/code"}
 			check := func(name string, p pt.Page, selector, says string) {
 				t.Helper()
 				if !strings.Contains(p.Words(selector), says) {
@@ -86,6 +87,12 @@ func TestEveryPageAndFragmentAgainstItsSnapshot(t *testing.T) {
 			check("mail-preview-fragment", htmx("/provider/mail/subscription_expired/preview", url.Values{"body": {"<b>${applicationName}</b><script>x</script>"}}), ".prose b", "Sample App")
 			check("form-with-error", dev.Get("/applications/new").Submit("/applications", "name", "Web Shop", "desc", "Kept").Answers(409), "textarea, .field-error", "already has an application")
 			check("new-key", dev.Get("/applications/"+s.app+"/credentials").Submit("/credentials", "name", "Staging").Says(), "#secret", "-H 'apikey: ptk_")
+
+			setUp := dev.Get("/account/security").Submit("/new", "current_password", demo.Password(s.App)).Says()
+			check("second-factor-set-up", setUp, "label", "Code")
+			code := pt.Authenticator{Secret: setUp.Words("#setup-key")}.CodeAt(s.Now())
+			check("second-factor-on", setUp.Submit("/second-factor", "code", code).Says(), "#secret h2", "Your second factor is on")
+			check("sign-in-code", s.Visitor().Post("/login", url.Values{"email": {demo.DeveloperEmail}, "password": {demo.Password(s.App)}}), "h1", "Enter your code")
 
 			_, err := s.App.Store.Writer.Exec("UPDATE accounts SET role = 'developer'")
 			pt.Must(t, err)

@@ -54,7 +54,10 @@ func (e *estate) rebuild() {
 	e.owner.Create("/teams/"+team+"/members", pt.J{"email": member.S("email")})
 	app := e.owner.Create("/applications", pt.J{"name": name, "team_id": team}).ID()
 	sub := e.owner.Subscribe(app, product, pt.J{"use_case": name})
+	e.SignIn(e.owner.Email)
+	signIn := e.owner.Get("/me/sign_ins?order_by=created_at").List()[0].ID()
 	e.ids = map[string]string{
+		"sign_ins": signIn, "sign-ins": signIn,
 		"api_products": product, "products": product, "gate": product, "demo": product, "applications": app, "subscriptions": pt.IDOf(sub), "teams": team,
 		"credentials": e.owner.Get("/applications/" + app + "/credentials").List()[0].ID(), "jwts": e.owner.Create(sub+"/jwts", pt.J{"name": name}).S("name"),
 		"approvals": e.owner.Patch(sub, pt.J{"plan_id": "b"}).S("approval_id"), "tokens": e.owner.Create("/tokens", pt.J{"name": name}).ID(),
@@ -146,8 +149,9 @@ func TestEveryRouteHasAStatedAnswerForEveryRole(t *testing.T) {
 			if got := strings.Join(answers, " "); got != expected[key] {
 				t.Errorf("%s answers [%s]; testdata/routes.txt says [%s]", key, got, expected[key])
 			}
-			if route.Path == "/logout" {
+			if route.Path == "/logout" || key == "DELETE /api/me/sign_ins" {
 				signIn()
+				e.rebuild()
 			}
 		}
 		for key := range expected {

@@ -121,6 +121,7 @@ func (s *showcase) pages() (all []page) {
 	add("application-credentials", app+"/credentials", ".field select[name=type] option", "API key OAuth client")
 	add("application-settings", app+"/settings", ".dialog", "cancels 4 subscriptions and ends 3 credentials")
 	add("account", "/account", "main h2", "Profile Password")
+	add("account-security", "/account/security", "main h2", "Second factor Where you are signed in")
 	add("account-keys", "/account/keys", "tbody td > strong", "Issued for Geocoding 1.0 checkout Production")
 	add("account-tokens", "/account/tokens", "tbody strong", "Deployment")
 	add("teams", "/teams", "tbody a", "Sample Developer (personal) Storefront")

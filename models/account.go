@@ -27,7 +27,8 @@ type Account struct {
 	Waiting    bool
 	SSOSubject *string `gorm:"column:sso_subject"`
 	// SSOOnly is an account that has had no way in but single sign-on. Only an admin can give it a password.
-	SSOOnly bool `gorm:"column:sso_only"`
+	SSOOnly         bool `gorm:"column:sso_only"`
+	HasSecondFactor bool
 	// Generation rises whenever all of the account's sign-ins and tokens end, which also stops the requests under way.
 	Generation int
 	CreatedAt  time.Time
@@ -75,7 +76,22 @@ type SignIn struct {
 	Digest    string `gorm:"primaryKey"`
 	AccountID string
 	ExpiresAt time.Time
+	// ID names it in lists. It opens nothing.
+	ID string
+	// Pending waits for the second factor, and opens nothing else.
+	Pending    bool
+	Address    string
+	UserAgent  string
+	LastSeenAt *time.Time
+	// IDToken is set on a sign-in through the identity provider, and is needed to sign out there.
+	IDToken *Sealed `gorm:"column:id_token"`
 }
+
+// SignInLifetime is how long a browser stays signed in.
+const SignInLifetime = 14 * 24 * time.Hour
+
+// StartedAt is when the person signed in.
+func (s SignIn) StartedAt() time.Time { return s.ExpiresAt.Add(-SignInLifetime) }
 
 // APIToken opens the JSON API as its account.
 type APIToken struct {

@@ -20,9 +20,10 @@ func (m SignupMode) ByForm() bool { return m == SignupOpen || m == SignupApprova
 type Installation struct {
 	ID int
 	// SecretCheck is a keyed hash by which a wrong master secret is recognised.
-	SecretCheck string
-	SigningKey  Sealed
-	Signup      SignupMode
+	SecretCheck  string
+	SigningKey   Sealed
+	Signup       SignupMode
+	SecondFactor FactorRequirement
 }
 
 // Sealed is a value encrypted under the master secret.

@@ -17,8 +17,9 @@ import (
 )
 
 type adminCommands struct {
-	Create        createAdminCommand   `cmd:"" help:"Create an admin."`
-	ResetPassword resetPasswordCommand `cmd:"" help:"Set any account's password and end its sign-ins."`
+	Create            createAdminCommand   `cmd:"" help:"Create an admin."`
+	ResetPassword     resetPasswordCommand `cmd:"" help:"Set any account's password and end its sign-ins."`
+	ClearSecondFactor clearFactorCommand   `cmd:"" help:"Take away any account's second factor and end its sign-ins."`
 }
 
 type login struct {
@@ -101,5 +102,26 @@ func (c resetPasswordCommand) Run(ctx context.Context, s *settings) error {
 		return err
 	}
 	fmt.Println("Set the password of", account.Email)
+	return nil
+}
+
+type clearFactorCommand struct {
+	Address string `arg:"" help:"The account's e-mail address."`
+}
+
+func (c clearFactorCommand) Run(ctx context.Context, s *settings) error {
+	app, err := s.open(ctx, existingStore)
+	if err != nil {
+		return err
+	}
+	defer app.Close()
+	account, err := app.Accounts.ByAddress(ctx, commandLine, c.Address)
+	if err != nil {
+		return err
+	}
+	if _, err := app.Accounts.ClearSecondFactor(ctx, commandLine, account.ID); err != nil {
+		return err
+	}
+	fmt.Println("Cleared the second factor of", account.Email)
 	return nil
 }

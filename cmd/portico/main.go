@@ -19,7 +19,7 @@ type commands struct {
 	Settings settings `embed:""`
 
 	Serve   serveCommand   `cmd:"" help:"Run the portal, the API, the access check and the worker."`
-	Admin   adminCommands  `cmd:"" help:"Create an admin or reset a password."`
+	Admin   adminCommands  `cmd:"" help:"Create an admin, reset a password or clear a second factor."`
 	Apply   applyCommand   `cmd:"" help:"Bring the catalogue to what a YAML file says, all or nothing."`
 	Backup  backupCommand  `cmd:"" help:"Write the whole installation to a file, also while it runs."`
 	Restore restoreCommand `cmd:"" help:"Load a backup into an empty database of either kind."`

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"
@@ -115,6 +116,11 @@ func TestAdminCommandsWorkBesideTheServer(t *testing.T) {
 
 		p.Run("", "admin", "reset-password", "--email=second@example.com", "--password=another-long-one")
 		visitor.Get("/provider").Submit("/login", "email", "second@example.com", "password", "another-long-one").Says("Sign out")
+		p.Admin.Enrol(time.Now)
+		p.Visitor().Get("/login").Submit("/login", "email", pt.AdminEmail, "password", pt.Password).Says("Enter your code")
+		pt.Has(t, p.Run("", "admin", "clear-second-factor", pt.AdminEmail), "Cleared")
+		p.SignIn(pt.AdminEmail)
+		pt.Has(t, p.Refuses("admin clear-second-factor "+pt.AdminEmail), "no second factor")
 		pt.Has(t, strings.Join(p.Admin.Get("/audit").Pluck("actor_name"), ","), "portico admin")
 		pt.Has(t, p.Run("", "version"), "portico ")
 	})

@@ -33,7 +33,7 @@ func changePassword(c *web.Context) error {
 	change := accounts.PasswordChange{Current: c.Posted("current_password"), Password: c.Posted("password")}
 	account, err := c.App.Accounts.ChangePassword(c.Ctx, c.Actor, change, web.ClientOf(c))
 	if err == nil {
-		err = c.SignIn(account)
+		err = c.Arrive(account, accounts.Arrival{IDToken: c.Current.IDToken, Renewal: true})
 	}
 	return c.Back("/account", err, "Your password is changed, and your other sign-ins have ended.")
 }

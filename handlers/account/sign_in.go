@@ -13,9 +13,15 @@ import (
 )
 
 // Mount registers the pages.
-func Mount(r web.Routes) {
+func Mount(pages web.Routes) {
+	mountAccount(pages.SignedIn())
+	mountTeams(pages.SignedIn())
+
+	r := pages.BeforeEnrolment()
 	r.GET("/login", entryPage(view.SignIn))
 	r.POST("/login", signIn)
+	r.GET(codePath, codePage)
+	r.POST(codePath, completeSignIn)
 	r.POST("/logout", func(c *web.Context) error { return c.Back("/login", c.SignOut(), "You are signed out.") })
 	r.GET("/signup", entryPage(view.SignUp))
 	r.POST("/signup", signUp)
@@ -23,39 +29,69 @@ func Mount(r web.Routes) {
 	r.POST("/setup/:token", setup)
 	mountLinks(r)
 	mountSSO(r)
-	mountAccount(r.SignedIn())
-	mountTeams(r.SignedIn())
+	mountSecurity(r.SignedIn())
 }
 
 func entryPage(page func(view.Entry) templ.Component) web.Handler {
 	return func(c *web.Context) (err error) {
-		entry := view.Entry{Next: web.SafeNext(c.QueryParam("next"))}
+		offer := view.Entry{Next: web.SafeNext(c.QueryParam("next"))}
 		if c.App.SSO.Enabled() {
-			entry.SSO = c.App.SSO.Label
+			offer.SSO = c.App.SSO.Label
 		}
-		if entry.Signup, err = c.App.Accounts.SignupMode(c.Ctx); err != nil {
+		if offer.Signup, err = c.App.Accounts.SignupMode(c.Ctx); err != nil {
 			return err
 		}
-		return c.Page(page(entry))
+		return c.Page(page(offer))
 	}
 }
 
 func withNext(path, next string) string { return path + "?next=" + url.QueryEscape(web.SafeNext(next)) }
 
-// enter signs the account in and goes on, or shows the page at path with why not.
-func enter(c *web.Context, path string, account models.Account, err error, next, message string) error {
-	if err == nil {
-		err = c.SignIn(account)
+// entry is a sign-in that a form or the identity provider has earned.
+type entry struct {
+	account models.Account
+	arrival accounts.Arrival
+	// page shows why the sign-in was refused; next and message are for when it was not.
+	page, next, message string
+}
+
+func enter(c *web.Context, e entry) error {
+	if err := c.Arrive(e.account, e.arrival); err != nil {
+		return c.Again(withNext(e.page, e.next), err)
 	}
-	if err != nil {
-		return c.Again(withNext(path, next), err)
+	if e.account.HasSecondFactor {
+		return c.Go(withNext(codePath, e.next), e.message)
 	}
-	return c.Go(web.SafeNext(next), message)
+	return c.Go(web.SafeNext(e.next), e.message)
+}
+
+const codePath = "/login/code"
+
+func codePage(c *web.Context) error {
+	next := web.SafeNext(c.QueryParam("next"))
+	if !c.Current.Pending {
+		return c.Go(withNext("/login", next), "")
+	}
+	return c.Page(view.AskForCode(next))
+}
+
+func completeSignIn(c *web.Context) error {
+	next := c.Posted("next")
+	switch err := c.CompleteSignIn(c.Posted("code")); {
+	case models.KindOf(err) == models.KindUnauthorized:
+		return c.Again(withNext("/login", next), err)
+	case err != nil:
+		return c.Again(withNext(codePath, next), err)
+	}
+	return c.Go(web.SafeNext(next), "")
 }
 
 func signIn(c *web.Context) error {
 	account, err := c.App.Accounts.CheckPassword(c.Ctx, c.Posted("email"), c.Posted("password"), web.ClientOf(c))
-	return enter(c, "/login", account, err, c.Posted("next"), "")
+	if err != nil {
+		return c.Again(withNext("/login", c.Posted("next")), err)
+	}
+	return enter(c, entry{account: account, page: "/login", next: c.Posted("next")})
 }
 
 func postedAccount(c *web.Context) accounts.SignUp {
@@ -64,10 +100,13 @@ func postedAccount(c *web.Context) accounts.SignUp {
 
 func signUp(c *web.Context) error {
 	account, err := c.App.Accounts.SignUp(c.Ctx, c.Portal, postedAccount(c), web.ClientOf(c))
-	if err == nil && account.Waiting {
+	if err != nil {
+		return c.Again(withNext("/signup", c.Posted("next")), err)
+	}
+	if account.Waiting {
 		return c.Go("/login", "Your account waits for an admin's approval. You can sign in once it is approved.")
 	}
-	return enter(c, "/signup", account, err, c.Posted("next"), "Welcome, "+account.Name+".")
+	return enter(c, entry{account: account, page: "/signup", next: c.Posted("next"), message: "Welcome, " + account.Name + "."})
 }
 
 func setupPage(c *web.Context) error {
@@ -82,5 +121,8 @@ func setup(c *web.Context) error {
 		return err
 	}
 	account, err := c.App.Accounts.CreateFirstAdmin(c.Ctx, postedAccount(c), "")
-	return enter(c, c.Here(), account, err, "/provider", "Portico is set up.")
+	if err != nil {
+		return c.Again(c.Here(), err)
+	}
+	return enter(c, entry{account: account, page: "/login", next: "/provider", message: "Portico is set up."})
 }

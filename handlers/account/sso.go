@@ -53,5 +53,8 @@ func finishSSO(c *web.Context) error {
 		return ssoFailed(c, err)
 	}
 	proof, err := c.App.Accounts.ByIdentity(c.Ctx, c.Actor, c.Portal, identity)
-	return enter(c, "/login", proof.Account, err, next, takeOverNote(proof))
+	if err != nil {
+		return ssoFailed(c, err)
+	}
+	return enter(c, entry{account: proof.Account, page: "/login", next: next, message: takeOverNote(proof)})
 }

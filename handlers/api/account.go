@@ -11,10 +11,6 @@ type named struct {
 	Name models.Opt[string] `json:"name"`
 }
 
-type settings struct {
-	Signup models.SignupMode `json:"signup"`
-}
-
 func mountAccounts(api routes) {
 	r, form := api.in("Developers", "/developers"), as(wire.NewDeveloper)
 	get(r, "", "List accounts", func(c call, filter accounts.Filter) (list[wire.Developer], error) {
@@ -30,12 +26,11 @@ func mountAccounts(api routes) {
 	remove(r, "/:id", "Delete an account", func(c call) error { return c.Accounts.Delete(c.ctx, c.actor, c.id()) })
 
 	r = api.in("Developers", "/settings")
-	get(r, "", "Get the installation's settings", func(c call, _ none) (settings, error) {
-		mode, err := c.Accounts.SignupMode(c.ctx)
-		return settings{mode}, models.FirstError(c.actor.NeedAdmin(), err)
+	get(r, "", "Get the installation's settings", func(c call, _ none) (accounts.Settings, error) {
+		return c.Accounts.Settings(c.ctx, c.actor)
 	})
-	change(r, "", "Open or close sign-up", func(c call, in settings) (settings, error) {
-		return in, c.Accounts.SetSignupMode(c.ctx, c.actor, in.Signup)
+	change(r, "", "Open or close sign-up, or require a second factor", func(c call, in accounts.SettingsInput) (accounts.Settings, error) {
+		return c.Accounts.UpdateSettings(c.ctx, c.actor, in)
 	})
 
 	r = api.in("My account", "/me")

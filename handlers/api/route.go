@@ -81,6 +81,7 @@ func Mount(e *echo.Echo, app *portal.Portal, common echo.MiddlewareFunc) func() 
 	mountSubscriptions(api)
 	mountApprovals(api)
 	mountAccounts(api)
+	mountAccountSecurity(api)
 	mountTeams(api)
 	mountNotices(api)
 	mountGateways(api)
@@ -115,11 +116,7 @@ func (r routes) authenticate(c echo.Context) (models.Actor, error) {
 	case r.guard == byURL:
 		return models.Actor{}, nil
 	case r.guard == byTokenOrPassword && basic:
-		account, err := r.app.Accounts.CheckPassword(c.Request().Context(), email, password, web.ClientOf(c))
-		if models.KindOf(err) == models.KindForbidden {
-			err = models.Unauthorized(err.Error())
-		}
-		return models.Actor{Account: account}, err
+		return r.app.Accounts.ByPassword(c.Request().Context(), email, password, web.ClientOf(c))
 	}
 	return Authenticate(r.app, c)
 }

@@ -54,6 +54,7 @@ var enums = func() map[reflect.Type][]*string {
 	enum(all, models.ByEmail, models.ByWebhook)
 	enum(all, models.TeamOwner, models.TeamMember)
 	enum(all, models.SignupOpen, models.SignupApproval, models.SignupSSO, models.SignupClosed)
+	enum(all, models.FactorOptional, models.FactorForStaff, models.FactorForEveryone)
 	return all
 }()
 

@@ -26,8 +26,19 @@ func mountDevelopers(r web.Routes) {
 	r.POST(developers+"/:id/delete", func(c *web.Context) error {
 		return c.Onward(c.Under(developers), c.App.Accounts.Delete(c.Ctx, c.Actor, c.Param("id")), developers, "The account is deleted.")
 	})
+	r.POST(developers+"/:id/sign-out", func(c *web.Context) error {
+		_, err := c.App.Accounts.SignOutEverywhere(c.Ctx, c.Actor, c.Param("id"))
+		return c.Back(c.Under(developers), err, "The account's sign-ins and API tokens have ended.")
+	})
+	r.POST(developers+"/:id/second-factor/delete", func(c *web.Context) error {
+		_, err := c.App.Accounts.ClearSecondFactor(c.Ctx, c.Actor, c.Param("id"))
+		return c.Back(c.Under(developers), err, "The second factor is cleared.")
+	})
 	r.POST("/provider/signup", func(c *web.Context) error {
-		return c.Back(developers, c.App.Accounts.SetSignupMode(c.Ctx, c.Actor, models.SignupMode(c.Posted("signup"))), "Saved.")
+		return saveSettings(c, accounts.SettingsInput{Signup: models.Some(models.SignupMode(c.Posted("signup")))})
+	})
+	r.POST("/provider/second-factor", func(c *web.Context) error {
+		return saveSettings(c, accounts.SettingsInput{SecondFactor: models.Some(models.FactorRequirement(c.Posted("second_factor")))})
 	})
 	r.GET("/provider/teams", web.List(func(c *web.Context, q models.ListQuery) (models.Page[models.Team], error) {
 		return c.App.Accounts.Teams(c.Ctx, c.Actor, accounts.TeamFilter{ListQuery: web.Rough(q)})
@@ -46,7 +57,18 @@ func listDevelopers(c *web.Context) error {
 	if err != nil {
 		return err
 	}
-	page, listErr := c.App.Accounts.List(c.Ctx, c.Actor, filter)
-	signup, signupErr := c.App.Accounts.SignupMode(c.Ctx)
-	return c.PageUnless(view.Developers(page, signup), listErr, signupErr)
+	page, err := c.App.Accounts.List(c.Ctx, c.Actor, filter)
+	if err != nil {
+		return err
+	}
+	settings, err := c.App.Accounts.Settings(c.Ctx, c.Actor)
+	if err != nil {
+		return err
+	}
+	return c.Page(view.Accounts(page, settings.Signup, settings.SecondFactor))
+}
+
+func saveSettings(c *web.Context, in accounts.SettingsInput) error {
+	_, err := c.App.Accounts.UpdateSettings(c.Ctx, c.Actor, in)
+	return c.Back(developers, err, "Saved.")
 }

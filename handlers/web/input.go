@@ -124,5 +124,7 @@ func Bearer(request *http.Request) string {
 	return ""
 }
 
-// ClientOf is who is asking, for the throttles.
-func ClientOf(c echo.Context) accounts.Client { return accounts.Client{Address: c.RealIP()} }
+// ClientOf is who is asking, for the throttles and the list of sign-ins.
+func ClientOf(c echo.Context) accounts.Client {
+	return accounts.Client{Address: c.RealIP(), UserAgent: c.Request().UserAgent()}
+}

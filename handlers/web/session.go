@@ -1,6 +1,9 @@
 package web
 
-import "portico/models"
+import (
+	"portico/internal/accounts"
+	"portico/models"
+)
 
 // Key names something that the browser's encrypted cookie holds.
 type Key string
@@ -34,12 +37,26 @@ func (c *Context) saveCookie() error {
 }
 
 // SignIn starts a new sign-in and ends the one that the browser had.
-func (c *Context) SignIn(account models.Account) error {
-	token, err := c.App.Accounts.SignIn(c.Ctx, account)
+func (c *Context) SignIn(account models.Account) error { return c.Arrive(account, accounts.Arrival{}) }
+
+// Arrive is SignIn that says how it came about.
+func (c *Context) Arrive(account models.Account, arrival accounts.Arrival) error {
+	arrival.Client = ClientOf(c)
+	token, err := c.App.Accounts.SignIn(c.Ctx, account, arrival)
 	if err != nil {
 		return err
 	}
 	if err := c.SignOut(); err != nil {
+		return err
+	}
+	c.Remember(signInToken, token)
+	return nil
+}
+
+// CompleteSignIn gives the browser's pending sign-in its second factor.
+func (c *Context) CompleteSignIn(code string) error {
+	token, err := c.App.Accounts.CompleteSignIn(c.Ctx, c.Recall(signInToken), code, ClientOf(c))
+	if err != nil {
 		return err
 	}
 	c.Remember(signInToken, token)

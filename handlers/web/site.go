@@ -24,6 +24,8 @@ type Context struct {
 	App   *portal.Portal
 	Ctx   context.Context
 	Actor models.Actor
+	// Current is the browser's sign-in.
+	Current accounts.Current
 	// Portal is the Hub that the request's host names.
 	Portal models.Portal
 
@@ -51,19 +53,30 @@ type Routes struct {
 	router     *echo.Echo
 	middleware []echo.MiddlewareFunc
 	guard      Handler
+	// beforeEnrolment routes are open to an account that must first set up a second factor.
+	beforeEnrolment bool
 }
 
 // New returns the site and its routes that anybody may use.
 func New(app *portal.Portal, router *echo.Echo, middleware ...echo.MiddlewareFunc) (*Site, Routes) {
 	cookies := sessions.NewCookieStore(app.Store.Keys.CookieSigning, app.Store.Keys.CookieEncryption)
 	cookies.Options = &sessions.Options{Path: "/", HttpOnly: true, Secure: app.Site.Secure(), SameSite: http.SameSiteLaxMode}
-	cookies.MaxAge(int(accounts.SignInLifetime.Seconds()))
+	cookies.MaxAge(int(models.SignInLifetime.Seconds()))
 	site := &Site{app: app, cookies: cookies, pages: echo.New()}
 	return site, Routes{site: site, router: router, middleware: middleware, guard: func(*Context) error { return nil }}
 }
 
 // SignedIn sends visitors to the sign-in page.
 func (r Routes) SignedIn() Routes { return r.Need(func(models.Actor) error { return nil }) }
+
+// BeforeEnrolment opens routes to an account that must set up a second factor before it may do anything else.
+func (r Routes) BeforeEnrolment() Routes {
+	r.beforeEnrolment = true
+	return r
+}
+
+// SecurityPath is the page on which an account sets up its second factor.
+const SecurityPath = "/account/security"
 
 // Need is SignedIn with a role. Use cases check again; this keeps their empty forms from others too.
 func (r Routes) Need(role func(models.Actor) error) Routes {
@@ -114,6 +127,9 @@ func (r Routes) add(method, path string, handler Handler) {
 		if err != nil {
 			return err
 		}
+		if c.Current.MustEnrol && !r.beforeEnrolment {
+			return c.leaveFor(SecurityPath, http.StatusForbidden)
+		}
 		if err = r.guarded(c, handler); errors.Is(err, errSignIn) {
 			return c.toSignIn()
 		}
@@ -142,24 +158,28 @@ func (s *Site) context(e echo.Context) (c *Context, err error) {
 		host = name
 	}
 	if c.Portal, err = s.app.Catalog.PortalAt(c.Ctx, host); err == nil && c.Recall(signInToken) != "" {
-		c.Actor, err = s.app.Accounts.BySignIn(c.Ctx, c.Recall(signInToken))
+		c.Current, err = s.app.Accounts.BySignIn(c.Ctx, c.Recall(signInToken))
+		c.Actor = c.Current.Actor
 	}
 	return c, err
 }
 
-// toSignIn takes the whole window there, never just the part that htmx asked for.
 func (c *Context) toSignIn() error {
 	next := c.Request().URL.RequestURI()
 	if c.Partial() || c.Request().Method != http.MethodGet {
 		from, _ := url.Parse(c.Request().Referer())
 		next = models.Deref(from).Path
 	}
-	login := "/login?next=" + url.QueryEscape(SafeNext(next))
+	return c.leaveFor("/login?next="+url.QueryEscape(SafeNext(next)), http.StatusUnauthorized)
+}
+
+// leaveFor takes the whole window there, never just the part that htmx asked for, which gets the status.
+func (c *Context) leaveFor(target string, status int) error {
 	if c.Partial() {
-		c.Response().Header().Set("HX-Redirect", login)
-		return c.NoContent(http.StatusUnauthorized)
+		c.Response().Header().Set("HX-Redirect", target)
+		return c.NoContent(status)
 	}
-	return c.Redirect(http.StatusSeeOther, login)
+	return c.Redirect(http.StatusSeeOther, target)
 }
 
 // SafeNext keeps a destination on this site.

@@ -88,28 +88,23 @@ func (s *Service) Update(ctx context.Context, actor models.Actor, id string, in 
 			return models.Account{}, err
 		}
 	}
-	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Account, error) {
-		before, err := loadAccount(tx.DB, id)
-		if err != nil {
-			return before, err
-		}
-		account := before
+	return s.edit(ctx, actor, id, func(tx *store.Tx, account models.Account) (_ models.Account, err error) {
 		if hash != "" {
 			if account, err = s.givePassword(tx, account, hash); err != nil {
-				return before, err
+				return account, err
 			}
+		}
+		if in.Verified.Value || (in.Email.Set && models.FoldEmail(in.Email.Value) != account.Email) {
+			account.Verified = true
+		}
+		if in.Disabled.Value && !account.Disabled {
+			account.Generation++
 		}
 		in.Email.Apply(&account.Email)
 		in.Name.Apply(&account.Name)
 		in.Role.Apply(&account.Role)
 		in.Disabled.Apply(&account.Disabled)
-		if in.Verified.Value || models.FoldEmail(account.Email) != before.Email {
-			account.Verified = true
-		}
-		if account.Disabled && !before.Disabled {
-			account.Generation++
-		}
-		return s.save(tx, before, account)
+		return account, nil
 	})
 }
 
@@ -118,15 +113,36 @@ func (s *Service) Rename(ctx context.Context, actor models.Actor, name string) (
 	if err := models.CleanName("name", &name); err != nil {
 		return models.Account{}, err
 	}
+	return s.edit(ctx, actor, actor.ID, func(_ *store.Tx, account models.Account) (models.Account, error) {
+		account.Name = name
+		return account, nil
+	})
+}
+
+// accountEdit gets an account as it is under the write lock, and returns it as it should be.
+type accountEdit func(*store.Tx, models.Account) (models.Account, error)
+
+// edit is a use case that changes one account. Its caller has checked permission.
+func (s *Service) edit(ctx context.Context, actor models.Actor, id string, edit accountEdit) (models.Account, error) {
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Account, error) {
-		before, err := loadAccount(tx.DB, actor.ID)
+		before, err := loadAccount(tx.DB, id)
 		if err != nil {
 			return before, err
 		}
-		account := before
-		account.Name = name
+		account, err := edit(tx, before)
+		if err != nil {
+			return before, err
+		}
 		return s.save(tx, before, account)
 	})
+}
+
+// administer is edit for admins alone.
+func (s *Service) administer(ctx context.Context, actor models.Actor, id string, edit accountEdit) (models.Account, error) {
+	if err := actor.NeedAdmin(); err != nil {
+		return models.Account{}, err
+	}
+	return s.edit(ctx, actor, id, edit)
 }
 
 // save stores an edited account with all that follows from the edit.

@@ -62,3 +62,12 @@ func (s *Service) Prune(ctx context.Context) error {
 		s.store.Prune(ctx, "invitations", "id", "expires_at < ?", now),
 		s.store.Prune(ctx, "throttles", "digest", "resets_at < ?", now))
 }
+
+// ByAddress is for admins, and for the commands, which know accounts by their address.
+func (s *Service) ByAddress(ctx context.Context, actor models.Actor, email string) (models.Account, error) {
+	if err := actor.NeedAdmin(); err != nil {
+		return models.Account{}, err
+	}
+	email = models.FoldEmail(email)
+	return store.One[models.Account](s.store.Read(ctx).Where("email = ?", email), "Account "+email)
+}

@@ -25,6 +25,24 @@ func (s *Service) CheckPassword(ctx context.Context, email, password string, cli
 	return account, needUsable(account)
 }
 
+// ByPassword is CheckPassword for an API call, which has no second step and so must not stand in for one.
+func (s *Service) ByPassword(ctx context.Context, email, password string, client Client) (models.Actor, error) {
+	account, err := s.CheckPassword(ctx, email, password, client)
+	if models.KindOf(err) == models.KindForbidden {
+		return models.Actor{}, models.Unauthorized(err.Error())
+	} else if err != nil {
+		return models.Actor{}, err
+	}
+	settings, err := loadSettings(s.store.Read(ctx))
+	if err != nil {
+		return models.Actor{}, err
+	}
+	if account.HasSecondFactor || settings.SecondFactor.Covers(account.Role) {
+		return models.Actor{}, models.Forbidden("This account needs a second factor, so its password is not enough. Send an API token as Bearer.")
+	}
+	return models.Actor{Account: account}, nil
+}
+
 func (s *Service) matchPassword(ctx context.Context, email, hash, password string, client Client) error {
 	if err := s.allow(ctx, signInThrottle, email, client); err != nil {
 		return err
@@ -68,28 +86,14 @@ func (s *Service) ChangePassword(ctx context.Context, actor models.Actor, change
 	if err != nil {
 		return models.Account{}, err
 	}
-	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Account, error) {
-		before, err := loadAccount(tx.DB, actor.ID)
-		if err != nil {
-			return before, err
-		}
+	return s.edit(ctx, actor, actor.ID, func(_ *store.Tx, account models.Account) (models.Account, error) {
 		// A reset that came in between wins.
-		if before.PasswordHash != actor.PasswordHash {
-			return before, errWrongPassword
+		if account.PasswordHash != actor.PasswordHash {
+			return account, errWrongPassword
 		}
-		account := before
 		account.PasswordHash = hash
-		return s.save(tx, before, account)
+		return account, nil
 	})
-}
-
-// ByAddress is for admins, and for the commands, which know accounts by their address.
-func (s *Service) ByAddress(ctx context.Context, actor models.Actor, email string) (models.Account, error) {
-	if err := actor.NeedAdmin(); err != nil {
-		return models.Account{}, err
-	}
-	email = models.FoldEmail(email)
-	return store.One[models.Account](s.store.Read(ctx).Where("email = ?", email), "Account "+email)
 }
 
 // givePassword is an admin's setting one, for the caller to save. Where there is mail, an address that is

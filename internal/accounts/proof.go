@@ -29,6 +29,10 @@ func (s *Service) prove(tx *store.Tx, account models.Account, signedUp bool) (pr
 
 // takeOver shuts out whoever has held the account. Its applications are kept but inactive, since their keys may be in either person's hands.
 func (s *Service) takeOver(tx *store.Tx, account models.Account) (Proof, error) {
+	account, err := dropFactor(tx, account)
+	if err != nil {
+		return Proof{}, err
+	}
 	account.PasswordHash = ""
 	account.Generation++
 	proof := Proof{Account: account, TakenOver: true}

@@ -74,15 +74,15 @@ func (s *Service) registerIdentity(tx *store.Tx, portal models.Portal, identity 
 	if err := clean(&account); err != nil {
 		return account, err
 	}
-	mode, err := signupMode(tx.DB)
+	settings, err := loadSettings(tx.DB)
 	if err != nil {
 		return account, err
 	}
 	staff := account.Role != models.RoleDeveloper
-	if mode == models.SignupClosed && !staff {
+	if settings.Signup == models.SignupClosed && !staff {
 		return account, errSignupClosed
 	}
-	err = s.register(tx, portal, &account, mode == models.SignupApproval && !staff)
+	err = s.register(tx, portal, &account, settings.Signup == models.SignupApproval && !staff)
 	return account, err
 }
 

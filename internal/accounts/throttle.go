@@ -2,6 +2,7 @@ package accounts
 
 import (
 	"context"
+	"math"
 	"net/netip"
 	"time"
 
@@ -22,11 +23,13 @@ var (
 	signInThrottle = throttle{"failed sign-ins", 10, 50}
 	signUpThrottle = throttle{"sign-ups", 10, 50}
 	resetThrottle  = throttle{"password reset requests", 5, 30}
+	// Right codes count against an address too, and a whole office may share one.
+	codeThrottle   = throttle{"wrong codes", 5, math.MaxInt32}
 	verifyThrottle = throttle{"verification mails", 5, 30}
 )
 
 // Client is who makes an attempt.
-type Client struct{ Address string }
+type Client struct{ Address, UserAgent string }
 
 // network counts an IPv6 client by its /64, all of which it usually holds.
 func (c Client) network() string {

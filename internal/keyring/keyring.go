@@ -31,6 +31,7 @@ const (
 	ForAPIToken    Purpose = "api-token"
 	ForSignIn      Purpose = "sign-in"
 	ForLink        Purpose = "link"
+	ForRecovery    Purpose = "recovery-code"
 	ForThrottle    Purpose = "throttle"
 	ForSetup       Purpose = "setup"
 	ForSecretCheck Purpose = "secret-check"

@@ -48,7 +48,7 @@ func Load(ctx context.Context, db *store.Store) (*Signer, error) {
 			return nil, err
 		}
 		installation.SigningKey = db.Keys.Seal(string(der))
-		return installation.SigningKey, tx.Save(&installation).Error
+		return installation.SigningKey, tx.Model(&installation).Update("signing_key", installation.SigningKey).Error
 	})
 	if err != nil {
 		return nil, err

@@ -8,19 +8,42 @@ import (
 
 // Developer is an account of any role.
 type Developer struct {
-	ID          string      `json:"id"`
-	DeveloperID string      `json:"developer_id"`
-	Email       string      `json:"email"`
-	Name        string      `json:"name"`
-	Role        models.Role `json:"role"`
-	Disabled    bool        `json:"disabled"`
-	Verified    bool        `json:"verified"`
-	Waiting     bool        `json:"waiting" doc:"The sign-up waits for an admin."`
-	CreatedAt   time.Time   `json:"created_at"`
+	ID           string      `json:"id"`
+	DeveloperID  string      `json:"developer_id"`
+	Email        string      `json:"email"`
+	Name         string      `json:"name"`
+	Role         models.Role `json:"role"`
+	Disabled     bool        `json:"disabled"`
+	Verified     bool        `json:"verified"`
+	Waiting      bool        `json:"waiting" doc:"The sign-up waits for an admin."`
+	SecondFactor bool        `json:"second_factor" doc:"The account has one."`
+	SSO          bool        `json:"sso" doc:"It is tied to an identity at the identity provider."`
+	CreatedAt    time.Time   `json:"created_at"`
 }
 
 func NewDeveloper(a models.Account) Developer {
-	return Developer{ID: a.ID, DeveloperID: a.ID, Email: a.Email, Name: a.Name, Role: a.Role, Disabled: a.Disabled, Verified: a.Verified, Waiting: a.Waiting, CreatedAt: a.CreatedAt}
+	return Developer{
+		ID: a.ID, DeveloperID: a.ID, Email: a.Email, Name: a.Name, Role: a.Role, CreatedAt: a.CreatedAt,
+		Disabled: a.Disabled, Verified: a.Verified, Waiting: a.Waiting, SecondFactor: a.HasSecondFactor, SSO: a.SSOSubject != nil,
+	}
+}
+
+// SignIn is a browser that is signed in.
+type SignIn struct {
+	ID         string     `json:"id"`
+	Address    string     `json:"address" doc:"From where it signed in."`
+	UserAgent  string     `json:"user_agent"`
+	SSO        bool       `json:"sso"`
+	CreatedAt  time.Time  `json:"created_at"`
+	LastSeenAt *time.Time `json:"last_seen_at" doc:"To within 10 minutes."`
+	ExpiresAt  time.Time  `json:"expires_at"`
+}
+
+func NewSignIn(s models.SignIn) SignIn {
+	return SignIn{
+		ID: s.ID, Address: s.Address, UserAgent: s.UserAgent, SSO: s.IDToken != nil,
+		CreatedAt: s.StartedAt(), LastSeenAt: s.LastSeenAt, ExpiresAt: s.ExpiresAt,
+	}
 }
 
 // Token opens the API as its account.

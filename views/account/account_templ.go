@@ -38,6 +38,7 @@ func head() templ.Component {
 		}
 		templ_7745c5c3_Err = ui.Tabs("Account",
 			ui.Link{Label: "Profile", URL: "/account"},
+			ui.Link{Label: "Security", URL: "/account/security"},
 			ui.Link{Label: "All my keys", URL: "/account/keys"},
 			ui.Link{Label: "API tokens", URL: "/account/tokens"},
 			ui.Link{Label: "Teams", URL: "/teams"}).Render(ctx, templ_7745c5c3_Buffer)
@@ -308,7 +309,7 @@ func Tokens(page models.Page[models.APIToken]) templ.Component {
 				var templ_7745c5c3_Var12 string
 				templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(token.Name)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/account/account.templ`, Line: 63, Col: 30}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/account/account.templ`, Line: 64, Col: 30}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var12))
 				if templ_7745c5c3_Err != nil {

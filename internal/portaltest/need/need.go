@@ -61,7 +61,12 @@ func LoopbackAddr() (addr string, err error) {
 const RecoveryTime = 2 * time.Minute
 
 // Patience only keeps a broken test from hanging. No working test comes near it, on any machine.
-const Patience = 5 * time.Minute
+var Patience = func() time.Duration {
+	if chosen, err := time.ParseDuration(os.Getenv("PORTICO_TEST_PATIENCE")); err == nil {
+		return chosen
+	}
+	return 5 * time.Minute
+}()
 
 // Eventually waits until the condition holds.
 func Eventually(t testing.TB, what string, condition func() bool) {
