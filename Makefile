@@ -8,6 +8,7 @@ LDFLAGS := -s -w -X main.version=$(VERSION)
 LINT_VERSION := v2.15.0
 LINT := bin/tools/$(LINT_VERSION)/golangci-lint
 HTMX := static/assets/lib/htmx.min.js
+IDENTITY := internal/portaltest/testdata/identity
 
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 BENCH ?= .
@@ -28,7 +29,7 @@ dist: $(HTMX)
 	VERSION='$(VERSION)' LDFLAGS='$(LDFLAGS)' PLATFORMS='$(PLATFORMS)' .ci/dist
 
 # Much of the time goes in waiting for other processes, so more packages run at once than there may be cores.
-test: $(HTMX)
+test: $(HTMX) $(IDENTITY)/node_modules
 	go test -p 4 -vet=off -timeout 45m ./...
 
 golden: $(HTMX)
@@ -63,6 +64,10 @@ $(HTMX): static/package-lock.json
 		npm ci --prefix static --ignore-scripts --no-audit --no-fund --silent && \
 		mkdir -p $(@D) && cp static/node_modules/htmx.org/dist/htmx.min.js $@; \
 	else echo 'npm is not installed: building without htmx, so every action reloads its page.'; fi
+
+# Without npm the tests that need it skip.
+$(IDENTITY)/node_modules: $(IDENTITY)/package-lock.json
+	@! command -v npm >/dev/null || npm ci --prefix $(IDENTITY) --ignore-scripts --no-audit --no-fund --silent
 
 $(LINT):
 	GOBIN='$(abspath $(@D))' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

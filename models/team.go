@@ -10,6 +10,8 @@ type Team struct {
 	PersonalOf *string
 	Deleted    bool
 	CreatedAt  time.Time
+	// SSOGroup names the identity provider's group whose members join the team at each sign-in, while others leave it.
+	SSOGroup string `gorm:"column:sso_group"`
 }
 
 // TeamRole is a member's standing in a team. Owners also manage the team itself.

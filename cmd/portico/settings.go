@@ -58,6 +58,9 @@ type oidcSettings struct {
 	RoleClaim      string `env:"ROLE_CLAIM" placeholder:"NAME" help:"A claim that sets the role at each sign-in."`
 	AdminValues    string `env:"ADMIN_VALUES" placeholder:"LIST" help:"Its values that make an admin."`
 	ProviderValues string `env:"PROVIDER_VALUES" placeholder:"LIST" help:"Its values that make a provider."`
+	TeamClaim      string `env:"TEAM_CLAIM" placeholder:"NAME" help:"A claim with the groups that teams follow."`
+	TrustEmail     string `env:"TRUST_EMAIL" placeholder:"false" help:"Take an address for verified if the provider does not say."`
+	PostLogoutURL  string `env:"POST_LOGOUT_URL" placeholder:"URL" help:"Where the provider sends people after signing out; register it there."`
 }
 
 func (s *settings) addr() string { return cmp.Or(s.Addr, "127.0.0.1:8080") }
@@ -167,11 +170,19 @@ func (o oidcSettings) config() (config sso.Config, err error) {
 	config = sso.Config{
 		Issuer: o.Issuer, ClientID: o.ClientID, ClientSecret: o.ClientSecret, Label: cmp.Or(o.Label, "single sign-on"), RoleClaim: o.RoleClaim,
 		Scopes: web.Lines(cmp.Or(o.Scopes, "email,profile"), ", "), AdminValues: web.Lines(o.AdminValues, ","), ProviderValues: web.Lines(o.ProviderValues, ","),
+		TeamClaim: o.TeamClaim, PostLogoutURL: o.PostLogoutURL,
 	}
+	config.TrustEmail, err = strconv.ParseBool(cmp.Or(o.TrustEmail, "false"))
 	switch {
-	case o == oidcSettings{}:
+	case err != nil:
+		err = fmt.Errorf("PORTICO_OIDC_TRUST_EMAIL must be true or false, not %q", o.TrustEmail)
+	case o == oidcSettings{TrustEmail: o.TrustEmail}:
 	case models.CheckWebURL("", o.Issuer) != nil:
 		err = errors.New("PORTICO_OIDC_ISSUER must be the provider's URL")
+	case strings.Contains(o.Issuer, "/.well-known/"):
+		err = errors.New("PORTICO_OIDC_ISSUER must be the provider's URL without /.well-known/openid-configuration")
+	case o.PostLogoutURL != "" && models.CheckWebURL("", o.PostLogoutURL) != nil:
+		err = errors.New("PORTICO_OIDC_POST_LOGOUT_URL must be a URL, such as Portico's /login")
 	case o.ClientID == "":
 		err = errors.New("PORTICO_OIDC_CLIENT_ID is required with PORTICO_OIDC_ISSUER")
 	case (o.RoleClaim == "") != (o.AdminValues+o.ProviderValues == ""):

@@ -2,6 +2,7 @@
 package account
 
 import (
+	"cmp"
 	"net/url"
 
 	"github.com/a-h/templ"
@@ -22,7 +23,7 @@ func Mount(pages web.Routes) {
 	r.POST("/login", signIn)
 	r.GET(codePath, codePage)
 	r.POST(codePath, completeSignIn)
-	r.POST("/logout", func(c *web.Context) error { return c.Back("/login", c.SignOut(), "You are signed out.") })
+	r.POST("/logout", signOut)
 	r.GET("/signup", entryPage(view.SignUp))
 	r.POST("/signup", signUp)
 	r.GET("/setup/:token", setupPage)
@@ -92,6 +93,23 @@ func signIn(c *web.Context) error {
 		return c.Again(withNext("/login", c.Posted("next")), err)
 	}
 	return enter(c, entry{account: account, page: "/login", next: c.Posted("next")})
+}
+
+// signOut ends the sign-in here first, so that a provider which is down keeps nobody signed in.
+func signOut(c *web.Context) error {
+	const signedOut = "You are signed out."
+	if err := c.SignOut(); err != nil {
+		return err
+	}
+	if c.Current.IDToken == "" || !c.App.SSO.Enabled() {
+		return c.Leave("/login", signedOut)
+	}
+	target, err := c.App.SSO.SignOutURL(c.Ctx, c.Current.IDToken)
+	if err != nil {
+		c.App.Store.Log.Warn("signing out at the identity provider failed", "request_id", web.RequestID(c), "error", err)
+		return c.Leave("/login", "You are signed out here, but not at your identity provider, which does not answer.")
+	}
+	return c.Leave(cmp.Or(target, "/login"), signedOut)
 }
 
 func postedAccount(c *web.Context) accounts.SignUp {

@@ -2,6 +2,7 @@ package account
 
 import (
 	"portico/handlers/web"
+	"portico/internal/accounts"
 	"portico/internal/sso"
 	"portico/models"
 )
@@ -48,7 +49,11 @@ func beginSSO(c *web.Context) error {
 func finishSSO(c *web.Context) error {
 	attempt, next := sso.Attempt{State: c.Recall(ssoState), Nonce: c.Recall(ssoNonce), Verifier: c.Recall(ssoVerifier)}, c.Recall(ssoNext)
 	keep(c, sso.Attempt{}, "")
-	identity, err := c.App.SSO.Finish(c.Ctx, redirectURL(c), attempt, c.QueryParam("state"), c.QueryParam("code"))
+	callback, err := web.Query[sso.Callback](c)
+	if err != nil {
+		return err
+	}
+	identity, err := c.App.SSO.Finish(c.Ctx, redirectURL(c), attempt, callback)
 	if err != nil {
 		return ssoFailed(c, err)
 	}
@@ -56,5 +61,5 @@ func finishSSO(c *web.Context) error {
 	if err != nil {
 		return ssoFailed(c, err)
 	}
-	return enter(c, entry{account: proof.Account, page: "/login", next: next, message: takeOverNote(proof)})
+	return enter(c, entry{account: proof.Account, arrival: accounts.Arrival{IDToken: identity.IDToken}, page: "/login", next: next, message: takeOverNote(proof)})
 }

@@ -13,13 +13,15 @@ func mountTeams(r web.Routes) {
 		return c.App.Accounts.Teams(c.Ctx, c.Actor, accounts.TeamFilter{ListQuery: web.Alphabetical(q), Own: true})
 	}, view.Teams))
 	r.POST("/teams", func(c *web.Context) error {
-		team, err := c.App.Accounts.CreateTeam(c.Ctx, c.Actor, c.Posted("name"))
+		team, err := c.App.Accounts.CreateTeam(c.Ctx, c.Actor, accounts.TeamInput{Name: c.Sent("name")})
 		return c.Onward("/teams", err, "/teams/"+team.ID, "The team is created. Add its members.")
 	})
 	r.GET("/teams/:id", showTeam)
 	r.POST("/teams/:id", func(c *web.Context) error {
-		_, err := c.App.Accounts.RenameTeam(c.Ctx, c.Actor, c.Param("id"), models.Some(c.Posted("name")))
-		return c.Back(teamPath(c), err, "Saved.")
+		return updateTeam(c, accounts.TeamInput{Name: models.Some(c.Posted("name"))})
+	})
+	r.POST("/teams/:id/group", func(c *web.Context) error {
+		return updateTeam(c, accounts.TeamInput{SSOGroup: c.Sent("sso_group")})
 	})
 	r.POST("/teams/:id/delete", func(c *web.Context) error {
 		return c.Onward(teamPath(c), c.App.Accounts.DeleteTeam(c.Ctx, c.Actor, c.Param("id")), "/teams", "The team is deleted.")
@@ -53,8 +55,13 @@ func mountTeams(r web.Routes) {
 
 func teamPath(c *web.Context) string { return c.Under("/teams") }
 
+func updateTeam(c *web.Context, in accounts.TeamInput) error {
+	_, err := c.App.Accounts.UpdateTeam(c.Ctx, c.Actor, c.Param("id"), in)
+	return c.Back(teamPath(c), err, "Saved.")
+}
+
 func showTeam(c *web.Context) error {
-	var page view.TeamPage
+	page := view.TeamPage{GroupsMapped: c.App.SSO.TeamClaim != ""}
 	id, accounts := c.Param("id"), c.App.Accounts
 	q, err := web.Query[models.ListQuery](c)
 	if err != nil {

@@ -67,12 +67,12 @@ func mountTeams(api routes) {
 	get(r, "", "List teams", func(c call, filter teamFilter) (list[wire.Team], error) {
 		return listOf(wire.NewTeam)(c.Accounts.Teams(c.ctx, c.actor, accounts.TeamFilter{ListQuery: filter.ListQuery, Grantable: filter.All}))
 	})
-	create(r, "", "Create a team", func(c call, in named) (wire.Team, error) {
-		return form(c.Accounts.CreateTeam(c.ctx, c.actor, in.Name.Value))
+	create(r, "", "Create a team", func(c call, in accounts.TeamInput) (wire.Team, error) {
+		return form(c.Accounts.CreateTeam(c.ctx, c.actor, in))
 	})
 	get(r, "/:id", "Get a team", func(c call, _ none) (wire.Team, error) { return form(c.Accounts.Team(c.ctx, c.actor, c.id())) })
-	change(r, "/:id", "Rename a team", func(c call, in named) (wire.Team, error) {
-		return form(c.Accounts.RenameTeam(c.ctx, c.actor, c.id(), in.Name))
+	change(r, "/:id", "Change a team", func(c call, in accounts.TeamInput) (wire.Team, error) {
+		return form(c.Accounts.UpdateTeam(c.ctx, c.actor, c.id(), in))
 	})
 	remove(r, "/:id", "Delete a team", func(c call) error { return c.Accounts.DeleteTeam(c.ctx, c.actor, c.id()) })
 

@@ -40,6 +40,10 @@ func mountAccountSecurity(api routes) {
 		account, err := c.Accounts.SignOutEverywhere(c.ctx, c.actor, c.id())
 		return wire.NewDeveloper(account), err
 	})
+	remove(r, "/identity", "Untie an account from its identity at the identity provider", func(c call) error {
+		_, err := c.Accounts.UntieIdentity(c.ctx, c.actor, c.id())
+		return err
+	})
 	remove(r, "/second_factor", "Clear an account's second factor", func(c call) error {
 		_, err := c.Accounts.ClearSecondFactor(c.ctx, c.actor, c.id())
 		return err

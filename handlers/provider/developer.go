@@ -34,6 +34,10 @@ func mountDevelopers(r web.Routes) {
 		_, err := c.App.Accounts.ClearSecondFactor(c.Ctx, c.Actor, c.Param("id"))
 		return c.Back(c.Under(developers), err, "The second factor is cleared.")
 	})
+	r.POST(developers+"/:id/identity/delete", func(c *web.Context) error {
+		_, err := c.App.Accounts.UntieIdentity(c.Ctx, c.Actor, c.Param("id"))
+		return c.Back(c.Under(developers), err, "The identity is untied.")
+	})
 	r.POST("/provider/signup", func(c *web.Context) error {
 		return saveSettings(c, accounts.SettingsInput{Signup: models.Some(models.SignupMode(c.Posted("signup")))})
 	})

@@ -4,7 +4,6 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -14,26 +13,6 @@ import (
 	"portico/models"
 	"portico/views/ui"
 )
-
-// Policy is the content security policy. Only connect-src, at its end, is ever widened.
-const Policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; form-action 'self'; frame-ancestors 'none'; base-uri 'none'; connect-src 'self'"
-
-var plainOrigin = regexp.MustCompile(`^https?://[A-Za-z0-9.-]+(:\d+)?$`)
-
-const maxOrigins = 30
-
-// AllowCalls lets this page's "Try it" reach the servers.
-func (c *Context) AllowCalls(servers []string) {
-	var origins []string
-	for _, server := range servers {
-		if parsed, err := url.Parse(server); err == nil && len(origins) < maxOrigins {
-			if origin := parsed.Scheme + "://" + parsed.Host; plainOrigin.MatchString(origin) && !slices.Contains(origins, origin) {
-				origins = append(origins, origin)
-			}
-		}
-	}
-	c.Response().Header().Set(echo.HeaderContentSecurityPolicy, strings.Join(append([]string{Policy}, origins...), " "))
-}
 
 // Partial reports that htmx asks, and wants no layout.
 func (c *Context) Partial() bool { return c.Request().Header.Get("HX-Request") == "true" }
@@ -48,7 +27,7 @@ func (c *Context) Status(status int) { c.status = status }
 func (c *Context) Page(content templ.Component) (err error) {
 	frame := &ui.Frame{
 		Actor: c.Actor, Portal: c.Portal, Site: c.App.Site, Now: c.App.Now(), URL: c.Request().URL,
-		MailEnabled: c.App.Notify.MailEnabled(), SSO: c.App.SSO.Enabled(), Answer: c.answer,
+		MailEnabled: c.App.Notify.MailEnabled(), SSO: c.App.SSO.Enabled(), SignedOn: c.Current.IDToken != "", Answer: c.answer,
 	}
 	ctx := ui.With(c.Ctx, frame)
 	var out strings.Builder
@@ -98,6 +77,15 @@ func (c *Context) Go(path, message string) error {
 		return err
 	}
 	return c.Redirect(http.StatusSeeOther, path)
+}
+
+// Leave is Go for a form that htmx may have sent, and that replaces the whole window.
+func (c *Context) Leave(target, message string) error {
+	c.Remember(flash, message)
+	if err := c.saveCookie(); err != nil {
+		return err
+	}
+	return c.leaveFor(target, http.StatusNoContent)
 }
 
 // Back ends a form that is on the page at path: with the message if all went

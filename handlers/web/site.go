@@ -161,6 +161,9 @@ func (s *Site) context(e echo.Context) (c *Context, err error) {
 		c.Current, err = s.app.Accounts.BySignIn(c.Ctx, c.Recall(signInToken))
 		c.Actor = c.Current.Actor
 	}
+	if c.Current.IDToken != "" {
+		c.allowSignOut()
+	}
 	return c, err
 }
 

@@ -3,6 +3,8 @@ package accounts
 import (
 	"cmp"
 	"context"
+	"slices"
+	"strings"
 
 	"portico/internal/store"
 	"portico/models"
@@ -11,11 +13,16 @@ import (
 // Identity is a person as an identity provider vouches for them.
 type Identity struct {
 	// Subject is unique across issuers.
-	Subject       string
-	Email, Name   string
-	EmailVerified bool
+	Subject     string
+	Email, Name string
+	// Doubt says why the address cannot be taken for the person's. It is nil for a verified one.
+	Doubt error
 	// Role is empty unless a claim is mapped to roles.
 	Role models.Role
+	// FollowsGroups says that a claim is mapped to teams, also if the person is in no group.
+	FollowsGroups bool
+	Groups        []string
+	IDToken       string
 }
 
 // ByIdentity returns the identity's account. It links or creates one only on an address that the provider has verified.
@@ -33,11 +40,13 @@ func (s *Service) ByIdentity(ctx context.Context, actor models.Actor, portal mod
 		if err != nil {
 			return proof, err
 		}
-		if proof.Account, err = followIdentity(tx, proof.Account, identity); err != nil {
+		if proof.Account, err = s.followIdentity(tx, proof.Account, identity); err != nil {
 			return proof, err
 		}
-		proof.Account, err = s.save(tx, before, proof.Account)
-		return proof, err
+		if proof.Account, err = s.save(tx, before, proof.Account); err != nil {
+			return proof, err
+		}
+		return proof, followGroups(tx, proof.Account, identity)
 	})
 	if err != nil {
 		return proof, err
@@ -50,8 +59,8 @@ func (s *Service) findOrRegister(tx *store.Tx, portal models.Portal, identity Id
 	if err != nil || linked {
 		return account, err
 	}
-	if !identity.EmailVerified {
-		return account, models.Forbidden("Your identity provider has not verified your e-mail address, so it cannot be tied to an account here.")
+	if identity.Doubt != nil {
+		return account, identity.Doubt
 	}
 	account, found, err := store.Maybe[models.Account](tx.Where("email = ?", models.FoldEmail(identity.Email)))
 	switch {
@@ -87,8 +96,21 @@ func (s *Service) registerIdentity(tx *store.Tx, portal models.Portal, identity 
 }
 
 // followIdentity takes over what the provider says today, for the caller to save.
-func followIdentity(tx *store.Tx, account models.Account, identity Identity) (models.Account, error) {
+func (s *Service) followIdentity(tx *store.Tx, account models.Account, identity Identity) (models.Account, error) {
 	account.SSOSubject, account.SSOOnly = &identity.Subject, account.PasswordHash == ""
+	account.Name = cmp.Or(models.Excerpt(strings.TrimSpace(identity.Name), models.MaxName), account.Name)
+
+	if email := identity.Email; identity.Doubt == nil && models.CleanEmail("email", &email) == nil && email != account.Email {
+		taken, err := store.Exists(tx.Model(&models.Account{}).Where("email = ?", email))
+		if err != nil {
+			return account, err
+		}
+		if taken {
+			s.store.Log.Warn("an account keeps its address, because another account has the one that its identity provider now gives", "account", account.ID)
+		} else {
+			account.Email = email
+		}
+	}
 
 	// The last admin stays one, whatever the claim says.
 	switch err := needAnotherAdmin(tx, account); {
@@ -98,4 +120,45 @@ func followIdentity(tx *store.Tx, account models.Account, identity Identity) (mo
 		return account, err
 	}
 	return account, nil
+}
+
+// followGroups makes the account a member of exactly those teams with an sso_group whose group it is in.
+// Even a team's last owner leaves it: the provider's word on who belongs comes first.
+func followGroups(tx *store.Tx, account models.Account, identity Identity) error {
+	if !identity.FollowsGroups || account.Waiting {
+		return nil
+	}
+	teams, err := store.All[models.Team](tx.Where("sso_group <> '' AND NOT deleted").Order("id"))
+	if err != nil {
+		return err
+	}
+	members, err := store.All[models.Member](tx.Preload("Account").Where("account_id = ?", account.ID))
+	if err != nil {
+		return err
+	}
+	byTeam := models.Index(members, func(m models.Member) string { return m.TeamID })
+	for _, team := range teams {
+		member, isMember := byTeam[team.ID]
+		switch belongs := slices.Contains(identity.Groups, team.SSOGroup); {
+		case belongs && !isMember:
+			_, err = join(tx, team, account, models.TeamMember)
+		case isMember && !belongs:
+			err = leave(tx, team, member)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// UntieIdentity is for admins. The account's sign-ins end, and the next identity with its address is tied to it.
+func (s *Service) UntieIdentity(ctx context.Context, actor models.Actor, id string) (models.Account, error) {
+	return s.administer(ctx, actor, id, func(tx *store.Tx, account models.Account) (models.Account, error) {
+		if account.SSOSubject == nil {
+			return account, models.Conflict("The account is not tied to an identity.")
+		}
+		account.SSOSubject = nil
+		return account, endSignIns(tx, account.ID, "")
+	})
 }

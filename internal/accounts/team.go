@@ -7,6 +7,7 @@ import (
 
 	"portico/internal/permit"
 	"portico/internal/store"
+	"portico/internal/wire"
 	"portico/models"
 )
 
@@ -44,36 +45,68 @@ func loadTeam(db *gorm.DB, actor models.Actor, id string) (models.Team, error) {
 
 func ownedTeam(tx *store.Tx, id string) (models.Team, error) {
 	team, err := loadTeam(tx.DB, tx.Actor, id)
-	return team, models.FirstError(err, permit.NeedOwner(tx.DB, tx.Actor, id))
+	if err != nil {
+		return team, err
+	}
+	return team, permit.NeedOwner(tx.DB, tx.Actor, id)
+}
+
+// TeamInput creates or changes a team.
+type TeamInput struct {
+	Name     models.Opt[string] `json:"name"`
+	SSOGroup models.Opt[string] `json:"sso_group" doc:"For admins: the identity provider's group that the team follows, up to 256 characters."`
+}
+
+const maxGroup = 256
+
+func (in TeamInput) applyTo(team *models.Team, actor models.Actor) error {
+	group := team.SSOGroup
+	in.Name.Apply(&team.Name)
+	in.SSOGroup.Apply(&team.SSOGroup)
+	err := models.FirstError(models.CleanName("name", &team.Name), models.CleanText("sso_group", &team.SSOGroup, maxGroup))
+	switch {
+	case err != nil || team.SSOGroup == group:
+		return err
+	case !actor.IsAdmin():
+		return models.Forbidden("Only an admin can set sso_group.")
+	case team.PersonalOf != nil:
+		return models.Invalid("sso_group", "sso_group cannot be set on a personal team.")
+	}
+	return nil
 }
 
 // CreateTeam makes the actor its owner.
-func (s *Service) CreateTeam(ctx context.Context, actor models.Actor, name string) (models.Team, error) {
-	team := models.Team{ID: models.NewID(), Name: name}
-	if err := models.CleanName("name", &team.Name); err != nil {
+func (s *Service) CreateTeam(ctx context.Context, actor models.Actor, in TeamInput) (models.Team, error) {
+	team := models.Team{ID: models.NewID()}
+	if err := in.applyTo(&team, actor); err != nil {
 		return team, err
 	}
 	err := s.store.Write(ctx, actor, func(tx *store.Tx) error {
-		tx.Log("team.create", team.ID, team.Name)
+		tx.Log("team.create", team.ID, team.Name, models.Diff(wire.Team{}, wire.Team{SSOGroup: team.SSOGroup})...)
 		return insertTeam(tx, &team, actor.ID)
 	})
 	return team, err
 }
 
 func insertTeam(tx *store.Tx, team *models.Team, ownerID string) error {
-	return models.FirstError(tx.Create(team).Error, tx.Create(&models.Member{TeamID: team.ID, AccountID: ownerID, Role: models.TeamOwner}).Error)
+	if err := tx.Create(team).Error; err != nil {
+		return err
+	}
+	return tx.Create(&models.Member{TeamID: team.ID, AccountID: ownerID, Role: models.TeamOwner}).Error
 }
 
-// RenameTeam is for its owners.
-func (s *Service) RenameTeam(ctx context.Context, actor models.Actor, id string, name models.Opt[string]) (models.Team, error) {
+// UpdateTeam is for its owners.
+func (s *Service) UpdateTeam(ctx context.Context, actor models.Actor, id string, in TeamInput) (models.Team, error) {
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Team, error) {
-		team, err := ownedTeam(tx, id)
-		before := team.Name
-		name.Apply(&team.Name)
-		if err := models.FirstError(err, models.CleanName("name", &team.Name)); err != nil || team.Name == before {
-			return team, err
+		before, err := ownedTeam(tx, id)
+		if err != nil {
+			return before, err
 		}
-		tx.Log("team.update", id, team.Name, models.Change{Field: "name", From: before, To: team.Name})
+		team := before
+		if err := in.applyTo(&team, actor); err != nil || team == before {
+			return before, err
+		}
+		tx.Log("team.update", id, team.Name, models.Diff(wire.NewTeam(before), wire.NewTeam(team))...)
 		return team, tx.Save(&team).Error
 	})
 }

@@ -96,11 +96,11 @@ func (b *Browser) Type(selector, text string) *Browser {
 }
 
 func control(label string) chromedp.JSPath {
-	return chromedp.JSPath(`[...(document.querySelector(":popover-open") ?? document.querySelector("main")).querySelectorAll("a, button, summary, label")]` +
+	return chromedp.JSPath(`[...(document.querySelector(":popover-open, .menu[open]") ?? document.querySelector("main") ?? document).querySelectorAll("a, button, summary, label")]` +
 		`.find(e => e.checkVisibility() && e.innerText.trim().split("\n").includes(` + strconv.Quote(label) + `))`)
 }
 
-// Click clicks, with the mouse, the first visible control with that line of text: in the open dialog if there is one.
+// Click clicks, with the mouse, the first visible control with that line of text: in the open dialog or menu if there is one.
 func (b *Browser) Click(label string) *Browser {
 	b.t.Helper()
 	need.Eventually(b.t, "there is a control "+label, func() bool { return b.try("String(!!"+string(control(label))+")") == "true" })

@@ -61,13 +61,16 @@ func (v *Visitor) do(method, path string, body []byte, headers ...string) Page {
 	t := v.Site.T
 	t.Helper()
 	v.last = strings.TrimPrefix(path, v.Site.URL)
-	reply := fetch(t, v.client, method, v.Site.URL+v.last, body, headers...)
+	if !strings.HasPrefix(path, "http://") {
+		path = v.Site.URL + path
+	}
+	reply := fetch(t, v.client, method, path, body, headers...)
 	document, err := goquery.NewDocumentFromReader(strings.NewReader(reply.Body))
 	Must(t, err)
 	return Page{Reply: reply, Document: document, Path: v.last, visitor: v}
 }
 
-// Get takes a path, or a URL of this site.
+// Get takes a path, or a URL.
 func (v *Visitor) Get(path string, headers ...string) Page {
 	v.Site.T.Helper()
 	return v.do(http.MethodGet, path, nil, headers...)

@@ -2,14 +2,12 @@
 package sso
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
-	"slices"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -28,13 +26,19 @@ type Config struct {
 	// RoleClaim names a claim, with dots for nested ones, whose values give the role at each sign-in.
 	RoleClaim                   string
 	AdminValues, ProviderValues []string
+	// TeamClaim is the same for the groups that teams follow.
+	TeamClaim string
+	// TrustEmail takes an address for verified if the provider does not say.
+	TrustEmail bool
+	// PostLogoutURL is where the provider sends people once they have signed out there.
+	PostLogoutURL string
 }
 
 // Service discovers the provider at first use, so that its being down does not stop Portico from starting.
 type Service struct {
 	Config
-	provider atomic.Pointer[oidc.Provider]
-	client   *http.Client
+	discovered atomic.Pointer[provider]
+	client     *http.Client
 }
 
 func New(config Config, timeout time.Duration) *Service {
@@ -49,103 +53,107 @@ type Attempt struct {
 	State, Nonce, Verifier string
 }
 
-func (s *Service) oauth(ctx context.Context, redirectURL string) (*oauth2.Config, error) {
-	if !s.Enabled() {
-		return nil, models.NotFound("Single sign-on")
-	}
-	if s.provider.Load() == nil {
-		provider, err := oidc.NewProvider(oidc.ClientContext(ctx, s.client), s.Issuer)
-		if err != nil {
-			return nil, errors.Join(&models.Error{Kind: models.KindUnavailable, Message: "The identity provider does not answer. Try again later."}, err)
-		}
-		s.provider.Store(provider)
-	}
+func (s *Service) oauth(p *provider, redirectURL string) *oauth2.Config {
 	return &oauth2.Config{
-		ClientID: s.ClientID, ClientSecret: s.ClientSecret, RedirectURL: redirectURL, Endpoint: s.provider.Load().Endpoint(),
+		ClientID: s.ClientID, ClientSecret: s.ClientSecret, RedirectURL: redirectURL, Endpoint: p.Endpoint(),
 		Scopes: models.Unique(append([]string{oidc.ScopeOpenID}, s.Scopes...)),
-	}, nil
+	}
 }
 
 // Begin returns where to send the browser.
 func (s *Service) Begin(ctx context.Context, redirectURL string) (string, Attempt, error) {
-	config, err := s.oauth(ctx, redirectURL)
+	p, err := s.discover(ctx)
 	if err != nil {
 		return "", Attempt{}, err
 	}
 	attempt := Attempt{State: rand.Text(), Nonce: rand.Text(), Verifier: oauth2.GenerateVerifier()}
-	return config.AuthCodeURL(attempt.State, oidc.Nonce(attempt.Nonce), oauth2.S256ChallengeOption(attempt.Verifier)), attempt, nil
+	target := s.oauth(p, redirectURL).AuthCodeURL(attempt.State, oidc.Nonce(attempt.Nonce), oauth2.S256ChallengeOption(attempt.Verifier))
+	return target, attempt, nil
 }
 
+// Callback is what the browser brings back.
+type Callback struct {
+	State            string `query:"state"`
+	Code             string `query:"code"`
+	Error            string `query:"error"`
+	ErrorDescription string `query:"error_description"`
+}
+
+// refused keeps the cause for the log.
 func refused(cause error) error {
 	return errors.Join(models.Unauthorized("Single sign-on did not succeed. Start again from this page."), cause)
 }
 
-// Finish checks what the browser brought back.
-func (s *Service) Finish(ctx context.Context, redirectURL string, attempt Attempt, state, code string) (identity accounts.Identity, err error) {
-	config, err := s.oauth(ctx, redirectURL)
-	if err != nil {
-		return identity, err
+// check shows the provider's words only with this browser's own state, so that no link can put text on the page.
+func (c Callback) check(attempt Attempt) error {
+	said := models.Excerpt(models.OneLine(cmp.Or(c.ErrorDescription, c.Error)), 300)
+	switch {
+	case attempt.State == "" || c.State != attempt.State:
+		return refused(errors.New("the state does not match: the attempt began in another browser, or under another host name"))
+	case c.Error == "access_denied":
+		return models.Unauthorized("The sign-in was cancelled, or your identity provider does not let you use this portal. It said: " + said)
+	case c.Error != "":
+		return models.Unauthorized("Your identity provider refused the sign-in. It said: " + said)
+	case c.Code == "":
+		return refused(errors.New("there is no code"))
 	}
-	if attempt.State == "" || state != attempt.State || code == "" {
-		return identity, refused(errors.New("the state does not match, or there is no code"))
+	return nil
+}
+
+// Finish returns who the provider vouches for.
+func (s *Service) Finish(ctx context.Context, redirectURL string, attempt Attempt, callback Callback) (accounts.Identity, error) {
+	p, err := s.discover(ctx)
+	if err != nil {
+		return accounts.Identity{}, err
+	}
+	if err := callback.check(attempt); err != nil {
+		return accounts.Identity{}, err
 	}
 	ctx = oidc.ClientContext(ctx, s.client)
-	token, err := config.Exchange(ctx, code, oauth2.VerifierOption(attempt.Verifier))
-	if err != nil {
-		return identity, refused(err)
+	token, err := s.oauth(p, redirectURL).Exchange(ctx, callback.Code, oauth2.VerifierOption(attempt.Verifier))
+	if reply, ok := errors.AsType[*oauth2.RetrieveError](err); ok && reply.ErrorCode == "invalid_client" {
+		return accounts.Identity{}, unavailable(err, "The identity provider does not accept Portico's PORTICO_OIDC_CLIENT_ID and PORTICO_OIDC_CLIENT_SECRET.")
+	} else if err != nil {
+		return accounts.Identity{}, refused(err)
 	}
 	raw, _ := token.Extra("id_token").(string)
-	verified, err := s.provider.Load().Verifier(&oidc.Config{ClientID: s.ClientID}).Verify(ctx, raw)
+	idToken, err := p.Verifier(&oidc.Config{ClientID: s.ClientID}).Verify(ctx, raw)
 	if err != nil {
-		return identity, refused(err)
+		return accounts.Identity{}, refused(err)
 	}
-	if verified.Nonce != attempt.Nonce || verified.Subject == "" {
-		return identity, refused(errors.New("the nonce does not match, or there is no subject"))
+	if idToken.Nonce != attempt.Nonce || idToken.Subject == "" {
+		return accounts.Identity{}, refused(errors.New("the nonce does not match, or there is no subject"))
 	}
-	var claims claims
-	if err := verified.Claims(&claims); err != nil {
-		return identity, refused(fmt.Errorf("read the claims: %w", err))
+	said, err := s.readClaims(ctx, p, idToken, token)
+	if err != nil {
+		return accounts.Identity{}, err
 	}
-	return accounts.Identity{
-		Subject: verified.Issuer + " " + verified.Subject, Role: s.role(claims),
-		Email: strings.Join(claims.values("email"), ""), Name: strings.Join(claims.values("name"), " "),
-		EmailVerified: slices.Equal(claims.values("email_verified"), []string{"true"}),
-	}, nil
+	identity, err := s.identity(said)
+	identity.Subject, identity.IDToken = idToken.Issuer+" "+idToken.Subject, raw
+	return identity, err
 }
 
-func (s *Service) role(claims claims) models.Role {
-	values := claims.values(s.RoleClaim)
-	holds := func(value string) bool { return slices.Contains(values, value) }
+// readClaims returns the ID token's, then UserInfo's. Without UserInfo a sign-in goes on only if
+// the token has all that counts: a role claim that could not be read must not demote anybody.
+func (s *Service) readClaims(ctx context.Context, p *provider, idToken *oidc.IDToken, token *oauth2.Token) (sources, error) {
+	var own, more claims
+	if err := idToken.Claims(&own); err != nil {
+		return nil, refused(fmt.Errorf("read the claims: %w", err))
+	}
+	if p.UserInfoEndpoint() == "" {
+		return sources{own}, nil
+	}
+	info, err := p.UserInfo(ctx, oauth2.StaticTokenSource(token))
+	if err == nil {
+		err = info.Claims(&more)
+	}
 	switch {
-	case s.RoleClaim == "":
-		return ""
-	case slices.ContainsFunc(s.AdminValues, holds):
-		return models.RoleAdmin
-	case slices.ContainsFunc(s.ProviderValues, holds):
-		return models.RoleProvider
+	case err != nil && own.hasAll("email", s.RoleClaim, s.TeamClaim):
+		return sources{own}, nil
+	case err != nil:
+		return nil, unavailable(err, "The identity provider did not answer Portico's UserInfo request. Try again later.")
+	case info.Subject != idToken.Subject:
+		return nil, refused(errors.New("UserInfo has another sub than the ID token"))
 	}
-	return models.RoleDeveloper
-}
-
-// claims are raw, because which of them matter is a setting.
-type claims map[string]json.RawMessage
-
-// values reads a claim that is a text, a list of texts or a boolean.
-func (c claims) values(name string) (values []string) {
-	raw, found := c[name]
-	if !found {
-		var inner claims
-		if outer, rest, nested := strings.Cut(name, "."); nested && json.Unmarshal(c[outer], &inner) == nil {
-			return inner.values(rest)
-		}
-		return nil
-	}
-	if json.Unmarshal(raw, &values) == nil {
-		return values
-	}
-	var text string
-	if json.Unmarshal(raw, &text) != nil {
-		text = string(raw)
-	}
-	return []string{text}
+	return sources{own, more}, nil
 }

@@ -64,11 +64,12 @@ type Team struct {
 	ID        string    `json:"id"`
 	Name      string    `json:"name"`
 	Personal  bool      `json:"personal"`
+	SSOGroup  string    `json:"sso_group"`
 	CreatedAt time.Time `json:"created_at"`
 }
 
 func NewTeam(t models.Team) Team {
-	return Team{ID: t.ID, Name: t.Name, Personal: t.PersonalOf != nil, CreatedAt: t.CreatedAt}
+	return Team{ID: t.ID, Name: t.Name, Personal: t.PersonalOf != nil, SSOGroup: t.SSOGroup, CreatedAt: t.CreatedAt}
 }
 
 // Member is an account in a team, or an address invited to it.

@@ -99,7 +99,7 @@ func Profile() templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = ui.Input(ui.Field{Name: "name", Label: "Name", Value: actor.Name, Required: true, Autocomplete: "name", Hint: "Approvers see it on your requests."}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Input(ui.Field{Name: "name", Label: "Name", Value: actor.Name, Required: true, Autocomplete: "name", Hint: nameHint(actor)}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -181,6 +181,13 @@ func Profile() templ.Component {
 		}
 		return nil
 	})
+}
+
+func nameHint(actor models.Actor) string {
+	if actor.SSOSubject != nil {
+		return "Approvers see it on your requests. Single sign-on replaces it with your identity provider's."
+	}
+	return "Approvers see it on your requests."
 }
 
 func Keys(page models.Page[models.Credential]) templ.Component {
@@ -309,7 +316,7 @@ func Tokens(page models.Page[models.APIToken]) templ.Component {
 				var templ_7745c5c3_Var12 string
 				templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(token.Name)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/account/account.templ`, Line: 64, Col: 30}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/account/account.templ`, Line: 71, Col: 30}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var12))
 				if templ_7745c5c3_Err != nil {

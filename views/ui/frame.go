@@ -27,8 +27,8 @@ type Frame struct {
 	Waiting     int64
 	Flash       string
 	MailEnabled bool
-	// SSO says that single sign-on is set up.
-	SSO bool
+	// SSO says that single sign-on is set up, and SignedOn that the actor came that way.
+	SSO, SignedOn bool
 	Answer
 
 	title        string
