@@ -86,7 +86,10 @@ func TestEveryPageAndFragmentAgainstItsSnapshot(t *testing.T) {
 			check("error-fragment", htmx("/provider/approvals/missing/accept", nil).Answers(404), "#toast", "Approval not found")
 			check("mail-preview-fragment", htmx("/provider/mail/subscription_expired/preview", url.Values{"body": {"<b>${applicationName}</b><script>x</script>"}}), ".prose b", "Sample App")
 			check("form-with-error", dev.Get("/applications/new").Submit("/applications", "name", "Web Shop", "desc", "Kept").Answers(409), "textarea, .field-error", "already has an application")
-			check("new-key", dev.Get("/applications/"+s.app+"/credentials").Submit("/credentials", "name", "Staging").Says(), "#secret", "-H 'apikey: ptk_")
+			created := dev.Get("/applications/"+s.app+"/credentials").Submit("/credentials", "name", "Staging").Says()
+			check("new-key", created, "#secret", "-H 'apikey: ptk_")
+			leaked := url.Values{"key": {created.Find("#secret pre").First().Text()}}
+			check("provider-leaked-key-found", admin.Post("/provider/leaked-key", leaked).Says(), ".facts", "Staging")
 
 			setUp := dev.Get("/account/security").Submit("/new", "current_password", demo.Password(s.App)).Says()
 			check("second-factor-set-up", setUp, "label", "Code")

@@ -144,6 +144,7 @@ func (s *showcase) pages() (all []page) {
 	add("provider-product-subscribers", "/provider/products/weather/subscribers?span=day", "figcaption", "Peak")
 	add("provider-product-notifications", product+"/notifications", "tbody", "All events")
 	add("provider-product-gateway", "/provider/products/geocoding/gateway", ".switch summary", "nginx Caddy Traefik Envoy APISIX")
+	add("provider-leaked-key", "/provider/leaked-key", "main label", "Key")
 	add("provider-deliveries", "/provider/deliveries?search=invited", "tbody .badge", "Delivered Delivered Delivered")
 	add("provider-delivery", "/provider/deliveries/"+s.delivery, "tbody .badge", "200")
 	add("provider-audit", "/provider/audit?subject_id="+pt.IDOf(s.sub), "tbody .badge", "subscription.change subscription.accept subscription.request")

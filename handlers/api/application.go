@@ -36,6 +36,7 @@ func mountApplications(api routes) {
 	})
 
 	get(api.in("Credentials", "/credentials"), "", "List the credentials of all my applications", listCredentials)
+	post(api.in("Credentials", "/credentials"), "/find", "Find the application of a leaked secret", findCredential)
 	r = r.in("Credentials", "/:id/credentials")
 	get(r, "", "List an application's credentials", func(c call, filter credentials.Filter) (list[wire.Credential], error) {
 		filter.ApplicationID = c.id()
@@ -61,4 +62,15 @@ func mountApplications(api routes) {
 
 func listCredentials(c call, filter credentials.Filter) (list[wire.Credential], error) {
 	return listOf(c.credential)(c.Credentials.List(c.ctx, c.actor, filter))
+}
+
+func findCredential(c call, leak credentials.Leak) (wire.FoundCredential, error) {
+	found, err := c.Credentials.Find(c.ctx, c.actor, leak)
+	if err != nil {
+		return wire.FoundCredential{}, err
+	}
+	return wire.FoundCredential{
+		Credential: c.credential(found.Credential), TeamID: found.Application.TeamID, TeamName: found.Application.Team.Name,
+		ReplacedUntil: found.ReplacedUntil, Subscriptions: models.Map(found.Subscriptions, c.subscription),
+	}, nil
 }

@@ -24,6 +24,7 @@ func Mount(public web.Routes) {
 	hub.MountSubscription(r, models.ByApprover)
 	mountProducts(r)
 	mountProductAccess(r, admin)
+	mountLeakedKey(r, admin)
 	mountDeliveries(r)
 	r.GET("/provider/audit", web.List(func(c *web.Context, filter audit.Filter) (models.Page[models.AuditEntry], error) {
 		filter.Rough = true

@@ -87,6 +87,15 @@ func NewCredential(c models.Revealed, now time.Time) Credential {
 	}
 }
 
+// FoundCredential is what a leaked secret belongs to.
+type FoundCredential struct {
+	Credential    Credential     `json:"credential"`
+	TeamID        string         `json:"team_id"`
+	TeamName      string         `json:"team_name"`
+	ReplacedUntil *time.Time     `json:"replaced_until" doc:"Set if the secret is one from before a rotation: when it stops working."`
+	Subscriptions []Subscription `json:"subscriptions" doc:"Those of the application that the caller decides on."`
+}
+
 // Calls counts the allowed calls to one product in one hour.
 type Calls struct {
 	ProductID     string `json:"api_product_id"`
