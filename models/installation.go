@@ -20,10 +20,20 @@ func (m SignupMode) ByForm() bool { return m == SignupOpen || m == SignupApprova
 type Installation struct {
 	ID int
 	// SecretCheck is a keyed hash by which a wrong master secret is recognised.
-	SecretCheck  string
+	SecretCheck string
+	// FormerKeys is what rotations have kept of earlier master secrets.
+	FormerKeys   Sealed
 	SigningKey   Sealed
 	Signup       SignupMode
 	SecondFactor FactorRequirement
+}
+
+// RetiredKey is the public half of a token-signing key from before a rotation.
+type RetiredKey struct {
+	ID string
+	// PublicKey is a JSON Web Key.
+	PublicKey string
+	RetiredAt time.Time
 }
 
 // Sealed is a value encrypted under the master secret.

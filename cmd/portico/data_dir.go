@@ -27,6 +27,9 @@ const (
 
 var errNoDatabase = errors.New("there is no database")
 
+func (s *settings) dataDir() string    { return cmp.Or(s.DataDir, "./data") }
+func (s *settings) secretPath() string { return filepath.Join(s.dataDir(), "secret") }
+
 func (s *settings) store(mode storeMode) (config store.Config, err error) {
 	config = store.Config{URL: s.DatabaseURL, Secret: s.Secret, Timeouts: store.SameTimeouts(s.TestTimeout)}
 	if config.Log, err = s.logger(); err != nil {
@@ -47,7 +50,7 @@ func (s *settings) store(mode storeMode) (config store.Config, err error) {
 		return config, nil
 	}
 
-	dir := cmp.Or(s.DataDir, "./data")
+	dir := s.dataDir()
 	config.SQLitePath = filepath.Join(dir, "portico.db")
 	_, err = os.Stat(config.SQLitePath)
 	isNew := errors.Is(err, fs.ErrNotExist)
@@ -55,7 +58,7 @@ func (s *settings) store(mode storeMode) (config store.Config, err error) {
 		return config, fmt.Errorf("PORTICO_DATA_DIR: %w in %s", errNoDatabase, dir)
 	}
 	if config.Secret == "" {
-		config.Secret, err = masterSecret(filepath.Join(dir, "secret"), isNew && mode == createStore)
+		config.Secret, err = masterSecret(s.secretPath(), isNew && mode == createStore)
 		return config, err
 	}
 	return config, nil
@@ -83,10 +86,7 @@ func createSecret(path string) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
 		return err
 	}
-	return writeWhole(path, func(file *os.File) error {
-		_, err := file.WriteString(keyring.NewToken("") + "\n")
-		return err
-	}, func(from, to string) error {
+	return writeSecret(path, keyring.NewToken(""), func(from, to string) error {
 		err := os.Link(from, to)
 		if err != nil && !errors.Is(err, fs.ErrExist) {
 			// Not every file system has links.
@@ -94,6 +94,13 @@ func createSecret(path string) error {
 		}
 		return nil
 	})
+}
+
+func writeSecret(path, secret string, publish func(from, to string) error) error {
+	return writeWhole(path, func(file *os.File) error {
+		_, err := file.WriteString(secret + "\n")
+		return err
+	}, publish)
 }
 
 // writeWhole writes a private temporary file beside path, and publishes it once it is on disk.

@@ -23,6 +23,7 @@ type commands struct {
 	Apply   applyCommand   `cmd:"" help:"Bring the catalogue to what a YAML file says, all or nothing."`
 	Backup  backupCommand  `cmd:"" help:"Write the whole installation to a file, also while it runs."`
 	Restore restoreCommand `cmd:"" help:"Load a backup into an empty database of either kind."`
+	Secret  secretCommands `cmd:"" help:"Rotate the master secret."`
 	Version versionCommand `cmd:"" help:"Print the version."`
 }
 

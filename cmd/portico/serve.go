@@ -16,6 +16,7 @@ import (
 	"portico/internal/accounts"
 	"portico/internal/demo"
 	"portico/internal/portal"
+	"portico/internal/store"
 	"portico/models"
 	"portico/static"
 )
@@ -75,6 +76,8 @@ func (c serveCommand) Run(ctx context.Context, s *settings) (err error) {
 
 	select {
 	case err = <-failed:
+	case <-app.Store.Outdated():
+		err = store.ErrRotated
 	case <-ctx.Done():
 	}
 	log.Info("shutting down")

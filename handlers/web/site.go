@@ -59,7 +59,7 @@ type Routes struct {
 
 // New returns the site and its routes that anybody may use.
 func New(app *portal.Portal, router *echo.Echo, middleware ...echo.MiddlewareFunc) (*Site, Routes) {
-	cookies := sessions.NewCookieStore(app.Store.Keys.CookieSigning, app.Store.Keys.CookieEncryption)
+	cookies := sessions.NewCookieStore(app.Store.Keys.CookieKeys()...)
 	cookies.Options = &sessions.Options{Path: "/", HttpOnly: true, Secure: app.Site.Secure(), SameSite: http.SameSiteLaxMode}
 	cookies.MaxAge(int(models.SignInLifetime.Seconds()))
 	site := &Site{app: app, cookies: cookies, pages: echo.New()}

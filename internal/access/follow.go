@@ -79,7 +79,7 @@ func (f *follower) hangUp() {
 // positionQuery also asks whether the change that was applied last is still there. No version is used twice,
 // so it is gone exactly when the database has gone back in time.
 const positionQuery = `SELECT (SELECT COALESCE(MAX(version), 0) FROM access_changes),
-	EXISTS (SELECT 1 FROM access_changes WHERE version = $1)`
+	EXISTS (SELECT 1 FROM access_changes WHERE version = $1), rotations FROM write_lock`
 
 // poll trusts nothing that it cached before a loss of contact: another server may answer now.
 func (c *Checker) poll(ctx context.Context) (err error) {
@@ -93,7 +93,11 @@ func (c *Checker) poll(ctx context.Context) (err error) {
 	}
 	var version int64
 	var sameHistory bool
-	if err := c.conn.QueryRowContext(ctx, positionQuery, c.version).Scan(&version, &sameHistory); err != nil {
+	var rotations int
+	if err := c.conn.QueryRowContext(ctx, positionQuery, c.version).Scan(&version, &sameHistory, &rotations); err != nil {
+		return err
+	}
+	if err := c.store.CheckRotations(rotations); err != nil {
 		return err
 	}
 	now := c.clock().UnixMicro()

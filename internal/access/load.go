@@ -15,6 +15,7 @@ import (
 	"gorm.io/gorm"
 
 	"portico/internal/store"
+	"portico/internal/tokens"
 	"portico/internal/usage"
 	"portico/models"
 )
@@ -122,27 +123,48 @@ LEFT JOIN subscriptions s ON s.application_id = a.id AND s.product_id = $2 AND s
 LEFT JOIN quota_counts q ON q.application_id = a.id AND q.product_id = $2
 WHERE `
 
-func (c *Checker) loadEntry(ctx context.Context, productID string, presented Presented, read reading) (*entry, error) {
-	statement, key, until := c.byDigest, "", int64(never)
-	if presented.Kind == models.OAuth && presented.Username == "" {
-		claims, forged := c.signer.Verify(presented.Secret)
-		if forged != nil {
-			return nobody, nil //nolint:nilerr // A bad token is an answer, not a failure.
-		}
-		if statement, key = c.byID, claims.SecretID; claims.Expiry != nil {
-			until = claims.Expiry.Time().UnixMicro()
-		}
-	} else {
-		key = c.store.Keys.CredentialDigest(presented.Kind, presented.Username, presented.Secret)
-	}
+// lookup is how to find a presented credential's secret, and until when it can hold at most.
+type lookup struct {
+	statement *sql.Stmt
+	key       string
+	until     int64
+}
 
+// lookupOf fails for a token that Portico did not sign. A retired key may be in the wrong hands, so its
+// signature alone opens nothing for long: a named JWT must be the very one that was issued.
+func (c *Checker) lookupOf(presented Presented) (_ lookup, ok bool) {
+	if presented.Kind != models.OAuth || presented.Username != "" {
+		return lookup{c.byDigest, c.store.Keys.CredentialDigest(presented.Kind, presented.Username, presented.Secret), never}, true
+	}
+	claims, err := c.signer.Verify(presented.Secret)
+	if err != nil {
+		return lookup{}, false
+	}
+	until := int64(never)
+	if claims.Expiry != nil {
+		until = claims.Expiry.Time().UnixMicro()
+	}
+	if claims.ClientID == "" {
+		return lookup{c.byDigest, c.store.Keys.CredentialDigest(models.JWT, "", presented.Secret), until}, true
+	}
+	if claims.KeyRetiredAt != nil {
+		until = min(until, claims.KeyRetiredAt.Add(tokens.Lifetime).UnixMicro())
+	}
+	return lookup{c.byID, claims.SecretID, until}, true
+}
+
+func (c *Checker) loadEntry(ctx context.Context, productID string, presented Presented, read reading) (*entry, error) {
+	find, ok := c.lookupOf(presented)
+	if !ok {
+		return nobody, nil
+	}
 	e := &entry{read: read}
 	quota := models.QuotaCount{ProductID: productID}
 	var graceEnd, expiry, ownExpiry, termEnd *time.Time
 	var subscribed bool
 	var developerID, subscriptionID, incarnation string
 	err := c.fill(ctx, func(ctx context.Context) error {
-		return statement.QueryRowContext(ctx, key, productID).Scan(
+		return find.statement.QueryRowContext(ctx, find.key, productID).Scan(
 			&e.credentialID, &e.kind, &quota.ApplicationID, &e.teamID, &graceEnd, &expiry, &ownExpiry, &subscribed,
 			&subscriptionID, &developerID, &e.planID, &termEnd, &incarnation,
 			&quota.Day, &quota.DayCalls, &quota.Month, &quota.MonthCalls)
@@ -153,7 +175,7 @@ func (c *Checker) loadEntry(ctx context.Context, productID string, presented Pre
 		return nil, err
 	}
 	e.applicationSlot, e.teamSlot = slotOf(quota.ApplicationID), slotOf(e.teamID)
-	e.liveUntil = min(until, deadline(graceEnd), deadline(expiry), deadline(ownExpiry))
+	e.liveUntil = min(find.until, deadline(graceEnd), deadline(expiry), deadline(ownExpiry))
 	// Many entries hold the same few of these.
 	e.kind, e.planID, e.teamID, quota.ApplicationID = shared(e.kind), shared(e.planID), shared(e.teamID), shared(quota.ApplicationID)
 	// Gateways need every identity header, so a requester who is gone is stood in for by the team.

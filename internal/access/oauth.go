@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/go-jose/go-jose/v4/jwt"
 
@@ -13,9 +12,6 @@ import (
 	"portico/internal/tokens"
 	"portico/models"
 )
-
-// TokenLifetime bounds an access token. It dies sooner with its client's secret or its subscription.
-const TokenLifetime = 15 * time.Minute
 
 // Client is an OAuth client that has proved itself.
 type Client struct {
@@ -95,9 +91,9 @@ func (c *Checker) IssueToken(ctx context.Context, site models.Site, client Clien
 	now := c.clock()
 	signed, err := c.signer.Sign(tokens.Claims{ClientID: id, SecretID: secret.ID, Claims: jwt.Claims{
 		Issuer: string(site), Subject: id, Audience: jwt.Audience{string(site)}, ID: models.NewID(),
-		IssuedAt: jwt.NewNumericDate(now), Expiry: jwt.NewNumericDate(now.Add(TokenLifetime)),
+		IssuedAt: jwt.NewNumericDate(now), Expiry: jwt.NewNumericDate(now.Add(tokens.Lifetime)),
 	}})
-	return Token{AccessToken: signed, TokenType: "Bearer", ExpiresIn: int64(TokenLifetime.Seconds()), Scope: strings.Join(products, " ")}, err
+	return Token{AccessToken: signed, TokenType: "Bearer", ExpiresIn: int64(tokens.Lifetime.Seconds()), Scope: strings.Join(products, " ")}, err
 }
 
 // Introspection is the answer of RFC 7662. Scope lists the products that the token opens now.

@@ -26,6 +26,9 @@ func Write(ctx context.Context, db *store.Store, to io.Writer, progress Progress
 	}
 	var total int64
 	err = db.Snapshot(ctx, func(snapshot *gorm.DB) error {
+		if err := store.Require(snapshot.Table("installations").Where("secret_check = ?", db.Keys.Check()), store.ErrRotated); err != nil {
+			return err
+		}
 		tx := snapshot.Statement.ConnPool.(*sql.Tx)
 		for _, table := range tables {
 			// A backup before an upgrade is of the older schema.

@@ -30,7 +30,7 @@ const (
 
 // Password differs between installations, so that a demo which later faces a network has no well-known one.
 func Password(app *portal.Portal) string {
-	return "demo-" + app.Store.Keys.Digest(keyring.ForSetup, "demo password")[:10]
+	return "demo-" + app.Store.Keys.FirstDigest(keyring.ForSetup, "demo password")[:10]
 }
 
 type seeder struct {

@@ -35,14 +35,17 @@ const (
 	ForThrottle    Purpose = "throttle"
 	ForSetup       Purpose = "setup"
 	ForSecretCheck Purpose = "secret-check"
+	forRotation    Purpose = "rotation"
 )
 
 // Keyring hashes and seals secrets.
 type Keyring struct {
 	digestKey []byte
 	sealer    cipher.AEAD
-	// CookieSigning and CookieEncryption protect the browser's cookie.
-	CookieSigning, CookieEncryption []byte
+	// The cookie keys protect the browser's cookie.
+	cookieSigning, cookieEncryption []byte
+	// former is what is kept of earlier master secrets, oldest first.
+	former []formerKeys
 }
 
 // New derives the keys.
@@ -62,12 +65,19 @@ func New(master string) (*Keyring, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Keyring{digestKey: keys[:32], sealer: sealer, CookieSigning: keys[64:96], CookieEncryption: keys[96:]}, nil
+	return &Keyring{digestKey: keys[:32], sealer: sealer, cookieSigning: keys[64:96], cookieEncryption: keys[96:]}, nil
 }
 
-// Digest is the keyed hash by which a secret is found.
+// Digest is the keyed hash by which a secret is found. Each rotation has hashed it once more, under the next key.
 func (k *Keyring) Digest(purpose Purpose, secret string) string {
-	mac := hmac.New(sha256.New, k.digestKey)
+	for _, former := range k.former {
+		purpose, secret = forRotation, keyedHash(former.DigestKey, purpose, secret)
+	}
+	return keyedHash(k.digestKey, purpose, secret)
+}
+
+func keyedHash(key []byte, purpose Purpose, secret string) string {
+	mac := hmac.New(sha256.New, key)
 	mac.Write([]byte(string(purpose) + "\x00" + secret))
 	return base64.RawURLEncoding.EncodeToString(mac.Sum(nil))
 }
@@ -86,7 +96,16 @@ func (k *Keyring) CredentialDigest(kind models.CredentialKind, username, secret 
 }
 
 // Check is a value that only this master secret gives.
-func (k *Keyring) Check() string { return k.Digest(ForSecretCheck, "") }
+func (k *Keyring) Check() string { return keyedHash(k.digestKey, ForSecretCheck, "") }
+
+// CookieKeys are pairs for signing and encrypting. The first writes cookies; the rest read those from before a rotation.
+func (k *Keyring) CookieKeys() [][]byte {
+	pairs := [][]byte{k.cookieSigning, k.cookieEncryption}
+	for _, former := range k.former {
+		pairs = append(pairs, former.CookieSigning, former.CookieEncryption)
+	}
+	return pairs
+}
 
 // Seal encrypts with AES-GCM.
 func (k *Keyring) Seal(text string) models.Sealed { return k.sealer.Seal(nil, nil, []byte(text), nil) }
@@ -115,7 +134,8 @@ func OpenJSON[T any](k *Keyring, sealed models.Sealed) (value T, err error) {
 	if err != nil || text == "" {
 		return value, err
 	}
-	return value, json.Unmarshal([]byte(text), &value)
+	err = json.Unmarshal([]byte(text), &value)
+	return value, err
 }
 
 // NewToken returns 200 random bits after a prefix that tells people and scanners what it is.

@@ -60,7 +60,7 @@ func (p *Portal) Prune(ctx context.Context) error {
 	p.Meters.Tidy()
 	p.Access.Tidy()
 	return errors.Join(
-		p.Accounts.Prune(ctx), p.Credentials.Prune(ctx), p.Access.Prune(ctx),
+		p.Accounts.Prune(ctx), p.Credentials.Prune(ctx), p.Access.Prune(ctx), p.Signer.Prune(ctx),
 		p.Notify.Prune(ctx, p.Now().Add(-p.config.KeepDeliveries)),
 		p.Usage.Prune(ctx, p.Now().Add(-p.config.KeepUsage)),
 		p.Store.Analyze(ctx))

@@ -12,6 +12,7 @@ import (
 	"sync"
 	"syscall"
 	"testing"
+	"time"
 
 	"portico/internal/portaltest/need"
 	"portico/internal/store"
@@ -121,6 +122,16 @@ func (p *Process) Stop() {
 	Must(p.T, p.server.Process.Signal(syscall.SIGTERM))
 	if <-p.exited; !p.server.ProcessState.Success() {
 		p.T.Fatalf("Portico did not stop cleanly: %s", p.Output)
+	}
+}
+
+// Exits waits until the server has ended by itself.
+func (p *Process) Exits() {
+	p.T.Helper()
+	select {
+	case <-p.exited:
+	case <-time.After(need.Patience):
+		p.T.Fatalf("Portico is still running: %s", p.Output)
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 	"log/slog"
 	"sync/atomic"
 	"time"
@@ -54,6 +53,9 @@ type Store struct {
 	clock       func() time.Time
 	// turn lets this process's writers queue in order without holding a connection each.
 	turn chan struct{}
+	// outdated ends when another process has rotated the master secret.
+	outdated context.Context
+	outdate  context.CancelFunc
 }
 
 // Open connects, migrates and checks the master secret.
@@ -77,6 +79,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 
 func connect(ctx context.Context, config Config) (_ *Store, err error) {
 	s := &Store{Log: config.Log, Postgres: config.URL != "", clock: config.Clock, turn: make(chan struct{}, 1)}
+	s.outdated, s.outdate = context.WithCancel(context.Background())
 	s.Timeouts = config.Timeouts.orDefaults()
 	if s.clock == nil {
 		s.clock = time.Now
@@ -131,28 +134,6 @@ func (s *Store) orm(pool *sql.DB) (*gorm.DB, error) {
 		}
 	}
 	return db, errors.Join(err, db.Callback().Query().Register("count", count), db.Callback().Row().Register("count", count))
-}
-
-// ErrWrongSecret refuses a database that was written under another master secret.
-var ErrWrongSecret = errors.New("the master secret is not the one this data was written with: set PORTICO_SECRET to the original, or put the original secret file back into PORTICO_DATA_DIR")
-
-// initialise binds a new database to the master secret and gives it its first portal.
-func (s *Store) initialise(ctx context.Context) error {
-	return s.Write(ctx, models.Portico, func(tx *Tx) error {
-		var installation models.Installation
-		if err := tx.Take(&installation).Error; err != nil {
-			return fmt.Errorf("read the installation: %w", err)
-		}
-		switch installation.SecretCheck {
-		case s.Keys.Check():
-			return nil
-		case "":
-			return errors.Join(
-				tx.Model(&installation).Update("secret_check", s.Keys.Check()).Error,
-				tx.Create(&models.Portal{ID: models.DefaultPortalID, Name: "Main Portal"}).Error)
-		}
-		return ErrWrongSecret
-	})
 }
 
 // Now is UTC at the precision that both databases keep.

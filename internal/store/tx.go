@@ -41,24 +41,37 @@ func (s *Store) Write(ctx context.Context, actor models.Actor, change func(*Tx) 
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	return s.Record(ctx, func(tx *Tx) error {
+	return s.Record(ctx, s.locked(actor, change))
+}
+
+// WriteLong is Write without a time limit, for a command that changes everything at once.
+func (s *Store) WriteLong(ctx context.Context, actor models.Actor, change func(*Tx) error) error {
+	return s.transact(ctx, s.locked(actor, change))
+}
+
+func (s *Store) locked(actor models.Actor, change func(*Tx) error) func(*Tx) error {
+	return func(tx *Tx) error {
 		if err := s.lock(tx); err != nil {
-			return fmt.Errorf("take the write lock: %w", err)
+			return err
 		}
 		tx.Actor, tx.Now = actor, s.Now()
 		if err := needCurrent(tx); err != nil {
 			return err
 		}
 		return change(tx)
-	})
+	}
 }
 
 // lock keeps the version at or above the wall clock's milliseconds. A database that goes back in time, by a
 // fail-over or a restore, then hands out no version twice, and pipelines see their revisions go on rising.
 func (s *Store) lock(tx *Tx) error {
-	const next = "UPDATE write_lock SET version = CASE WHEN version < ? THEN ? ELSE version + 1 END RETURNING version"
+	const next = "UPDATE write_lock SET version = CASE WHEN version < ? THEN ? ELSE version + 1 END RETURNING version, rotations"
 	now := time.Now().UnixMilli()
-	return tx.Raw(next, now, now).Scan(&tx.Version).Error
+	var rotations int
+	if err := tx.Raw(next, now, now).Row().Scan(&tx.Version, &rotations); err != nil {
+		return fmt.Errorf("take the write lock: %w", err)
+	}
+	return s.CheckRotations(rotations)
 }
 
 // Change is Write for a use case with a result.

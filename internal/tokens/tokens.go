@@ -3,20 +3,15 @@
 package tokens
 
 import (
-	"context"
-	"crypto"
-	"crypto/ecdsa"
-	"crypto/elliptic"
-	"crypto/rand"
-	"crypto/x509"
 	"encoding/base64"
 	"errors"
+	"sync/atomic"
+	"time"
 
 	"github.com/go-jose/go-jose/v4"
 	"github.com/go-jose/go-jose/v4/jwt"
 
 	"portico/internal/store"
-	"portico/models"
 )
 
 // Claims are a token's content.
@@ -25,46 +20,18 @@ type Claims struct {
 	ClientID string `json:"client_id,omitempty"`
 	// SecretID ties the token to a credential's secret, so that it dies with it.
 	SecretID string `json:"sid"`
+	// KeyRetiredAt is set by Verify on a token whose key is from before a rotation.
+	KeyRetiredAt *time.Time `json:"-"`
 }
 
-// Signer holds the installation's ES256 key.
+// Lifetime bounds an access token. It dies sooner with its client's secret or its subscription.
+const Lifetime = 15 * time.Minute
+
+// Signer holds the installation's ES256 key, and the retired ones that tokens still need.
 type Signer struct {
-	key jose.JSONWebKey
-}
-
-// Load reads the key, which the first process to start creates.
-func Load(ctx context.Context, db *store.Store) (*Signer, error) {
-	sealed, err := store.Change(ctx, db, models.Portico, func(tx *store.Tx) (models.Sealed, error) {
-		installation, err := store.One[models.Installation](tx.DB, "Installation")
-		if err != nil || len(installation.SigningKey) > 0 {
-			return installation.SigningKey, err
-		}
-		key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-		if err != nil {
-			return nil, err
-		}
-		der, err := x509.MarshalECPrivateKey(key)
-		if err != nil {
-			return nil, err
-		}
-		installation.SigningKey = db.Keys.Seal(string(der))
-		return installation.SigningKey, tx.Model(&installation).Update("signing_key", installation.SigningKey).Error
-	})
-	if err != nil {
-		return nil, err
-	}
-	der, err := db.Keys.Open(sealed)
-	if err != nil {
-		return nil, err
-	}
-	private, err := x509.ParseECPrivateKey([]byte(der))
-	if err != nil {
-		return nil, err
-	}
-	key := jose.JSONWebKey{Key: private, Algorithm: string(jose.ES256), Use: "sig"}
-	thumbprint, err := key.Thumbprint(crypto.SHA256)
-	key.KeyID = base64.RawURLEncoding.EncodeToString(thumbprint)
-	return &Signer{key: key}, err
+	store   *store.Store
+	key     jose.JSONWebKey
+	retired atomic.Pointer[[]retiredKey]
 }
 
 // Sign makes an access token if the claims name a client, and else a plain JWT.
@@ -91,13 +58,14 @@ func (s *Signer) Verify(token string) (claims Claims, err error) {
 	if _, err := base64.RawURLEncoding.Strict().DecodeString(signature); err != nil {
 		return claims, errors.New("the signature is not in its canonical form")
 	}
-	err = parsed.Claims(s.key.Public(), &claims)
+	key := s.key.Public()
+	for _, retired := range *s.retired.Load() {
+		if retired.key.KeyID == parsed.Headers[0].KeyID {
+			key, claims.KeyRetiredAt = retired.key, &retired.at
+		}
+	}
+	err = parsed.Claims(key, &claims)
 	return claims, err
 }
 
 const signatureLength = 86
-
-// Keys is the public key set.
-func (s *Signer) Keys() jose.JSONWebKeySet {
-	return jose.JSONWebKeySet{Keys: []jose.JSONWebKey{s.key.Public()}}
-}
