@@ -43,6 +43,12 @@ func hold(tx *store.Tx, sub models.Subscription) error {
 	return tx.Clauses(clause.OnConflict{DoNothing: true}).Create(&holds).Error
 }
 
+// outdateCause keeps the requests that wait from lifting a hold that has got a newer reason than their approvers are shown.
+func outdateCause(tx *store.Tx, sub models.Subscription) error {
+	return tx.Model(&models.Approval{}).Where("product_id = ? AND status = 'pending' AND hold_causes LIKE ?", sub.ProductID, "%"+sub.ID+"%").
+		UpdateColumn("hold_causes", gorm.Expr("replace(hold_causes, ?, '')", sub.ID)).Error
+}
+
 // release lifts the holds that one subscription caused.
 func release(tx *store.Tx, sub models.Subscription) error {
 	return tx.Where("subscription_id = ?", sub.ID).Delete(&models.Hold{}).Error
@@ -55,10 +61,17 @@ func liftHolds(tx *store.Tx, sub models.Subscription, approval models.Approval) 
 	if len(causes) == 0 {
 		return nil
 	}
-	err := tx.Where("subscription_id IN ?", causes).
-		Where("(holder_kind = 'account' AND holder_id = ?) OR (holder_kind = 'team' AND holder_id = ?)", approval.ApplicantID, sub.Application.TeamID).
-		Delete(&models.Hold{}).Error
-	if err != nil {
+	lift := func(kind models.HolderKind, id string) error {
+		return tx.Where("subscription_id IN ? AND holder_kind = ? AND holder_id = ?", causes, kind, id).Delete(&models.Hold{}).Error
+	}
+	if err := lift(models.HolderTeam, sub.Application.TeamID); err != nil {
+		return err
+	}
+	// Editing somebody else's request makes one its applicant, but the approver may know it by who asked first.
+	if approval.ApplicantID != sub.Developer.ID {
+		return nil
+	}
+	if err := lift(models.HolderAccount, approval.ApplicantID); err != nil {
 		return err
 	}
 	return tx.Exec(`INSERT INTO holds (subscription_id, product_id, holder_kind, holder_id)

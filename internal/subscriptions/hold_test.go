@@ -67,3 +67,37 @@ func TestTheApproverIsToldOfAHold(t *testing.T) {
 		pt.Lacks(t, mails[1].Text, "Scraping")
 	})
 }
+
+func TestEditingABystandersRequestLiftsNoHold(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		held, bystander := e.Subscriber("held", e.Product("maps", pt.Auto)), e.Developer("bystander")
+		e.Admin.Post(held.Sub+"/suspend", nil)
+		team := held.Get("/teams").List()[0].ID()
+		held.Create("/teams/"+team+"/members", pt.J{"email": bystander.Email})
+		sub := bystander.Request(bystander.Create("/applications", pt.J{"name": "shared", "team_id": team}).ID(), "maps").Is(201).J
+		edited := held.Patch("/subscriptions/"+sub.ID(), pt.J{"use_case": "."})
+		e.Admin.Post("/approvals/"+edited.S("approval_id")+"/accept", nil)
+		pt.Equal(t, "the next request", held.Request(held.Application("next"), "maps").S("status"), "wait_for_approval")
+	})
+}
+
+func TestAnOldRequestLiftsNoNewerHoldOfTheSameSubscription(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		held := e.Subscriber("held", e.Product("maps", pt.Auto))
+		e.Admin.Post(held.Sub+"/suspend", pt.J{"reason": "Unpaid"})
+		sub := held.Request(held.Application("second"), "maps").J
+		e.Admin.Post(held.Sub+"/revoke", pt.J{"reason": "Fraud"})
+		e.Admin.Post("/approvals/"+sub.S("approval_id")+"/accept", nil)
+		pt.Equal(t, "the next request", held.Request(held.Application("next"), "maps").S("status"), "wait_for_approval")
+	})
+}
+
+func TestANewAccountWithADeletedOnesIDIsNotHeld(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		e.Admin.Post(e.Subscriber("dev", e.Product("maps", pt.Auto)).Sub+"/suspend", nil)
+		e.Admin.Delete("/developers/dev")
+		e.Settle()
+		successor := e.Developer("dev")
+		pt.Equal(t, "status", successor.Request(successor.Application("next"), "maps").S("status"), "subscribed")
+	})
+}

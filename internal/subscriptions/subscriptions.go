@@ -80,6 +80,11 @@ func (s *Service) move(tx *store.Tx, sub *models.Subscription, st step) error {
 			return err
 		}
 	}
+	if next != before.Status && causesHold(next) {
+		if err := outdateCause(tx, *sub); err != nil {
+			return err
+		}
+	}
 	if !sub.Status.Running() {
 		sub.RemindAt, sub.Announcement = nil, nil
 	}
