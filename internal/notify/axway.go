@@ -120,7 +120,7 @@ func (s *Service) adopt(tx *store.Tx, point models.ContactPoint) error {
 		}
 		point.Webhook.Secret, point.CreatedAt = old.Secret, stored.CreatedAt
 		if old.URL != point.Webhook.URL {
-			if err := endURLsSentTo(tx, point.ID); err != nil {
+			if err := s.replaceURLsSentTo(tx, point.ID); err != nil {
 				return err
 			}
 		}

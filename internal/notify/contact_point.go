@@ -84,7 +84,7 @@ func (s *Service) SaveContactPointIn(tx *store.Tx, id string, in ContactPointInp
 		return point, nil
 	}
 	if id != "" && point.Webhook.URL != before.Webhook.URL {
-		if err := endURLsSentTo(tx, id); err != nil {
+		if err := s.replaceURLsSentTo(tx, id); err != nil {
 			return point, err
 		}
 	}

@@ -3,22 +3,59 @@ package notify
 import (
 	"gorm.io/gorm"
 
+	"portico/internal/keyring"
 	"portico/internal/store"
 	"portico/models"
 )
+
+const hasDecisionURLs = "status = 'pending' AND decision_digest IS NOT NULL"
 
 // EndDecisionURLs ends the accept and reject URLs of a product's open requests. They stay in the inbox.
 func EndDecisionURLs(tx *store.Tx, productID string) error {
 	return endDecisionURLs(tx.Where("product_id = ?", productID))
 }
 
-// endURLsSentTo ends those that have reached an approval contact point whose address is about to change.
-// One that never arrived stays valid, so that it can be replayed once a mistyped address is corrected.
-func endURLsSentTo(tx *store.Tx, pointID string) error {
+func (s *Service) decisionURLs(token string) (accept, reject string) {
+	return s.Site.URL("/decisions/" + token + "/accept"), s.Site.URL("/decisions/" + token + "/reject")
+}
+
+// replaceURLsSentTo ends those sent to an approval contact point whose address is about to change: even a receiver that
+// answered with an error has seen them. A delivery that has not succeeded gets new ones, for the corrected address.
+func (s *Service) replaceURLsSentTo(tx *store.Tx, pointID string) error {
 	decided := tx.Model(&models.Product{}).Select("id").Where("COALESCE(approval_contact_point_id, ?) = ?", models.AxwayApprovalID, pointID)
-	arrived := tx.Model(&models.Delivery{}).Select("subscription_id").
-		Where("contact_point_id = ? AND event = ? AND status = ?", pointID, models.EventRequested, models.DeliveryDelivered)
-	return endDecisionURLs(tx.Where("product_id IN (?) AND subscription_id IN (?)", decided, arrived))
+	decidable := tx.Model(&models.Approval{}).Select("subscription_id").Where(hasDecisionURLs).Where("product_id IN (?)", decided)
+	undelivered, err := store.All[models.Delivery](tx.Where("contact_point_id = ? AND event = ? AND status <> ? AND subscription_id IN (?)",
+		pointID, models.EventRequested, models.DeliveryDelivered, decidable).Order("created_at, id"))
+	if err != nil {
+		return err
+	}
+	if err := endDecisionURLs(tx.Where("product_id IN (?)", decided)); err != nil {
+		return err
+	}
+	for _, delivery := range undelivered {
+		if err := s.renewURLs(tx, delivery); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Service) renewURLs(tx *store.Tx, delivery models.Delivery) error {
+	n, err := keyring.OpenJSON[notice](s.store.Keys, delivery.Notice)
+	if err != nil || n.AcceptURL == "" {
+		return err
+	}
+	token := keyring.NewToken("")
+	n.AcceptURL, n.RejectURL = s.decisionURLs(token)
+	sealed, err := keyring.SealJSON(s.store.Keys, n)
+	if err != nil {
+		return err
+	}
+	if err := tx.Model(&delivery).UpdateColumn("notice", sealed).Error; err != nil {
+		return err
+	}
+	return tx.Model(&models.Approval{}).Where("id = ? AND status = 'pending'", n.Approval.ID).
+		Update("decision_digest", s.store.Keys.Digest(keyring.ForLink, token)).Error
 }
 
 // endURLsOfTheEnvironment ends those of the products that relied on the Axway variables' approval webhook.
@@ -27,5 +64,5 @@ func endURLsOfTheEnvironment(tx *store.Tx) error {
 }
 
 func endDecisionURLs(approvals *gorm.DB) error {
-	return approvals.Model(&models.Approval{}).Where("status = 'pending' AND decision_digest IS NOT NULL").Update("decision_digest", nil).Error
+	return approvals.Model(&models.Approval{}).Where(hasDecisionURLs).Update("decision_digest", nil).Error
 }

@@ -6,7 +6,6 @@ import (
 
 	"portico/internal/portal"
 	pt "portico/internal/portaltest"
-	"portico/internal/portaltest/need"
 )
 
 func TestADecisionURLEndsWithItsReceiversRightToDecide(t *testing.T) {
@@ -37,13 +36,15 @@ func TestADecisionURLEndsWithItsReceiversRightToDecide(t *testing.T) {
 	})
 }
 
-func TestADecisionURLThatNeverArrivedWorksAtTheCorrectedAddress(t *testing.T) {
+func TestAFailedRequestIsReplayedToTheCorrectedAddressWithNewURLs(t *testing.T) {
 	pt.Each(t, func(t *testing.T, e *pt.Env) {
-		decider, dev := pt.NewReceiver(t), e.Developer("dev")
-		point, _ := e.ContactPoint(decider, pt.J{"url": "http://" + need.FreeAddr(t)})
+		wrong, decider, dev := pt.NewReceiver(t), pt.NewReceiver(t), e.Developer("dev")
+		wrong.Status(404)
+		point, _ := e.ContactPoint(wrong, nil)
 		dev.Request(dev.Application("app"), e.Product("maps", pt.J{"approval_mode": "webhook", "approval_contact_point_id": point.ID()}))
 		e.Settle()
 		e.Admin.Patch("/contact_points/"+point.ID(), pt.J{"url": decider.URL})
+		pt.Fetch(t, "POST", wrong.All()[0].S("data.accept_url"), nil).Is(404)
 		e.Admin.Post("/deliveries/"+e.Admin.Get("/deliveries?status=failed").List()[0].ID()+"/replay", nil)
 		pt.Fetch(t, "POST", decider.Take(1)[0].S("data.accept_url"), nil).Is(200)
 	})

@@ -101,7 +101,6 @@ func (o *outbox) add(delivery models.Delivery, n notice) {
 	o.err = models.FirstError(o.err, err)
 	delivery.ID, delivery.Event, delivery.Notice = models.NewID(), n.Event, sealed
 	delivery.ProductID, delivery.SubscriptionID = o.productID, models.Deref(n.Subscription).ID
-	o.service.schedule(o.tx, &delivery)
 	o.deliveries = append(o.deliveries, delivery)
 }
 
@@ -132,6 +131,9 @@ func (o *outbox) contact(point models.ContactPoint, n notice) {
 func (o *outbox) save() error {
 	if o.err != nil {
 		return o.err
+	}
+	for i := range o.deliveries {
+		o.service.schedule(o.tx, &o.deliveries[i])
 	}
 	return store.CreateAll(o.tx, o.deliveries)
 }

@@ -81,12 +81,14 @@ func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, h Happenin
 			n = confidential
 		}
 		if point.ID == decider {
-			n.AcceptURL = s.Site.URL("/decisions/" + h.DecisionToken + "/accept")
-			n.RejectURL = s.Site.URL("/decisions/" + h.DecisionToken + "/reject")
+			n.AcceptURL, n.RejectURL = s.decisionURLs(h.DecisionToken)
 		} else if speaksAxway(point) && axwayAction(n) == "" {
 			continue
 		}
 		out.contact(point, n)
+	}
+	if err := out.holdBackFloods(); err != nil {
+		return err
 	}
 	return out.save()
 }
