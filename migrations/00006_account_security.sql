@@ -27,6 +27,7 @@ CREATE INDEX recovery_codes_account ON recovery_codes (account_id);
 
 ALTER TABLE installations ADD COLUMN second_factor TEXT NOT NULL DEFAULT 'optional';
 ALTER TABLE teams ADD COLUMN sso_group TEXT NOT NULL DEFAULT '';
+ALTER TABLE invitations ADD COLUMN invited_by TEXT REFERENCES accounts (id) ON DELETE CASCADE;
 
 ALTER TABLE approvals ADD COLUMN hold_reason TEXT NOT NULL DEFAULT '';
 ALTER TABLE approvals ADD COLUMN hold_causes TEXT NOT NULL DEFAULT '';

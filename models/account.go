@@ -39,7 +39,12 @@ type Actor struct {
 	Account
 	// ViaID is the admin who acts as this account, if one does.
 	ViaID string
+	// SignInID or TokenID is what the request came with. With neither it came with the password.
+	SignInID, TokenID string
 }
+
+// Is reports whether the account is the actor's own, or that of the admin who acts as it.
+func (a Actor) Is(account Account) bool { return account.ID == a.ID || account.ID == a.ViaID }
 
 // SystemActor has an admin's rights and no account: the clock, a command, a decision URL.
 func SystemActor(name string) Actor {
@@ -125,3 +130,6 @@ type Throttle struct {
 	Attempts int
 	ResetsAt time.Time
 }
+
+// APITokenPrefix tells an account's token from an application's credential.
+const APITokenPrefix = "pta_"

@@ -39,6 +39,7 @@ type Invitation struct {
 	Email     string
 	Role      TeamRole
 	Digest    string
+	InvitedBy *string
 	ExpiresAt time.Time
 	CreatedAt time.Time
 

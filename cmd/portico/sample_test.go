@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"testing"
+	"time"
 
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"
@@ -56,6 +57,8 @@ func populate(p *pt.Process, receiver *pt.Receiver) sample {
 		{"maps", "Authorization", "Bearer " + dev.Create(sub+"/jwts", pt.J{"name": "nightly"}).S("token"), 200},
 	}}
 	p.Gate("maps", key).Is(200)
+	p.Account("guarded", "provider").Enrol(time.Now)
+	dev.Request(dev.Application("Held"), "places").Is(201)
 	calls := "/applications/api_calls?start_at=0&end_at=9999999999"
 	need.Eventually(t, "all is settled", func() bool {
 		return dev.Get(pushed).S("state") == "active" && len(dev.Get(calls).List()) > 0

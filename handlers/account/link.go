@@ -58,6 +58,9 @@ func takeOverNote(proof accounts.Proof) string {
 	if proof.Deactivated > 0 {
 		note += " Its applications are inactive: delete any credential that you do not know before you activate them."
 	}
+	if proof.Demoted && proof.Account.Role == models.RoleDeveloper {
+		note += " It is now a developer's: ask an admin for its role again."
+	}
 	return note
 }
 

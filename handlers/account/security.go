@@ -93,6 +93,6 @@ func renewRecoveryCodes(c *web.Context) error {
 }
 
 func recoveryCodes(title string, codes accounts.RecoveryCodes) templ.Component {
-	const note = "Keep these away from your phone. Each signs you in once without it. They are not shown again."
+	const note = "Each recovery code signs you in once without your phone, so keep them elsewhere. They are not shown again."
 	return ui.Secret(title, note, ui.Shown{Label: "Recovery codes", Value: strings.Join(codes.Codes, "\n")})
 }

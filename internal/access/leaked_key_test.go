@@ -62,3 +62,8 @@ func TestAnApproverSuspendsAndAnAdminDeletesALeakedKey(t *testing.T) {
 		pt.Equal(t, "audited", e.Count("audit_entries WHERE action = 'credential.find'"), 2)
 	})
 }
+
+func TestAnAccountsTokenIsNotCalledHarmless(t *testing.T) {
+	e := pt.New(t, pt.SQLite)
+	pt.Has(t, e.Admin.Do("POST", "/credentials/find", pt.J{"key": e.Developer("dev").Token}).Is(400).Body, "account's API token")
+}

@@ -39,6 +39,10 @@ func (s *Service) remove(tx *store.Tx, account models.Account) error {
 			return err
 		}
 	}
+	// Its id may be given to somebody else.
+	if err := tx.Where("holder_kind <> ? AND holder_id = ?", models.HolderTeam, account.ID).Delete(&models.Hold{}).Error; err != nil {
+		return err
+	}
 	watch, err := watchTeamsOf(tx, account.ID)
 	if err != nil {
 		return err

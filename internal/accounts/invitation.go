@@ -20,12 +20,19 @@ const (
 	maxInvitations = 50
 )
 
+// openInvitations are those that have not expired, and whose sender could still send them.
+func openInvitations(db *gorm.DB, now time.Time) *gorm.DB {
+	return db.Where("expires_at > ?", now).Where(`invited_by IS NULL OR EXISTS (
+		SELECT 1 FROM accounts a WHERE a.id = invited_by AND NOT a.disabled AND (a.role = 'admin' OR EXISTS (
+			SELECT 1 FROM members m WHERE m.team_id = invitations.team_id AND m.account_id = a.id AND m.role = 'owner')))`)
+}
+
 // Invitations lists a team's open invitations for its members.
 func (s *Service) Invitations(ctx context.Context, actor models.Actor, teamID string) ([]models.Invitation, error) {
 	if _, err := s.Team(ctx, actor, teamID); err != nil {
 		return nil, err
 	}
-	return store.All[models.Invitation](s.store.Read(ctx).Where("team_id = ? AND expires_at > ?", teamID, s.store.Now()).Order("email"))
+	return store.All[models.Invitation](openInvitations(s.store.Read(ctx), s.store.Now()).Where("team_id = ?", teamID).Order("email"))
 }
 
 func (s *Service) invite(tx *store.Tx, team models.Team, in MemberInput, mail notify.AccountMail) (wire.Member, error) {
@@ -44,6 +51,9 @@ func (s *Service) invite(tx *store.Tx, team models.Team, in MemberInput, mail no
 		ID: models.NewID(), TeamID: team.ID, Email: in.Email, Role: in.Role, CreatedAt: tx.Now,
 		Digest: s.store.Keys.Digest(keyring.ForLink, token), ExpiresAt: tx.Now.Add(invitationLifetime),
 	}
+	if tx.Actor.SignedIn() {
+		invitation.InvitedBy = &tx.Actor.ID
+	}
 	mail.Event, mail.Path = models.EventTeamInvitation, "/invitations/"+token
 	tx.Log("team.invite", team.ID, team.Name, models.Change{Field: in.Email, To: string(in.Role)})
 	invited := wire.NewInvited(invitation)
@@ -60,7 +70,7 @@ func joinInvited(tx *store.Tx, account models.Account) error {
 	if !account.Verified {
 		return nil
 	}
-	invitations, err := store.All[models.Invitation](tx.Preload("Team").Where("email = ? AND expires_at > ?", account.Email, tx.Now).Where("team_id NOT IN "+permit.MyTeams, account.ID))
+	invitations, err := store.All[models.Invitation](openInvitations(tx.DB, tx.Now).Preload("Team").Where("email = ? AND team_id NOT IN "+permit.MyTeams, account.Email, account.ID))
 	if err != nil {
 		return err
 	}
@@ -73,7 +83,7 @@ func joinInvited(tx *store.Tx, account models.Account) error {
 }
 
 func (s *Service) invitation(db *gorm.DB, actor models.Actor, token string) (models.Invitation, error) {
-	invitation, err := store.One[models.Invitation](db.Preload("Team").Where("digest = ? AND expires_at > ?", s.store.Keys.Digest(keyring.ForLink, token), s.store.Now()), "Open invitation")
+	invitation, err := store.One[models.Invitation](openInvitations(db, s.store.Now()).Preload("Team").Where("digest = ?", s.store.Keys.Digest(keyring.ForLink, token)), "Open invitation")
 	if err == nil && invitation.Email != actor.Email {
 		err = models.Forbidden("This invitation is for another address than %s.", actor.Email)
 	}

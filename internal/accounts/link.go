@@ -50,7 +50,7 @@ func (s *Service) RequestLink(ctx context.Context, purpose models.LinkPurpose, e
 	if err := models.CleanEmail("email", &email); err != nil {
 		return err
 	}
-	if err := s.spend(ctx, limit, email, client); err != nil {
+	if err := s.spend(ctx, limit, mailboxOf(email), client); err != nil {
 		return err
 	}
 	return s.store.Write(ctx, models.Portico, func(tx *store.Tx) error {

@@ -79,6 +79,9 @@ type PasswordChange struct {
 
 // ChangePassword ends all of the account's sign-ins.
 func (s *Service) ChangePassword(ctx context.Context, actor models.Actor, change PasswordChange, client Client) (models.Account, error) {
+	if actor.SSOOnly {
+		return models.Account{}, models.Invalid("current_password", "This account only uses single sign-on and has no password. Another admin can give it one.")
+	}
 	if err := s.confirmPassword(ctx, actor.Account, "current_password", change.Current, client); err != nil {
 		return models.Account{}, err
 	}
@@ -99,7 +102,7 @@ func (s *Service) ChangePassword(ctx context.Context, actor models.Actor, change
 // givePassword is an admin's setting one, for the caller to save. Where there is mail, an address that is
 // still unverified may be a stranger's choice, and the password is then for its owner.
 func (s *Service) givePassword(tx *store.Tx, account models.Account, hash string) (models.Account, error) {
-	own := account.ID == tx.Actor.ID
+	own := tx.Actor.Is(account)
 	if own && account.SSOOnly {
 		return account, models.Forbidden("An account that only uses single sign-on cannot give itself a password. Ask another admin.")
 	}

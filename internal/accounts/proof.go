@@ -14,6 +14,8 @@ type Proof struct {
 	TakenOver bool
 	// Deactivated counts the applications that were made inactive for that reason.
 	Deactivated int
+	// Demoted says that the role, which was given to that person, has ended too.
+	Demoted bool
 }
 
 // prove marks the address as verified, for the caller to save. Anybody can sign up with any address, so unless
@@ -22,6 +24,7 @@ func (s *Service) prove(tx *store.Tx, account models.Account, signedUp bool) (pr
 	proof.Account = account
 	if !account.Verified && !signedUp {
 		proof, err = s.takeOver(tx, account)
+		proof.Demoted, proof.Account.Role = account.Role != models.RoleDeveloper, models.RoleDeveloper
 	}
 	proof.Account.Verified = true
 	return proof, err
@@ -29,7 +32,7 @@ func (s *Service) prove(tx *store.Tx, account models.Account, signedUp bool) (pr
 
 // takeOver shuts out whoever has held the account. Its applications are kept but inactive, since their keys may be in either person's hands.
 func (s *Service) takeOver(tx *store.Tx, account models.Account) (Proof, error) {
-	account, err := dropFactor(tx, account)
+	account, err := s.dropFactor(tx, account)
 	if err != nil {
 		return Proof{}, err
 	}
@@ -51,7 +54,7 @@ func (s *Service) takeOver(tx *store.Tx, account models.Account) (Proof, error) 
 		}
 	}
 	proof.Deactivated = len(own)
-	return proof, tx.Where(unshared, account.ID, account.ID).Delete(&models.Invitation{}).Error
+	return proof, tx.Where(unshared, account.ID, account.ID).Or("invited_by = ?", account.ID).Delete(&models.Invitation{}).Error
 }
 
 // clearPersonalTeam takes out everybody else: all that the account makes from now on goes there by default.

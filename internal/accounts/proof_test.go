@@ -108,3 +108,37 @@ func TestARequestUnderWayDoesNotOutliveItsRights(t *testing.T) {
 		pt.Equal(t, "the stranger's refusal", models.KindOf(err), models.KindUnauthorized)
 	})
 }
+
+func TestARequestUnderWayDoesNotOutliveItsSignInOrToken(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		owner, service := e.Developer("owner"), e.App.Accounts
+		byPassword, err := service.ByPassword(t.Context(), owner.Email, pt.Password, accounts.Client{})
+		pt.Must(t, err)
+		cookie, err := service.SignIn(t.Context(), byPassword.Account, accounts.Arrival{})
+		pt.Must(t, err)
+		bySignIn, err := service.BySignIn(t.Context(), cookie)
+		pt.Must(t, err)
+		token := owner.Create("/tokens", pt.J{"name": "Spare"})
+		byToken, err := service.ByToken(t.Context(), token.S("token"), "")
+		pt.Must(t, err)
+
+		owner.Delete("/tokens/" + token.ID())
+		owner.Enrol(e.Now)
+		for way, actor := range map[string]models.Actor{"password": byPassword, "sign-in": bySignIn.Actor, "token": byToken} {
+			_, _, err = service.CreateToken(t.Context(), actor, "Late")
+			pt.Equal(t, "the refusal by "+way, models.KindOf(err), models.KindUnauthorized)
+		}
+	})
+}
+
+func TestARoleDoesNotPassToWhoeverTakesTheAccountOver(t *testing.T) {
+	withMail(t, func(t *testing.T, e *pt.Env, next func() pt.Mail) {
+		holder, _ := signUp(e, "boss@example.com")
+		next()
+		e.Admin.Patch(accountPath(e, "boss"), pt.J{"role": "admin"})
+		tokenOf(e, holder).Enrol(e.Now)
+		e.Visitor().Get("/forgot").Submit("", "email", "boss@example.com")
+		e.Visitor().Get(linkIn(t, next())).Submit("", "password", pt.Password).Says("ask an admin for its role again")
+		e.SignIn("boss@example.com").Get("/provider/developers").Answers(403)
+	})
+}

@@ -96,7 +96,7 @@ func (s *Service) RemoveSecondFactor(ctx context.Context, actor models.Actor, in
 		if err := s.useCode(tx, in.Code); err != nil {
 			return account, err
 		}
-		return dropFactor(tx, account)
+		return s.dropFactor(tx, account)
 	})
 	return err
 }
@@ -107,20 +107,23 @@ func (s *Service) ClearSecondFactor(ctx context.Context, actor models.Actor, id 
 		switch {
 		case !account.HasSecondFactor:
 			return account, errNoFactor
-		case account.ID == actor.ID:
+		case actor.Is(account):
 			return account, models.Forbidden("Turning off your own second factor takes a code. Do it on your account's Security page.")
 		}
 		if err := endSignIns(tx, account.ID, ""); err != nil {
 			return account, err
 		}
-		return dropFactor(tx, account)
+		return s.dropFactor(tx, account)
 	})
 }
 
 var errNoFactor = models.Conflict("The account has no second factor.")
 
 // dropFactor returns the account for the caller to save. The recovery codes go with the factor.
-func dropFactor(tx *store.Tx, account models.Account) (models.Account, error) {
+func (s *Service) dropFactor(tx *store.Tx, account models.Account) (models.Account, error) {
 	account.HasSecondFactor = false
+	if err := s.forgetAttempts(tx, codeThrottle, account.ID); err != nil {
+		return account, err
+	}
 	return account, tx.Delete(&models.SecondFactor{AccountID: account.ID}).Error
 }

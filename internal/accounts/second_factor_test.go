@@ -135,3 +135,27 @@ func TestAStrangersSecondFactorDoesNotLockTheOwnerOut(t *testing.T) {
 		tryPassword(e.Site, "victim@example.com", "the owner's password").Says("Sign out")
 	})
 }
+
+func TestRightCodesLockNobodyOut(t *testing.T) {
+	e := pt.New(t, pt.SQLite)
+	dev := e.Developer("Capital")
+	for _, code := range dev.Enrol(e.Now).RecoveryCodes[:7] {
+		_, page := toCode(e, dev.Email, pt.Password)
+		page.Submit("", "code", code).Answers(200)
+	}
+}
+
+func TestClearingAFactorForgetsItsWrongCodes(t *testing.T) {
+	e := pt.New(t, pt.SQLite)
+	dev := e.Developer("dev")
+	dev.Enrol(e.Now)
+	_, page := toCode(e, dev.Email, pt.Password)
+	for range 6 {
+		page = page.Submit("", "code", "000000")
+	}
+	page.Answers(429)
+	e.Admin.Delete("/developers/dev/second_factor")
+	code := dev.Enrol(e.Now).RecoveryCodes[0]
+	_, page = toCode(e, dev.Email, pt.Password)
+	page.Submit("", "code", code).Answers(200)
+}

@@ -40,12 +40,6 @@ func (s *Service) SignIn(ctx context.Context, account models.Account, arrival Ar
 		return "", err
 	}
 	return store.Change(ctx, s.store, models.Actor{Account: account}, func(tx *store.Tx) (string, error) {
-		// A new password or second factor that came in between wins.
-		unchanged := tx.Model(&models.Account{}).
-			Where("id = ? AND password_hash = ? AND has_second_factor = ?", account.ID, account.PasswordHash, account.HasSecondFactor)
-		if err := store.Require(unchanged, errWrongPassword); err != nil {
-			return "", err
-		}
 		if err := s.forgetAttempts(tx, signInThrottle, account.Email); err != nil {
 			return "", err
 		}
@@ -115,7 +109,7 @@ func (s *Service) BySignIn(ctx context.Context, token string) (Current, error) {
 	}
 	idToken, err := s.store.Keys.Open(found.IDToken)
 	return Current{
-		ID: found.SignInID, Actor: models.Actor{Account: found.Account}, IDToken: idToken,
+		ID: found.SignInID, Actor: models.Actor{Account: found.Account, SignInID: found.SignInID}, IDToken: idToken,
 		MustEnrol: !found.HasSecondFactor && found.Requirement.Covers(found.Role),
 	}, err
 }

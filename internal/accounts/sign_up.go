@@ -26,7 +26,7 @@ var errSignupClosed = models.Forbidden("Sign-up is closed. Ask an admin for an a
 
 // SignUp creates a developer's account, which may have to wait for an admin.
 func (s *Service) SignUp(ctx context.Context, portal models.Portal, in SignUp, client Client) (models.Account, error) {
-	if err := s.spend(ctx, signUpThrottle, in.Email, client); err != nil {
+	if err := s.spend(ctx, signUpThrottle, mailboxOf(in.Email), client); err != nil {
 		return models.Account{}, err
 	}
 	account, err := s.prepare(ctx, in, models.RoleDeveloper)

@@ -152,13 +152,14 @@ func followGroups(tx *store.Tx, account models.Account, identity Identity) error
 	return nil
 }
 
-// UntieIdentity is for admins. The account's sign-ins end, and the next identity with its address is tied to it.
+// UntieIdentity is for admins. The account's sign-ins and tokens end, and the next identity with its address is tied to it.
 func (s *Service) UntieIdentity(ctx context.Context, actor models.Actor, id string) (models.Account, error) {
 	return s.administer(ctx, actor, id, func(tx *store.Tx, account models.Account) (models.Account, error) {
 		if account.SSOSubject == nil {
 			return account, models.Conflict("The account is not tied to an identity.")
 		}
 		account.SSOSubject = nil
-		return account, endSignIns(tx, account.ID, "")
+		account.Generation++
+		return account, nil
 	})
 }

@@ -73,3 +73,25 @@ func TestAnAccountOfSingleSignOnCannotGiveItselfAPassword(t *testing.T) {
 		pt.Equal(t, "mails once it has a password", len(forgot()), 1)
 	})
 }
+
+func TestAnUntiedIdentitysTokensEnd(t *testing.T) {
+	withMock(t, func(_ *testing.T, e *pt.Env, _ *pt.Mailbox, signOn func(*pt.Visitor, string) pt.Page) {
+		former := e.Visitor()
+		signOn(former, "staff@example.com")
+		script := tokenOf(e, former)
+		e.Admin.Delete(accountPath(e, "staff@") + "/identity")
+		script.Do("GET", "/me", nil).Is(401)
+	})
+}
+
+func TestActingAsAnotherAdminOpensNothingOnOnesOwnAccount(t *testing.T) {
+	withMock(t, func(_ *testing.T, e *pt.Env, _ *pt.Mailbox, signOn func(*pt.Visitor, string) pt.Page) {
+		staff := e.Visitor()
+		signOn(staff, "staff@example.com")
+		script, own := tokenOf(e, staff), accountPath(e, "staff@")
+		script.Enrol(e.Now)
+		masked := script.With("X-Portal-Developer-ID", e.Admin.Get("/me").ID())
+		masked.Do("PATCH", own, pt.J{"password": pt.Password}).Is(403)
+		masked.Do("DELETE", own+"/second_factor", nil).Is(403)
+	})
+}

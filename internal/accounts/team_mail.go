@@ -17,7 +17,7 @@ var teamMailThrottle = throttle{what: "team mails"}
 
 // mailAboutTeam holds the mail back once the address has had its share: any account can cause these, to any address.
 func (s *Service) mailAboutTeam(tx *store.Tx, mail notify.AccountMail) (heldBack bool, err error) {
-	sent, err := countAttempt(tx, s.throttleKey(teamMailThrottle, "mailbox", mailboxOf(mail.To[0])), teamMailWindow)
+	sent, err := tx.CountAttempt(s.throttleKey(teamMailThrottle, "mailbox", mailboxOf(mail.To[0])), teamMailWindow)
 	if err != nil {
 		return false, err
 	}

@@ -1,6 +1,7 @@
 package accounts_test
 
 import (
+	"fmt"
 	"net/url"
 	"testing"
 	"time"
@@ -34,5 +35,42 @@ func TestRequestsForALinkThatComeAtOnceShareTheLimit(t *testing.T) {
 		dev := e.Developer("dev")
 		pt.Race(20, func(int) int { return e.Visitor().Post("/forgot", url.Values{"email": {dev.Email}}).Status })
 		pt.Equal(t, "mails", e.Count("deliveries"), 5)
+	})
+}
+
+func TestTagsOnAnAddressGetItNoMoreMail(t *testing.T) {
+	withMail(t, func(t *testing.T, e *pt.Env, _ func() pt.Mail) {
+		for i := range 12 {
+			address := fmt.Sprintf("victim+%d@example.com", i)
+			signUp(e, address)
+			e.Visitor().Post("/forgot", url.Values{"email": {address}})
+		}
+		pt.Equal(t, "ten sign-ups and five resets", e.Count("deliveries WHERE target LIKE 'victim%'"), 15)
+	})
+}
+
+func TestEditingARequestAgainAndAgainFloodsNobody(t *testing.T) {
+	withMail(t, func(t *testing.T, e *pt.Env, _ func() pt.Mail) {
+		dev := e.Developer("dev")
+		sub := dev.Request(dev.Application("app"), e.Product("maps")).Is(201).J
+		for i := range 60 {
+			dev.Patch("/subscriptions/"+sub.ID(), pt.J{"use_case": fmt.Sprint(i)})
+		}
+		pt.Equal(t, "mails to the approver", e.Count("deliveries WHERE target = ?", e.Admin.Email), 50)
+		other := e.Developer("other")
+		other.Request(other.Application("app"), "maps").Is(201)
+		pt.Equal(t, "with another account's request", e.Count("deliveries WHERE target = ?", e.Admin.Email), 51)
+	})
+}
+
+func TestAnInvitationEndsWithItsSendersRightToInvite(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		owner, leaver := e.Developer("owner"), e.Developer("leaver")
+		members := "/teams/" + owner.Create("/teams", pt.J{"name": "Team"}).ID() + "/members"
+		owner.Create(members, pt.J{"email": leaver.Email, "role": "owner"})
+		link := leaver.Create(members, pt.J{"email": "private@example.com", "role": "owner"}).S("invitation_url")
+		owner.Delete(members + "/leaver")
+		e.SignIn(e.Developer("private").Email).Get(link).Says("no longer open")
+		pt.Equal(t, "members", owner.Get(members).Pluck("email"), []string{owner.Email})
 	})
 }

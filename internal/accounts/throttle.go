@@ -64,24 +64,15 @@ func (t throttle) refusal(wait time.Duration) error {
 		Message: "Too many " + t.what + ". Try again in " + models.Count(int((wait+time.Minute-1)/time.Minute), "minute") + "."}
 }
 
-// countAttempt adds one to a count that starts anew after the window, and returns it.
-func countAttempt(tx *store.Tx, key string, window time.Duration) (attempts int, err error) {
-	err = tx.Raw(`INSERT INTO throttles (digest, attempts, resets_at) VALUES (?, 1, ?) ON CONFLICT (digest) DO UPDATE SET
-		attempts = CASE WHEN throttles.resets_at > ? THEN throttles.attempts + 1 ELSE 1 END,
-		resets_at = CASE WHEN throttles.resets_at > ? THEN throttles.resets_at ELSE excluded.resets_at END
-		RETURNING attempts`, key, tx.Now.Add(window), tx.Now, tx.Now).Scan(&attempts).Error
-	return attempts, err
-}
-
 // count records one attempt, and reports whether it was one too many.
 func (s *Service) count(ctx context.Context, t throttle, email string, client Client) (over bool, err error) {
 	account, address := s.throttleKeys(t, email, client)
 	err = s.store.Record(ctx, func(tx *store.Tx) error {
-		byAccount, err := countAttempt(tx, account, throttleWindow)
+		byAccount, err := tx.CountAttempt(account, throttleWindow)
 		if err != nil {
 			return err
 		}
-		byAddress, err := countAttempt(tx, address, throttleWindow)
+		byAddress, err := tx.CountAttempt(address, throttleWindow)
 		over = byAccount > t.perAccount || byAddress > t.perAddress
 		return err
 	})
@@ -101,5 +92,5 @@ func (s *Service) spend(ctx context.Context, t throttle, email string, client Cl
 }
 
 func (s *Service) forgetAttempts(tx *store.Tx, t throttle, email string) error {
-	return tx.Delete(&models.Throttle{Digest: s.throttleKey(t, "account", email)}).Error
+	return tx.Delete(&models.Throttle{Digest: s.throttleKey(t, "account", models.FoldEmail(email))}).Error
 }

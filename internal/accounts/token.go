@@ -19,7 +19,7 @@ func (s *Service) Tokens(ctx context.Context, actor models.Actor, q models.ListQ
 
 // CreateToken returns the secret, which is not shown again.
 func (s *Service) CreateToken(ctx context.Context, actor models.Actor, name string) (token models.APIToken, secret string, err error) {
-	secret = keyring.NewToken("pta_")
+	secret = keyring.NewToken(models.APITokenPrefix)
 	token, err = store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.APIToken, error) { return s.addToken(tx, actor.ID, name, secret) })
 	return token, secret, err
 }
@@ -69,7 +69,7 @@ func (s *Service) ByToken(ctx context.Context, secret, actAs string) (models.Act
 			return models.Actor{}, err
 		}
 	}
-	actor := models.Actor{Account: holder.Account}
+	actor := models.Actor{Account: holder.Account, TokenID: holder.TokenID}
 	if actAs == "" {
 		return actor, nil
 	}
@@ -77,5 +77,5 @@ func (s *Service) ByToken(ctx context.Context, secret, actAs string) (models.Act
 		return models.Actor{}, models.Forbidden("Only an admin's token can use X-Portal-Developer-ID.")
 	}
 	account, err := s.Get(ctx, actor, models.Excerpt(actAs, models.MaxName))
-	return models.Actor{Account: account, ViaID: actor.ID}, models.FirstError(err, needUsable(account))
+	return models.Actor{Account: account, ViaID: actor.ID, TokenID: holder.TokenID}, models.FirstError(err, needUsable(account))
 }

@@ -40,6 +40,9 @@ func (s *Service) Find(ctx context.Context, actor models.Actor, leak Leak) (Foun
 	if leak.Key == "" {
 		return Found{}, models.Invalid("key", "key is required.")
 	}
+	if strings.HasPrefix(withoutScheme(leak.Key), models.APITokenPrefix) {
+		return Found{}, models.Invalid("key", "key is an account's API token, which this search does not trace. Its owner can delete it, or an admin can end that account's sign-ins and tokens.")
+	}
 	secret, err := s.findSecret(s.store.Read(ctx), withoutScheme(leak.Key))
 	if err != nil {
 		return Found{}, err

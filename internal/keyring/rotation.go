@@ -17,9 +17,12 @@ type formerKeys struct {
 
 // Succeed makes k the keyring that follows old, and returns what must be stored for Inherit.
 func (k *Keyring) Succeed(old *Keyring) (models.Sealed, error) {
+	if bytes.Equal(old.digestKey, k.digestKey) {
+		return nil, errors.New("the new master secret is the present one: if an earlier run set it, that run was complete")
+	}
 	k.former = append(slices.Clone(old.former), formerKeys{old.digestKey, old.cookieSigning, old.cookieEncryption})
 	if slices.ContainsFunc(k.former, func(former formerKeys) bool { return bytes.Equal(former.DigestKey, k.digestKey) }) {
-		return nil, errors.New("the new master secret is the present one, or an earlier one")
+		return nil, errors.New("the new master secret is an earlier one")
 	}
 	return SealJSON(k, k.former)
 }

@@ -15,5 +15,13 @@ func needCurrent(tx *Tx) error {
 	if actor.ViaID != "" {
 		unchanged = unchanged.Where("EXISTS (SELECT 1 FROM accounts via WHERE via.id = ? AND via.role = 'admin' AND NOT via.disabled)", actor.ViaID)
 	}
+	switch {
+	case actor.SignInID != "":
+		unchanged = unchanged.Where("EXISTS (SELECT 1 FROM sign_ins s WHERE s.account_id = accounts.id AND s.id = ?)", actor.SignInID)
+	case actor.TokenID != "":
+		unchanged = unchanged.Where("EXISTS (SELECT 1 FROM api_tokens t WHERE t.id = ?)", actor.TokenID)
+	default:
+		unchanged = unchanged.Where("password_hash = ? AND has_second_factor = ?", actor.PasswordHash, actor.HasSecondFactor)
+	}
 	return Require(unchanged, errRightsChanged)
 }

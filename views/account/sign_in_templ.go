@@ -741,7 +741,7 @@ func ConfirmAddress(token string, account models.Account) templ.Component {
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = ui.Input(ui.Field{Name: "password", Label: "Password", Type: "password", Autocomplete: "current-password", Hint: "The one you chose then. If it was somebody else, or you forgot it, leave this empty: that shuts out whoever signed up, and you choose a new one."}).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = ui.Input(ui.Field{Name: "password", Label: "Password", Type: "password", Autocomplete: "current-password", Hint: "The one you chose then. If it was somebody else, or you forgot it, leave this empty: that shuts out whoever signed up and deactivates their applications, and you choose a new one."}).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}

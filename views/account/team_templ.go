@@ -335,7 +335,7 @@ func group(p TeamPage) templ.Component {
 						}()
 					}
 					ctx = templ.InitializeContext(ctx)
-					templ_7745c5c3_Err = ui.Input(ui.Field{Name: "sso_group", Label: "Group", Value: p.SSOGroup, Hint: "At each single sign-on, people in this group join the team, and everybody else leaves it. Empty turns that off."}).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = ui.Input(ui.Field{Name: "sso_group", Label: "Group", Value: p.SSOGroup, Hint: "Whoever signs in by single sign-on joins the team if they are in this group, and else leaves it. Empty turns that off."}).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
