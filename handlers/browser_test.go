@@ -14,7 +14,7 @@ func TestTheMainPathInABrowserBehindNginx(t *testing.T) {
 	for _, scripts := range []bool{true, false} {
 		t.Run(map[bool]string{true: "with htmx", false: "without JavaScript"}[scripts], func(t *testing.T) {
 			e := pt.New(t, pt.SQLite)
-			front := gateway(e, "nginx", pt.NewReceiver(t))
+			front := runGateway(t, "nginx", pt.NewReceiver(t).URL, printedAt(t, "nginx", e.URL)).of("maps")
 			e.Admin.Do("PUT", "/api_products/"+e.Product("maps", pt.J{"name": "Maps", "server_urls": []string{front}})+"/openapi", read(t, "../docs/examples/maps.yaml")).Is(200)
 			dev, admin := e.Browser(), e.Browser()
 			if !scripts {

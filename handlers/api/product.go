@@ -5,6 +5,7 @@ import (
 
 	"portico/internal/catalog"
 	"portico/internal/document"
+	"portico/internal/probe"
 	"portico/internal/provision"
 	"portico/internal/subscriptions"
 	"portico/internal/wire"
@@ -49,6 +50,9 @@ func mountProductRoutes(r routes) {
 	remove(r, "/:id/openapi", "Remove a product's OpenAPI document", inPortal(func(c call) error { return c.Catalog.Detach(c.ctx, c.actor, c.id()) }))
 	post(r, "/:id/check_gateway", "Check that a product's gateway target enforces access", ofProduct(func(c call, _ none) (provision.Check, error) {
 		return c.Provision.CheckBinding(c.ctx, c.actor, c.id())
+	}))
+	post(r, "/:id/probe_gateway", "Call a product's server as a stranger would", ofProduct(func(c call, in probe.Input) (probe.Probe, error) {
+		return c.Probe.Run(c.ctx, c.actor, c.id(), in)
 	}))
 
 	get(r, "/:id/subscriptions", "List a product's subscriptions", ofProduct(func(c call, filter subscriptions.Filter) (list[wire.Subscription], error) {

@@ -4,6 +4,7 @@ package gate
 import (
 	"net/http"
 	"net/url"
+	"strconv"
 	"strings"
 
 	"github.com/labstack/echo/v4"
@@ -53,6 +54,12 @@ func admit(app *portal.Portal, c echo.Context, productID string) bool {
 
 // describe sets the headers of a decision's answer.
 func describe(decision access.Decision, header http.Header) {
+	if decision.Limit > 0 {
+		// Set would respell them.
+		header["X-RateLimit-Limit"] = []string{strconv.FormatInt(decision.Limit, 10)}
+		header["X-RateLimit-Remaining"] = []string{strconv.FormatInt(decision.Remaining, 10)}
+		header["X-RateLimit-Reset"] = []string{web.Seconds(decision.Reset)}
+	}
 	if decision.Outcome == access.Allowed {
 		header.Set("X-Portico-Application-Id", decision.ApplicationID)
 		header.Set("X-Portico-Developer-Id", decision.DeveloperID)
@@ -61,6 +68,8 @@ func describe(decision access.Decision, header http.Header) {
 	}
 	header.Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
 	header.Set(echo.HeaderCacheControl, "no-store")
+	// The body again, for nginx, which reads none.
+	header.Set("X-Portico-Refusal", strings.TrimSpace(string(verdicts[decision.Outcome].body)))
 	if decision.Outcome == access.Unknown {
 		header.Set(echo.HeaderWWWAuthenticate, challenge(decision.Auth))
 	} else if decision.RetryAfter > 0 {

@@ -5,6 +5,7 @@ import (
 
 	"portico/handlers/web"
 	"portico/internal/catalog"
+	"portico/internal/probe"
 	"portico/internal/provision"
 	"portico/internal/recipes"
 	"portico/models"
@@ -16,6 +17,14 @@ const gateways = "/provider/gateways"
 
 func mountGateways(r, admin web.Routes) {
 	r.GET(products+"/:id/gateway", withProduct(showRecipes))
+	r.POST(products+"/:id/gateway/probe", func(c *web.Context) error {
+		tab := c.Under(products) + "/gateway"
+		found, err := c.App.Probe.Run(c.Ctx, c.Actor, c.Param("id"), probe.Input{ServerURL: c.Posted("server_url")})
+		if err != nil {
+			return c.Back(tab, err, "")
+		}
+		return c.Show(tab, view.Probed(found))
+	})
 	admin.POST(products+"/:id/gateway", bindGateway)
 	admin.GET(gateways, web.List(func(c *web.Context, q models.ListQuery) (models.Page[models.Gateway], error) {
 		return c.App.Provision.Gateways(c.Ctx, c.Actor, web.Alphabetical(q))

@@ -39,9 +39,9 @@ type Identity struct{ ApplicationID, DeveloperID, SubscriptionID string }
 // Decision is an outcome with what goes with it.
 type Decision struct {
 	Identity
-	Outcome    Outcome
-	RetryAfter time.Duration
-	Auth       models.Auth
+	usage.Allowance
+	Outcome Outcome
+	Auth    models.Auth
 }
 
 // Presented is a credential as a call carries it. Kind is OAuth for any Bearer token.
@@ -127,13 +127,13 @@ func (c *Checker) decide(ctx context.Context, p *product, presented Presented) D
 			return Decision{Outcome: outcome}
 		}
 		plan, _ := p.Plan(e.planID)
-		switch verdict, wait := e.meter.Take(plan, e.credentialID, now); verdict {
+		switch verdict, allowance := e.meter.Take(plan, e.credentialID, now); verdict {
 		case usage.Counted:
-			return Decision{Outcome: Allowed, Identity: e.Identity}
+			return Decision{Outcome: Allowed, Identity: e.Identity, Allowance: allowance}
 		case usage.TooFast:
-			return Decision{Outcome: RateLimited, RetryAfter: wait}
+			return Decision{Outcome: RateLimited, Allowance: allowance}
 		case usage.QuotaUsed:
-			return Decision{Outcome: QuotaUsed, RetryAfter: wait}
+			return Decision{Outcome: QuotaUsed, Allowance: allowance}
 		}
 		// The meter was retired just now; the entry is loaded again with a new one.
 	}

@@ -12,6 +12,7 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
+	"strings"
 	"syscall"
 	"time"
 )
@@ -36,6 +37,7 @@ type Request struct {
 // Reply is any answer, whatever its status.
 type Reply struct {
 	Status int
+	Header http.Header
 	Body   []byte
 }
 
@@ -56,7 +58,7 @@ func New(guard Guard, timeout time.Duration) *Client {
 		Timeout:       timeout,
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 		Transport: &http.Transport{
-			DialContext:            dialer.DialContext,
+			DialContext:            WithLocalhost(dialer),
 			ForceAttemptHTTP2:      true,
 			MaxIdleConns:           128,
 			MaxIdleConnsPerHost:    32,
@@ -64,6 +66,16 @@ func New(guard Guard, timeout time.Duration) *Client {
 			MaxResponseHeaderBytes: 64 << 10,
 		},
 	}}
+}
+
+// WithLocalhost dials loopback for every name under .localhost, as browsers do (RFC 6761). Go would ask the DNS.
+func WithLocalhost(dialer *net.Dialer) func(ctx context.Context, network, address string) (net.Conn, error) {
+	return func(ctx context.Context, network, address string) (net.Conn, error) {
+		if host, port, err := net.SplitHostPort(address); err == nil && strings.HasSuffix(strings.ToLower(host), ".localhost") {
+			address = net.JoinHostPort("127.0.0.1", port)
+		}
+		return dialer.DialContext(ctx, network, address)
+	}
 }
 
 // Do sends the request. Its errors never quote the URL, which may hold a secret.
@@ -88,7 +100,7 @@ func (c *Client) Do(ctx context.Context, r Request) (Reply, error) {
 	if err != nil {
 		return Reply{}, c.explain(err)
 	}
-	return Reply{Status: response.StatusCode, Body: body}, nil
+	return Reply{Status: response.StatusCode, Header: response.Header, Body: body}, nil
 }
 
 func (c *Client) explain(err error) error {

@@ -18,6 +18,7 @@ import (
 	"portico/internal/metrics"
 	"portico/internal/notify"
 	"portico/internal/outbound"
+	"portico/internal/probe"
 	"portico/internal/provision"
 	"portico/internal/sso"
 	"portico/internal/store"
@@ -54,6 +55,7 @@ type Portal struct {
 	Catalog       *catalog.Service
 	Credentials   *credentials.Service
 	Notify        *notify.Service
+	Probe         *probe.Service
 	Provision     *provision.Service
 	Subscriptions *subscriptions.Service
 	SSO           *sso.Service
@@ -93,6 +95,7 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 	p.Accounts = accounts.New(db, p.Notify, p.Applications, config.HashMemory)
 	p.Approvals = approvals.New(db, p.Subscriptions, p.Accounts)
 	p.Catalog = catalog.New(db, p.Subscriptions, config.Defaults)
+	p.Probe = &probe.Service{Store: db, Catalog: p.Catalog, Client: client, Site: p.Site}
 	p.Apply = apply.New(db, p.Catalog, p.Notify)
 
 	p.Metrics = metrics.New(db, p.Access)

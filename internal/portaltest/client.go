@@ -5,10 +5,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"strings"
 	"testing"
 	"time"
+
+	"portico/internal/outbound"
 )
 
 // J is a JSON object.
@@ -86,7 +89,7 @@ func (r Reply) Is(status int, parts ...string) Reply {
 	return r
 }
 
-var transport = &http.Transport{MaxIdleConnsPerHost: 64}
+var transport = &http.Transport{MaxIdleConnsPerHost: 64, DialContext: outbound.WithLocalhost(&net.Dialer{})}
 
 func noRedirects(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 
@@ -117,6 +120,11 @@ func fetch(t testing.TB, client *http.Client, method, url string, body []byte, h
 		reply.Status, reply.Header, reply.Body, reply.J = response.StatusCode, response.Header, string(content), ParseJSON(string(content))
 	}
 	return reply
+}
+
+// Limits is the X-RateLimit headers: limit, remaining and reset.
+func (r Reply) Limits() string {
+	return strings.TrimSpace(r.Header.Get("X-RateLimit-Limit") + " " + r.Header.Get("X-RateLimit-Remaining") + " " + r.Header.Get("X-RateLimit-Reset"))
 }
 
 // Client calls the JSON API as one account. Every answer is held against /api/openapi.json.

@@ -15,6 +15,7 @@ import (
 // Hook is one request that a Receiver got.
 type Hook struct {
 	J
+	URI    string
 	Header http.Header
 	Body   string
 	At     time.Time
@@ -38,7 +39,7 @@ func NewReceiver(t testing.TB) *Receiver {
 	r.Status(http.StatusOK)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
 		body, _ := io.ReadAll(request.Body)
-		hook := Hook{ParseJSON(string(body)), request.Header, string(body), time.Now()}
+		hook := Hook{ParseJSON(string(body)), request.RequestURI, request.Header, string(body), time.Now()}
 		r.mu.Lock()
 		r.hooks = append(r.hooks, hook)
 		answer := r.answer

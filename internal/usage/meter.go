@@ -3,6 +3,7 @@
 package usage
 
 import (
+	"cmp"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -58,12 +59,22 @@ func (t tally) hour() int64 { return t.last - t.last%hour }
 // Retired reports that the meter was idle and has been dropped.
 func (m *Meter) Retired() bool { return m.retired.Load() }
 
-// Take counts a call if the plan has room, and else says how long to wait. A refused call uses nothing up.
-func (m *Meter) Take(plan models.Plan, credentialID string, now time.Time) (Verdict, time.Duration) {
+// Allowance is what a caller is told of one limit: the quota, or the rate if that refused the call or there is no quota.
+type Allowance struct {
+	// Limit is 0 on a plan without limits.
+	Limit, Remaining int64
+	// Reset is the time until the whole limit is there again.
+	Reset time.Duration
+	// RetryAfter is set on a refusal.
+	RetryAfter time.Duration
+}
+
+// Take counts a call if the plan has room. A refused call uses nothing up.
+func (m *Meter) Take(plan models.Plan, credentialID string, now time.Time) (Verdict, Allowance) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.Retired() {
-		return Retired, 0
+		return Retired, Allowance{}
 	}
 	seconds := now.Unix()
 	m.lastUse = seconds
@@ -73,21 +84,18 @@ func (m *Meter) Take(plan models.Plan, credentialID string, now time.Time) (Verd
 			m.count.Month, m.count.MonthCalls = month, 0
 		}
 	}
-	used := m.count.DayCalls
-	if plan.QuotaPeriod == models.PerMonth {
-		used = m.count.MonthCalls
-	}
-	if plan.Quota > 0 && used >= plan.Quota {
-		_, end := plan.QuotaPeriod.Bounds(now)
-		return QuotaUsed, time.Unix(end, 0).Sub(now)
+	var allowance Allowance
+	if plan.Quota > 0 {
+		if allowance = m.quota(plan, now); allowance.RetryAfter > 0 {
+			return QuotaUsed, allowance
+		}
 	}
 	if plan.RateLimitPerSecond > 0 {
-		// A bucket that holds one second's worth of calls.
-		next := max(m.nextFree, now.UnixNano()) + int64(time.Second)/plan.RateLimitPerSecond
-		if over := time.Duration(next-now.UnixNano()) - time.Second; over > 0 {
-			return TooFast, over
+		rate := m.takeFromBucket(plan.RateLimitPerSecond, now)
+		if rate.RetryAfter > 0 {
+			return TooFast, rate
 		}
-		m.nextFree = next
+		allowance = cmp.Or(allowance, rate)
 	}
 	m.count.DayCalls++
 	m.count.MonthCalls++
@@ -96,7 +104,32 @@ func (m *Meter) Take(plan models.Plan, credentialID string, now time.Time) (Verd
 		m.queued = true
 		m.meters.enqueue(m)
 	}
-	return Counted, 0
+	return Counted, allowance
+}
+
+// quota is what remains after one more call.
+func (m *Meter) quota(plan models.Plan, now time.Time) Allowance {
+	used := m.count.DayCalls
+	if plan.QuotaPeriod == models.PerMonth {
+		used = m.count.MonthCalls
+	}
+	_, end := plan.QuotaPeriod.Bounds(now)
+	reset := time.Unix(end, 0).Sub(now)
+	if used >= plan.Quota {
+		return Allowance{Limit: plan.Quota, Reset: reset, RetryAfter: reset}
+	}
+	return Allowance{Limit: plan.Quota, Remaining: plan.Quota - used - 1, Reset: reset}
+}
+
+// takeFromBucket uses a bucket that holds one second's worth of calls.
+func (m *Meter) takeFromBucket(rate int64, now time.Time) Allowance {
+	cost, owed := time.Second/time.Duration(rate), time.Duration(max(m.nextFree-now.UnixNano(), 0))
+	room := time.Second - owed - cost
+	if room < 0 {
+		return Allowance{Limit: rate, Reset: owed, RetryAfter: -room}
+	}
+	m.nextFree = now.Add(owed + cost).UnixNano()
+	return Allowance{Limit: rate, Remaining: min(int64(room/cost), rate-1), Reset: owed + cost}
 }
 
 func (m *Meter) add(more tally) {
