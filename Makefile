@@ -13,7 +13,7 @@ IDENTITY := internal/portaltest/testdata/identity
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 BENCH ?= .
 
-.PHONY: run build install dist test golden crash bench lint typecheck generate check-generated
+.PHONY: run build install dist test golden crash bench bench-removal lint typecheck generate check-generated
 
 run: build
 	bin/portico serve --demo
@@ -40,6 +40,9 @@ crash:
 
 bench: $(HTMX)
 	go test ./cmd/portico-bench -v -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 90m
+
+bench-removal:
+	go test ./internal/provision -run '^$$' -bench Removal -benchtime 1x -timeout 30m
 
 lint: $(LINT)
 	$(LINT) run

@@ -23,6 +23,22 @@ type Credential struct {
 	Application  Application
 	Subscription *Subscription
 	Secrets      []CredentialSecret
+	Failures     []CredentialFailure
+}
+
+// CredentialFailure says why one gateway does not hold a credential.
+type CredentialFailure struct {
+	CredentialID string `gorm:"primaryKey"`
+	GatewayID    string `gorm:"primaryKey"`
+	Error        string
+}
+
+// SyncError is empty unless a gateway has refused the credential.
+func (c Credential) SyncError() string {
+	if len(c.Failures) == 0 {
+		return ""
+	}
+	return c.Failures[0].Error
 }
 
 // Expiry is the credential's own, or its subscription's if that comes first.

@@ -58,10 +58,14 @@ func mountGateways(r, admin web.Routes) {
 }
 
 func checked(prefix string, check provision.Check) templ.Component {
+	notices := []templ.Component{ui.Notice(ui.Bad, prefix+check.Message)}
 	if check.OK {
-		return ui.Notice(ui.Good, prefix+check.Message)
+		notices[0] = ui.Notice(ui.Good, prefix+check.Message)
 	}
-	return ui.Notice(ui.Bad, prefix+check.Message)
+	for _, warning := range check.Warnings {
+		notices = append(notices, ui.Notice(ui.Warn, warning))
+	}
+	return templ.Join(notices...)
 }
 
 func postedGateway(c *web.Context) provision.GatewayInput {

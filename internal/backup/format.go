@@ -27,11 +27,11 @@ var tables = []string{
 	"applications", "contact_points", "gateways",
 	"products", "product_tags", "product_grants", "product_notifications", "documents", "operations",
 	"subscriptions", "approvals", "holds", "credentials", "credential_secrets", "hourly_usage", "product_usage", "quota_counts",
-	"mail_templates", "deliveries", "delivery_attempts", "placements",
+	"mail_templates", "deliveries", "delivery_attempts", "placements", "credential_failures",
 }
 
 // addedIn is the schema version of each table that the first release did not have.
-var addedIn = map[string]int64{"retired_keys": 6, "second_factors": 6, "recovery_codes": 6}
+var addedIn = map[string]int64{"retired_keys": 6, "second_factors": 6, "recovery_codes": 6, "credential_failures": 7}
 
 type header struct {
 	Format      string    `json:"format"`

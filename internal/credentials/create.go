@@ -11,6 +11,8 @@ import (
 
 	"portico/internal/keyring"
 	"portico/internal/permit"
+	"portico/internal/provision"
+	"portico/internal/provision/gateway"
 	"portico/internal/store"
 	"portico/internal/tokens"
 	"portico/internal/wire"
@@ -88,7 +90,8 @@ func (s *Service) create(tx *store.Tx, credential models.Credential, login wire.
 		tx.AccessChanged(models.ScopeApplication, credential.ApplicationID)
 		return revealed, nil
 	}
-	return revealed, changed(tx, "create", credential, changes...)
+	tx.Log("credential.create", credential.ID, title(credential), changes...)
+	return revealed, provision.CredentialAdded(tx, credential.ApplicationID)
 }
 
 func duplicateError(err error, credential models.Credential) error {
@@ -107,6 +110,13 @@ func cleanLogin(login *wire.Login) error {
 	}
 	if len(login.Password) > 256 || !models.Storable(login.Password) || strings.ContainsFunc(login.Password, unicode.IsControl) {
 		return models.Invalid("password", "password cannot hold a control character or more than 256 bytes.")
+	}
+	const reference = "%s cannot start with $env:// or $secret://, which some gateways read as a reference to their own secrets."
+	if gateway.IsReference(login.Username) {
+		return models.Invalid("username", reference, "username")
+	}
+	if gateway.IsReference(login.Password) {
+		return models.Invalid("password", reference, "password")
 	}
 	return nil
 }

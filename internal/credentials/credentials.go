@@ -34,7 +34,7 @@ type Filter struct {
 }
 
 func withContext(db *gorm.DB) *gorm.DB {
-	return db.Preload("Application").Preload("Subscription.Product").Preload("Secrets")
+	return db.Preload("Application").Preload("Subscription.Product").Preload("Secrets").Preload("Failures")
 }
 
 var listing = store.Listing{

@@ -64,7 +64,7 @@ func (s *Service) CreateJWT(ctx context.Context, actor models.Actor, subscriptio
 		if revealed, err = s.createByHand(tx, credential, wire.Login{}); err != nil {
 			return revealed, err
 		}
-		return revealed, provision.Changed(tx, models.ScopeApplication, sub.ApplicationID)
+		return revealed, provision.CredentialAdded(tx, sub.ApplicationID)
 	})
 }
 

@@ -4,10 +4,10 @@ package jobs
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"log/slog"
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/riverqueue/river"
@@ -16,24 +16,24 @@ import (
 	"github.com/riverqueue/river/rivermigrate"
 )
 
-// Queue keeps one kind of work from holding up another.
-type Queue string
-
-const (
-	Mail     Queue = "mail"
-	Webhooks Queue = "webhooks"
-	Gateways Queue = "gateways"
-	Upkeep   Queue = "upkeep"
-)
-
-// Queues lists every queue.
-var Queues = []Queue{Mail, Webhooks, Gateways, Upkeep}
-
 // Job is the arguments of one job. They are stored as JSON and hold no secret.
 type Job interface {
 	Kind() string
 	Queue() Queue
 }
+
+// Priority orders the jobs of one queue, the lowest first.
+type Priority int
+
+const (
+	Urgent Priority = iota + 1
+	Soon
+	Routine
+	Idle
+)
+
+// Prioritised is a Job that may be less than Urgent.
+type Prioritised interface{ Priority() Priority }
 
 // Runner enqueues jobs and, once started, works them.
 type Runner struct {
@@ -43,11 +43,15 @@ type Runner struct {
 	workers  *river.Workers
 	client   *river.Client[*sql.Tx]
 	log      *slog.Logger
+
+	widths       map[Queue]Width
+	stopDispatch func()
 }
 
 // New starts nothing. The timeout bounds one run of a job.
 func New(reader, writer *sql.DB, postgres bool, timeout time.Duration, log *slog.Logger) (*Runner, error) {
 	r := &Runner{reader: reader, postgres: postgres, driver: &peeking{Driver: riversqlite.New(writer)}, workers: river.NewWorkers(), log: slog.New(warningsOnly{log.Handler()})}
+	r.widths, r.stopDispatch = map[Queue]Width{}, func() {}
 	if postgres {
 		r.driver.Driver = riverdatabasesql.New(writer)
 	}
@@ -57,15 +61,15 @@ func New(reader, writer *sql.DB, postgres bool, timeout time.Duration, log *slog
 		Workers: r.workers,
 		Queues: map[string]river.QueueConfig{
 			string(Mail):     {MaxWorkers: 8},
-			string(Webhooks): {MaxWorkers: 200},
-			string(Gateways): {MaxWorkers: 100},
+			string(Webhooks): {MaxWorkers: 16},
+			string(Gateways): {MaxWorkers: 4},
 			string(Upkeep):   {MaxWorkers: 2},
 		},
 		// A restore enqueues jobs without having their workers.
 		SkipUnknownJobCheck:  true,
 		PollOnly:             true,
-		FetchCooldown:        20 * time.Millisecond,
-		FetchPollInterval:    100 * time.Millisecond,
+		FetchCooldown:        5 * time.Millisecond,
+		FetchPollInterval:    pollEvery,
 		JobTimeout:           timeout,
 		RescueStuckJobsAfter: timeout + 5*time.Second,
 		SoftStopTimeout:      3 * time.Second,
@@ -93,6 +97,9 @@ func (r *Runner) Insert(ctx context.Context, tx *sql.Tx, jobs []Job) error {
 		params := make([]river.InsertManyParams, len(some))
 		for i, job := range some {
 			params[i] = river.InsertManyParams{Args: job, InsertOpts: &river.InsertOpts{Queue: string(job.Queue())}}
+			if job, ok := job.(Prioritised); ok {
+				params[i].InsertOpts.Priority = int(job.Priority())
+			}
 		}
 		if _, err := r.client.InsertManyFastTx(ctx, tx, params); err != nil {
 			return err
@@ -106,11 +113,24 @@ func (r *Runner) Start(ctx context.Context) error {
 	if err := r.driver.prepare(ctx, r.reader, r.postgres); err != nil {
 		return err
 	}
-	return r.client.Start(ctx)
+	if err := r.client.Start(ctx); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	var dispatching sync.WaitGroup
+	dispatching.Go(func() { r.dispatch(ctx) })
+	r.stopDispatch = func() {
+		cancel()
+		dispatching.Wait()
+	}
+	return nil
 }
 
 // Stop gives running jobs a moment, then puts them back for the next start.
-func (r *Runner) Stop(ctx context.Context) error { return r.client.Stop(ctx) }
+func (r *Runner) Stop(ctx context.Context) error {
+	r.stopDispatch()
+	return r.client.Stop(ctx)
+}
 
 // Handle registers the function that works one kind of job. Jobs run at least once.
 func Handle[T Job](r *Runner, work func(context.Context, T) error) {
@@ -133,14 +153,7 @@ type worker[T Job] struct {
 	work func(context.Context, T) error
 }
 
-func (w *worker[T]) Work(ctx context.Context, job *river.Job[T]) error {
-	err := w.work(ctx, job.Args)
-	if errors.Is(err, ErrBusy) {
-		// The longer a job has waited the less often it asks, so a stuck backlog stays cheap.
-		return Again(jitter(min(max(time.Since(job.CreatedAt)/4, 400*time.Millisecond), 30*time.Second)))
-	}
-	return err
-}
+func (w *worker[T]) Work(ctx context.Context, job *river.Job[T]) error { return w.work(ctx, job.Args) }
 
 func (w *worker[T]) NextRetry(job *river.Job[T]) time.Time {
 	return time.Now().Add(Backoff(job.Attempt, time.Second/2))

@@ -12,7 +12,7 @@ import (
 // its own statement would keep an idle process at a tenth of a core.
 type peeking struct {
 	riverdriver.Driver[*sql.Tx]
-	due *sql.Stmt
+	due, nextQueue *sql.Stmt
 }
 
 func (p *peeking) prepare(ctx context.Context, reader *sql.DB, postgres bool) (err error) {
@@ -21,6 +21,10 @@ func (p *peeking) prepare(ctx context.Context, reader *sql.DB, postgres bool) (e
 		now = "now()"
 	}
 	p.due, err = reader.PrepareContext(ctx, "SELECT EXISTS (SELECT 1 FROM river_job WHERE state = 'available' AND queue = $1 AND scheduled_at <= "+now+")")
+	if err != nil {
+		return err
+	}
+	p.nextQueue, err = reader.PrepareContext(ctx, "SELECT min(queue) FROM river_job WHERE state = 'available' AND queue > $1")
 	return err
 }
 

@@ -16,14 +16,16 @@ type Backlog struct {
 
 const unfinished = `state IN ('available', 'running', 'retryable', 'scheduled')`
 
-// ReadBacklog takes any pool that can read.
+const ofKind = `queue LIKE $1 || '%'`
+
+// ReadBacklog counts the queues of all destinations together. It takes any pool that can read.
 func ReadBacklog(ctx context.Context, db *sql.DB, queue Queue) (backlog Backlog, err error) {
-	err = db.QueryRowContext(ctx, `SELECT count(*) FROM river_job WHERE queue = $1 AND `+unfinished, queue).Scan(&backlog.Depth)
+	err = db.QueryRowContext(ctx, `SELECT count(*) FROM river_job WHERE `+ofKind+` AND `+unfinished, queue).Scan(&backlog.Depth)
 	if err != nil {
 		return backlog, err
 	}
 	var due time.Time
-	err = db.QueryRowContext(ctx, `SELECT scheduled_at FROM river_job WHERE queue = $1 AND state = 'available' ORDER BY scheduled_at LIMIT 1`, queue).Scan(&due)
+	err = db.QueryRowContext(ctx, `SELECT scheduled_at FROM river_job WHERE `+ofKind+` AND state = 'available' ORDER BY scheduled_at LIMIT 1`, queue).Scan(&due)
 	if errors.Is(err, sql.ErrNoRows) {
 		return backlog, nil
 	}
@@ -33,9 +35,10 @@ func ReadBacklog(ctx context.Context, db *sql.DB, queue Queue) (backlog Backlog,
 
 // Stored is an unfinished job in a form that does not depend on the database.
 type Stored struct {
-	StoredKind  string `json:"kind"`
-	StoredQueue Queue  `json:"queue"`
-	Args        string `json:"args"`
+	StoredKind     string   `json:"kind"`
+	StoredQueue    Queue    `json:"queue"`
+	Args           string   `json:"args"`
+	StoredPriority Priority `json:"priority,omitempty"`
 }
 
 // ReadUnfinished passes every unfinished job to visit, oldest first.
@@ -44,14 +47,14 @@ func ReadUnfinished(ctx context.Context, tx *sql.Tx, postgres bool, visit func(S
 	if postgres {
 		args = "args::text"
 	}
-	rows, err := tx.QueryContext(ctx, `SELECT kind, queue, `+args+` FROM river_job WHERE `+unfinished+` ORDER BY id`)
+	rows, err := tx.QueryContext(ctx, `SELECT kind, queue, priority, `+args+` FROM river_job WHERE `+unfinished+` ORDER BY id`)
 	if err != nil {
 		return err
 	}
 	defer rows.Close()
 	for rows.Next() {
 		var job Stored
-		if err := rows.Scan(&job.StoredKind, &job.StoredQueue, &job.Args); err != nil {
+		if err := rows.Scan(&job.StoredKind, &job.StoredQueue, &job.StoredPriority, &job.Args); err != nil {
 			return err
 		}
 		if err := visit(job); err != nil {
@@ -68,4 +71,5 @@ type restored struct{ stored Stored }
 
 func (r restored) Kind() string                 { return r.stored.StoredKind }
 func (r restored) Queue() Queue                 { return r.stored.StoredQueue }
+func (r restored) Priority() Priority           { return r.stored.StoredPriority }
 func (r restored) MarshalJSON() ([]byte, error) { return []byte(r.stored.Args), nil }

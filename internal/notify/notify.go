@@ -32,7 +32,6 @@ type Service struct {
 	Config
 	store  *store.Store
 	client *outbound.Client
-	lanes  jobs.Lanes
 	// Observe is told the result of each attempt.
 	Observe func(channel models.Channel, delivered bool)
 }
@@ -42,6 +41,7 @@ func New(db *store.Store, client *outbound.Client, config Config) *Service {
 	s := &Service{Config: config, store: db, client: client, Observe: func(models.Channel, bool) {}}
 	jobs.Handle(db.Jobs, s.workMail)
 	jobs.Handle(db.Jobs, s.workWebhook)
+	db.Jobs.PerDestination(jobs.Webhooks, jobs.Fixed(callsPerReceiver))
 	return s
 }
 
@@ -84,8 +84,8 @@ type webhookJob struct {
 	ContactPointID string `json:"contact_point_id"`
 }
 
-func (webhookJob) Kind() string      { return "webhook" }
-func (webhookJob) Queue() jobs.Queue { return jobs.Webhooks }
+func (webhookJob) Kind() string          { return "webhook" }
+func (job webhookJob) Queue() jobs.Queue { return jobs.Webhooks.For(job.ContactPointID) }
 
 // outbox collects the deliveries of one event.
 type outbox struct {

@@ -37,9 +37,7 @@ func (s *Service) workMail(ctx context.Context, job mailJob) error {
 }
 
 func (s *Service) workWebhook(ctx context.Context, job webhookJob) error {
-	return s.lanes.Run(ctx, job.ContactPointID, callsPerReceiver, func() error {
-		return s.attempt(ctx, job.DeliveryID, s.sendWebhook)
-	})
+	return s.attempt(ctx, job.DeliveryID, s.sendWebhook)
 }
 
 // attempt sends once and records it. An error from send is Portico's own and costs the delivery no attempt.

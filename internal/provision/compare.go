@@ -2,7 +2,7 @@ package provision
 
 import (
 	"context"
-	"maps"
+	"errors"
 	"slices"
 	"strings"
 
@@ -14,13 +14,13 @@ import (
 	"portico/models"
 )
 
-// compareJob looks for drift: it has every application pushed again that is on the gateway or should be.
+// compareJob looks for drift: it has every application reviewed that is on the gateway or should be.
 type compareJob struct {
 	GatewayID string `json:"gateway_id"`
 }
 
-func (compareJob) Kind() string      { return "compare" }
-func (compareJob) Queue() jobs.Queue { return jobs.Gateways }
+func (compareJob) Kind() string          { return "compare" }
+func (job compareJob) Queue() jobs.Queue { return jobs.Comparisons.For(job.GatewayID) }
 
 // Compare starts a comparison now.
 func (s *Service) Compare(ctx context.Context, actor models.Actor, id string) (models.Gateway, error) {
@@ -52,11 +52,7 @@ func startComparison(tx *store.Tx, g *models.Gateway) error {
 }
 
 func (s *Service) workCompare(ctx context.Context, job compareJob) error {
-	g, found, err := store.Maybe[models.Gateway](s.store.Read(ctx).Where("id = ?", job.GatewayID))
-	if err != nil || !found {
-		return err
-	}
-	adapter, err := s.adapter(g)
+	g, adapter, err := s.adapterOf(ctx, job.GatewayID)
 	inventory, readable := adapter.(gateway.Inventory)
 	if err != nil || !readable {
 		return err
@@ -65,27 +61,35 @@ func (s *Service) workCompare(ctx context.Context, job compareJob) error {
 	defer cancel()
 	holdings, failure := inventory.Holdings(limited)
 	if failure != nil {
-		return s.store.Record(ctx, func(tx *store.Tx) error { return tx.Model(&g).Update("compare_error", failure.Error()).Error })
+		return s.abandonComparison(ctx, g, failure)
 	}
 	var placed []string
 	if err := s.store.Read(ctx).Model(&models.Placement{}).Where("gateway_id = ?", g.ID).Distinct().Pluck("application_id", &placed).Error; err != nil {
 		return err
 	}
 	targets := map[string][]string{}
+	for _, id := range placed {
+		targets[id] = nil
+	}
 	for _, holding := range holdings {
 		targets[holding.ApplicationID] = append(targets[holding.ApplicationID], holding.Target)
 	}
-	ids := slices.Compact(slices.Sorted(slices.Values(slices.AppendSeq(placed, maps.Keys(targets)))))
-	for some := range slices.Chunk(ids, batch) {
-		err := s.store.Record(ctx, func(tx *store.Tx) error {
-			for _, id := range some {
-				tx.Enqueue(pushJob{GatewayID: g.ID, ApplicationID: id, Repair: true, Found: strings.Join(targets[id], " ")})
-			}
-			return nil
-		})
-		if err != nil {
-			return err
-		}
+	// In a map's random order: a comparison that the next one cuts short leaves out others each time.
+	var lines []string
+	for id, found := range targets {
+		lines = append(lines, id+" "+strings.Join(found, " "))
 	}
-	return nil
+	return s.store.Record(ctx, func(tx *store.Tx) error {
+		for some := range slices.Chunk(lines, applicationsPerReview) {
+			tx.Enqueue(reviewJob{GatewayID: g.ID, Started: g.ComparedAt.Unix(), Applications: strings.Join(some, "\n")})
+		}
+		return nil
+	})
+}
+
+func (s *Service) abandonComparison(ctx context.Context, g models.Gateway, failure error) error {
+	if errors.Is(ctx.Err(), context.Canceled) {
+		return ctx.Err()
+	}
+	return s.store.Record(ctx, func(tx *store.Tx) error { return tx.Model(&g).Update("compare_error", failure.Error()).Error })
 }

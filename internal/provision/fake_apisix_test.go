@@ -1,6 +1,7 @@
 package provision_test
 
 import (
+	"cmp"
 	"maps"
 	"net/http"
 	"regexp"
@@ -12,14 +13,16 @@ import (
 	pt "portico/internal/portaltest"
 )
 
-// fakeAPISIX follows apisix/admin and apisix/schema_def.lua, with the user names of releases before 3.13.
+// fakeAPISIX follows apisix/admin and apisix/schema_def.lua, as of release 3.11, which has the most flaws.
 type fakeAPISIX struct {
 	// objects are by their path: "routes/ID", "consumers/NAME/credentials/ID".
 	objects map[string]pt.J
+	// cached is each credential's consumer as it was when the credential was last written, which is all that the proxy sees of its limit.
+	cached map[string]pt.J
 }
 
-func newFakeAPISIX(t *testing.T) *fake {
-	a := &fakeAPISIX{objects: map[string]pt.J{}}
+func newFakeAPISIX(t testing.TB) *fake {
+	a := &fakeAPISIX{objects: map[string]pt.J{}, cached: map[string]pt.J{}}
 	return newFake(t, a.admin, a.proxy)
 }
 
@@ -38,7 +41,9 @@ func (a *fakeAPISIX) admin(r *http.Request, path []string, body pt.J) (int, any)
 	if len(path) < 3 || path[0] != "apisix" || path[1] != "admin" {
 		return 404, pt.J{"error_msg": "404 Route Not Found"}
 	}
-	if r.Header.Get("X-API-KEY") != gatewayToken {
+	if token := r.Header.Get("X-API-KEY"); token == readOnlyToken && r.Method != http.MethodGet {
+		return 401, pt.J{"error_msg": "failed to check token", "description": "invalid method for role viewer"}
+	} else if token != gatewayToken && token != readOnlyToken {
 		return 401, pt.J{"error_msg": "failed to check token"}
 	}
 	path = path[2:]
@@ -55,21 +60,43 @@ func (a *fakeAPISIX) admin(r *http.Request, path []string, body pt.J) (int, any)
 		plugins := maps.Clone(object(patched["plugins"]))
 		plugins[path[3]], patched["plugins"] = map[string]any(body), map[string]any(plugins)
 		return a.put(path[:2], patched)
+	case r.Method == http.MethodPatch && len(path) == 3 && a.objects[path[0]+"/"+path[1]] != nil:
+		patched := maps.Clone(a.objects[path[0]+"/"+path[1]])
+		patched[path[2]] = map[string]any(body)
+		return a.put(path[:2], patched)
 	case a.objects[key] == nil:
 		return 404, apisixNotFound
 	case r.Method == http.MethodDelete:
 		maps.DeleteFunc(a.objects, func(other string, _ pt.J) bool { return other == key || strings.HasPrefix(other, key+"/") })
 		return 200, pt.J{"deleted": "1", "key": "/apisix/" + key}
 	}
-	return 200, pt.J{"key": "/apisix/" + key, "value": a.objects[key]}
+	return 200, pt.J{"key": "/apisix/" + key, "value": withSecret(a.objects[key], decrypt)}
+}
+
+// Every write encrypts a secret, whether or not it was encrypted already, and every read decrypts it once.
+func encrypt(secret string) string { return "encrypted:" + secret }
+func decrypt(secret string) string { return strings.TrimPrefix(secret, "encrypted:") }
+
+func withSecret(stored pt.J, change func(string) string) pt.J {
+	if object(stored["plugins"])["csrf"] == nil {
+		return stored
+	}
+	plugins, changed := maps.Clone(object(stored["plugins"])), maps.Clone(stored)
+	plugins["csrf"], changed["plugins"] = map[string]any{"key": change(stored.S("plugins.csrf.key"))}, map[string]any(plugins)
+	return changed
 }
 
 func (a *fakeAPISIX) list(r *http.Request, collection string) (int, any) {
-	var list []pt.J
-	for _, key := range slices.Sorted(maps.Keys(a.objects)) {
+	var keys []string
+	for key := range a.objects {
 		if id, inside := strings.CutPrefix(key, collection+"/"); inside && !strings.Contains(id, "/") {
-			list = append(list, pt.J{"key": "/apisix/" + key, "value": a.objects[key]})
+			keys = append(keys, key)
 		}
+	}
+	slices.Sort(keys)
+	var list []pt.J
+	for _, key := range keys {
+		list = append(list, pt.J{"key": "/apisix/" + key, "value": withSecret(a.objects[key], decrypt)})
 	}
 	total := len(list)
 	page, _ := strconv.Atoi(r.URL.Query().Get("page"))
@@ -96,11 +123,7 @@ func (a *fakeAPISIX) put(path []string, body pt.J) (int, any) {
 		if fields = []string{"plugins", "labels", "desc"}; len(plugins) > 1 || !apisixID.MatchString(path[3]) {
 			return invalid("a credential has one plugin and a short id")
 		}
-		for other, held := range a.objects {
-			if other != key && strings.Contains(other, "/credentials/") && identity(held) == identity(body) {
-				return invalid("duplicate key")
-			}
-		}
+		a.cached[key] = a.objects["consumers/"+path[1]]
 	case path[0] == "consumers":
 		if fields = []string{"username", "plugins", "labels", "desc", "group_id"}; !apisixUsername.MatchString(path[1]) {
 			return invalid("username does not match its pattern")
@@ -124,33 +147,51 @@ func (a *fakeAPISIX) put(path []string, body pt.J) (int, any) {
 	}
 	status := map[bool]int{true: 201, false: 200}[a.objects[key] == nil]
 	body["id"], body["create_time"], a.objects[key] = path[len(path)-1], 1, body
+	a.objects[key] = withSecret(body, encrypt)
 	return status, pt.J{"key": "/apisix/" + key, "value": body}
 }
 
-func identity(credential pt.J) string {
-	return credential.S("plugins.key-auth.key") + ":" + credential.S("plugins.basic-auth.username")
+// holder returns the path of the consumer or credential that a call proves. Of two with one name, the later wins.
+func (a *fakeAPISIX) holder(r *http.Request) (kind, path string) {
+	user, password, basic := r.BasicAuth()
+	password, _, _ = strings.Cut(password, ":")
+	user, password = strings.Join(strings.Fields(user), ""), strings.Join(strings.Fields(password), "")
+	for _, key := range slices.Sorted(maps.Keys(a.objects)) {
+		held := a.objects[key]
+		if basic && held.S("plugins.basic-auth.username") == user {
+			kind, path = "basic-auth", key
+		} else if !basic && r.Header.Get("apikey") != "" && held.S("plugins.key-auth.key") == r.Header.Get("apikey") {
+			kind, path = "key-auth", key
+		}
+	}
+	if stored := a.objects[path].S("plugins.basic-auth.password"); strings.Replace(stored, "$env://HOME", "/root", 1) != password {
+		return "", ""
+	}
+	return kind, path
 }
 
+// proxy answers an allowed call with the rate limit that holds for it, and the counter that it uses.
 func (a *fakeAPISIX) proxy(r *http.Request, path []string, _ pt.J) (int, any) {
-	route := a.objects[strings.Join(path, "/")]
-	if route == nil {
-		route = a.objects["routes/"+path[0]]
+	route := a.objects["routes/"+path[0]]
+	kind, credential := a.holder(r)
+	if route == nil || credential == "" {
+		return 401, nil
 	}
-	user, password, _ := r.BasicAuth()
-	for key, held := range a.objects {
-		kind := map[bool]string{true: "key-auth", false: "basic-auth"}[user == ""]
-		if identity(held) != r.Header.Get("apikey")+":"+user || held.S("plugins.basic-auth.password") != password || object(route["plugins"])[kind] == nil {
-			continue
-		}
-		name := strings.Split(key, "/")[1]
-		restriction := object(object(a.objects["consumers/"+name]["plugins"])["consumer-restriction"])
-		if restriction == nil {
-			restriction = object(object(route["plugins"])["consumer-restriction"])
-		}
-		if restriction != nil && (slices.Contains(texts(restriction["blacklist"]), name) || !slices.Contains(texts(restriction["whitelist"]), name)) {
-			return 403, nil
-		}
-		return 200, nil
+	name := strings.Split(credential, "/")[1]
+	consumer, plugins := a.objects["consumers/"+name], pt.J{}
+	for _, layer := range []pt.J{a.objects["services/"+route.S("service_id")], a.objects["plugin_configs/"+route.S("plugin_config_id")], route} {
+		maps.Copy(plugins, object(layer["plugins"]))
 	}
-	return 401, nil
+	if plugins[kind] == nil {
+		return 401, nil
+	}
+	maps.Copy(plugins, object(a.objects["consumer_groups/"+consumer.S("group_id")]["plugins"]))
+	maps.Copy(plugins, object(consumer["plugins"]))
+	restriction := object(plugins["consumer-restriction"])
+	if slices.Contains(texts(restriction["blacklist"]), name) || (restriction["whitelist"] != nil && !slices.Contains(texts(restriction["whitelist"]), name)) {
+		return 403, nil
+	}
+	limit := object(object(a.cached[credential]["plugins"])["limit-count"])
+	key := strings.NewReplacer("$consumer_name", name, "$route_id", path[0], "$service_id", route.S("service_id")).Replace(limit.S("key"))
+	return 200, pt.J{"limit": limit["count"], "counter": cmp.Or(limit.S("group"), path[0]) + ":" + key}
 }

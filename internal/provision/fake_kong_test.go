@@ -15,7 +15,7 @@ import (
 // fakeKong follows kong/api/endpoints.lua and the schemas of the key-auth, basic-auth and acl plugins.
 type fakeKong struct{ tables map[string][]pt.J }
 
-func newFakeKong(t *testing.T) *fake {
+func newFakeKong(t testing.TB) *fake {
 	k := &fakeKong{tables: map[string][]pt.J{}}
 	return newFake(t, k.admin, k.proxy)
 }
@@ -43,7 +43,9 @@ func (k *fakeKong) find(table, segment string, belongs func(pt.J) bool) int {
 }
 
 func (k *fakeKong) admin(r *http.Request, path []string, body pt.J) (int, any) {
-	if r.Header.Get("Kong-Admin-Token") != gatewayToken {
+	if token := r.Header.Get("Kong-Admin-Token"); token == readOnlyToken && r.Method != http.MethodGet {
+		return kongError(405, "operation unsupported", "cannot remove 'consumers' entities when not using a database")
+	} else if token != gatewayToken && token != readOnlyToken {
 		return 401, pt.J{"message": "Invalid credentials. Token or User credentials required"}
 	}
 	parentField, parentID, belongs := "", "", func(pt.J) bool { return true }
@@ -130,7 +132,7 @@ func (k *fakeKong) put(table, segment string, i int, body pt.J) (int, any) {
 		case "acls":
 			return e.S("consumer.id") + e.S("group")
 		case "plugins":
-			return e.S("name") + e.S("consumer.id") + e.S("service.id")
+			return e.S("name") + e.S("consumer.id") + e.S("service.id") + e.S("route.id")
 		}
 		return e.S(kongKeys[table])
 	}
@@ -154,9 +156,16 @@ func (k *fakeKong) proxy(r *http.Request, path []string, _ pt.J) (int, any) {
 		}
 		return nil
 	}
-	service := find("services", func(e pt.J) bool { return e.S("name") == path[0] })
+	route := find("routes", func(e pt.J) bool { return e.S("name") == path[0] })
+	if route == nil {
+		return 404, nil
+	}
+	// A route's plugin takes the place of its service's.
 	plugin := func(name string) pt.J {
-		return find("plugins", func(e pt.J) bool { return e.S("name") == name && e.S("service.id") == service.ID() })
+		if own := find("plugins", func(e pt.J) bool { return e.S("name") == name && e.S("route.id") == route.ID() }); own != nil {
+			return own
+		}
+		return find("plugins", func(e pt.J) bool { return e.S("name") == name && e.S("service.id") == route.S("service.id") })
 	}
 	user, password, _ := r.BasicAuth()
 	kind := map[bool]string{true: "key-auth", false: "basic-auth"}[user == ""]

@@ -7,12 +7,18 @@ import (
 	"net/http/httptest"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	pt "portico/internal/portaltest"
 )
 
-const gatewayToken = "the-gateway's-admin-token"
+const (
+	gatewayToken = "the-gateway's-admin-token"
+	// readOnlyToken is a viewer's on APISIX. With it Kong acts as it does without a database.
+	readOnlyToken = "a-token-that-only-reads"
+)
 
 type fault int
 
@@ -31,15 +37,23 @@ type fake struct {
 	mu     sync.Mutex
 	calls  int
 	faults func(call int) fault
+	// writes counts the calls other than GET. latency is added to every call of the Admin API.
+	writes, latency atomic.Int64
 }
 
 type handler func(r *http.Request, path []string, body pt.J) (int, any)
 
-func newFake(t *testing.T, admin, proxy handler) *fake {
+func newFake(t testing.TB, admin, proxy handler) *fake {
 	f, ended := &fake{}, make(chan struct{})
 	f.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		raw, _ := io.ReadAll(r.Body)
 		path, handle, injected := strings.Split(strings.Trim(r.URL.Path, "/"), "/"), admin, noFault
+		if path[0] != "proxy" {
+			time.Sleep(time.Duration(f.latency.Load()))
+		}
+		if r.Method != http.MethodGet {
+			f.writes.Add(1)
+		}
 		f.mu.Lock()
 		if path[0] == "proxy" {
 			handle, path = proxy, path[1:]
@@ -100,7 +114,7 @@ func texts(value any) (list []string) {
 }
 
 // newFakePipeline allows what its latest message for a pair says.
-func newFakePipeline(t *testing.T) *fake {
+func newFakePipeline(t testing.TB) *fake {
 	latest := map[string]pt.J{}
 	return newFake(t, func(r *http.Request, _ []string, body pt.J) (int, any) {
 		if r.Header.Get("Authorization") != "Bearer "+gatewayToken || r.Header.Get("Webhook-Signature") == "" {

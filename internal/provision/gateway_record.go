@@ -8,8 +8,6 @@ import (
 	"gorm.io/gorm"
 
 	"portico/internal/outbound"
-	"portico/internal/permit"
-	"portico/internal/provision/gateway"
 	"portico/internal/store"
 	"portico/internal/wire"
 	"portico/models"
@@ -157,57 +155,4 @@ func (s *Service) DeleteGateway(ctx context.Context, actor models.Actor, id stri
 		tx.Log("gateway.delete", id, g.Name)
 		return tx.Delete(&g).Error
 	})
-}
-
-// Check is the result of asking a gateway something.
-type Check struct {
-	OK      bool   `json:"ok"`
-	Message string `json:"message"`
-}
-
-func newCheck(failure error, success string) Check {
-	if failure != nil {
-		return Check{Message: failure.Error()}
-	}
-	return Check{OK: true, Message: success}
-}
-
-// TestConnection asks whether the gateway answers and accepts the token.
-func (s *Service) TestConnection(ctx context.Context, actor models.Actor, id string) (Check, error) {
-	g, err := s.Gateway(ctx, actor, id)
-	if err != nil {
-		return Check{}, err
-	}
-	adapter, err := s.adapter(g)
-	if err != nil {
-		return Check{}, err
-	}
-	return newCheck(adapter.Ping(ctx), "The gateway answers and accepts Portico."), nil
-}
-
-// CheckBinding asks whether a product's route or service is set up to enforce access.
-func (s *Service) CheckBinding(ctx context.Context, actor models.Actor, productID string) (Check, error) {
-	if err := actor.NeedAdmin(); err != nil {
-		return Check{}, err
-	}
-	product, err := store.One[models.Product](permit.Products(s.store.Read(ctx), actor).Where("id = ?", productID), "Product")
-	if err != nil {
-		return Check{}, err
-	}
-	if product.GatewayID == nil {
-		return Check{}, models.Conflict("The product is not bound to a gateway.")
-	}
-	g, err := s.Gateway(ctx, actor, *product.GatewayID)
-	if err != nil {
-		return Check{}, err
-	}
-	adapter, err := s.adapter(g)
-	if err != nil {
-		return Check{}, err
-	}
-	success := "The target exists and lets only subscribers in."
-	if g.Type == models.GatewayPipeline {
-		success = "The pipeline answers. What it enforces is up to the pipeline."
-	}
-	return newCheck(adapter.CheckTarget(ctx, gateway.Target{Name: product.GatewayTarget, Auth: product.Auth}), success), nil
 }

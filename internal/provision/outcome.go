@@ -3,6 +3,7 @@ package provision
 import (
 	"cmp"
 	"context"
+	"errors"
 	"strings"
 
 	"gorm.io/gorm"
@@ -18,24 +19,34 @@ import (
 // result is what a push came to for one placement. The zero value means done.
 type result struct {
 	problem  string
-	final    bool
+	cause    gateway.Cause
 	deferred bool
 }
 
-func finalFailure(problem string) result { return result{problem: problem, final: true} }
+// resultOf is for one grant of a push, which may have failed as a whole.
+func resultOf(report gateway.Report, grant int, failure error) result {
+	if failure == nil && report.Outcomes[grant].Failure == nil {
+		return result{deferred: report.Outcomes[grant].Deferred}
+	}
+	if failure == nil {
+		failure = report.Outcomes[grant].Failure
+	}
+	r := result{problem: failure.Error()}
+	if known, ok := errors.AsType[*gateway.Failure](failure); ok {
+		r.cause = known.Cause
+	}
+	return r
+}
+
+// contradicts reports that a comparison found otherwise than what is on record.
+func (r result) contradicts(placement models.Placement) bool {
+	return (r.problem == "") == (placement.State == models.PlacementFailed)
+}
 
 // record stores a push's outcomes. It returns the fewest failures among the placements that get another try, or 0.
 func (s *Service) record(tx *store.Tx, job pushJob, p plan, report gateway.Report, failure error) (retryAfter int, err error) {
 	for i, placements := range p.placements {
-		var r result
-		switch {
-		case failure != nil:
-			r.problem = failure.Error()
-		case report.Outcomes[i].Failure != nil:
-			r.problem = report.Outcomes[i].Failure.Error()
-		default:
-			r.deferred = report.Outcomes[i].Deferred
-		}
+		r := resultOf(report, i, failure)
 		for n, planned := range placements {
 			// Only the newest placement has the callback; those it replaced are settled by the handover.
 			r.deferred = r.deferred && n == 0
@@ -48,11 +59,35 @@ func (s *Service) record(tx *store.Tx, job pushJob, p plan, report gateway.Repor
 			}
 		}
 	}
+	if failure == nil {
+		if err := recordRefusals(tx, job, report.Refused); err != nil {
+			return 0, err
+		}
+	}
 	if job.Repair && report.Changed {
 		tx.Log("gateway.repair", job.GatewayID, cmp.Or(p.state.Application.Name, job.ApplicationID))
 		err = tx.Model(&models.Gateway{ID: job.GatewayID}).Update("repairs", gorm.Expr("repairs + 1")).Error
 	}
 	return retryAfter, err
+}
+
+// recordRefusals replaces what is known of the application's credentials on this gateway.
+func recordRefusals(tx *store.Tx, job pushJob, refused []gateway.Refused) error {
+	err := tx.Where("gateway_id = ? AND credential_id IN (SELECT id FROM credentials WHERE application_id = ?)", job.GatewayID, job.ApplicationID).
+		Delete(&models.CredentialFailure{}).Error
+	if err != nil {
+		return err
+	}
+	for _, r := range refused {
+		// The credential, or the gateway, may have been deleted during the push.
+		err := tx.Exec(`INSERT INTO credential_failures (credential_id, gateway_id, error)
+			SELECT c.id, g.id, CAST(? AS TEXT) FROM credentials c, gateways g WHERE c.id = ? AND g.id = ? ON CONFLICT DO NOTHING`,
+			r.Failure.Error(), r.CredentialID, job.GatewayID).Error
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (s *Service) recordOne(tx *store.Tx, job pushJob, planned models.Placement, r result, reached bool) (failures int, err error) {
@@ -63,9 +98,8 @@ func (s *Service) recordOne(tx *store.Tx, job pushJob, planned models.Placement,
 		return 0, err
 	}
 	if placement.State != models.PlacementPending {
-		// A comparison that disagrees with what is on record sends the placement round again.
-		if job.Repair && reached && (r.problem == "") == (placement.State == models.PlacementFailed) {
-			return 0, s.resync(tx, placement.SubscriptionID)
+		if job.Repair && reached && r.contradicts(placement) {
+			return 0, s.resync(tx, placement.SubscriptionID, false)
 		}
 		return 0, nil
 	}
@@ -77,12 +111,12 @@ func (s *Service) recordOne(tx *store.Tx, job pushJob, planned models.Placement,
 	return 0, s.conclude(tx, placement, r)
 }
 
-func (s *Service) resync(tx *store.Tx, subscriptionID string) error {
+func (s *Service) resync(tx *store.Tx, subscriptionID string, mayRemove bool) error {
 	sub, err := store.One[models.Subscription](tx.Preload("Product").Where("id = ?", subscriptionID), "Subscription")
 	if err != nil {
 		return err
 	}
-	return markUpdated(tx, sub)
+	return markUpdated(tx, sub, mayRemove)
 }
 
 func keyed(db *gorm.DB, p models.Placement) *gorm.DB {
@@ -97,9 +131,9 @@ func (s *Service) conclude(tx *store.Tx, placement models.Placement, r result) (
 		return savePlacement(tx, placement)
 	case r.problem != "":
 		placement.State, placement.Error, placement.PushDigest, placement.DueAt = models.PlacementFailed, models.Excerpt(r.problem, 1000), nil, placement.ChangesAt
-		// A gateway that may still hold something it should not is never given up on.
-		if !placement.Access || placement.MayHold {
-			placement.DueAt = new(tx.Now.Add(removalRetry))
+		// A gateway that may come back, or may still hold something that it should not, is never given up on.
+		if r.cause == gateway.Unreachable || !placement.Access || (placement.MayHold && r.cause != gateway.CredentialRefused) {
+			placement.DueAt = new(tx.Now.Add(quietRetry))
 		} else if models.Passed(placement.DueAt, tx.Now) {
 			placement.DueAt = nil
 		}
@@ -181,6 +215,6 @@ func (s *Service) Callback(ctx context.Context, token string, report Report) err
 			return s.conclude(tx, placement, result{})
 		}
 		message := strings.TrimSuffix(cmp.Or(strings.TrimSpace(report.Message), "no reason given"), ".")
-		return s.conclude(tx, placement, finalFailure("The pipeline reported a failure: "+gateway.Quote(message)+". Fix the cause there, then retry."))
+		return s.conclude(tx, placement, result{problem: "The pipeline reported a failure: " + gateway.Quote(message) + ". Fix the cause there, then retry."})
 	})
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"gorm.io/gorm"
+
 	"portico/internal/keyring"
 	"portico/internal/permit"
 	"portico/internal/provision/gateway"
@@ -18,30 +20,41 @@ type plan struct {
 	placements [][]models.Placement
 }
 
-// plan derives the desired state from the present one, and stamps the placements that wait for it.
-func (s *Service) plan(tx *store.Tx, applicationID string, placements []models.Placement) (plan, error) {
-	application, _, err := store.Maybe[models.Application](tx.Where("id = ?", applicationID))
+// plan derives the desired state from the present one. It writes nothing.
+func (s *Service) plan(db *gorm.DB, job pushJob, placements []models.Placement, now time.Time) (plan, error) {
+	application, _, err := store.Maybe[models.Application](db.Where("id = ?", job.ApplicationID))
 	if err != nil {
 		return plan{}, err
 	}
-	staffed, staffedErr := store.Exists(permit.EnabledMembers(tx.DB, application.TeamID))
-	credentials, credentialsErr := store.All[models.Credential](tx.Preload("Secrets").Where("application_id = ?", applicationID).Order("id"))
+	staffed, err := store.Exists(permit.EnabledMembers(db, application.TeamID))
+	if err != nil {
+		return plan{}, err
+	}
+	credentials, err := store.All[models.Credential](db.Preload("Secrets").Where("application_id = ?", job.ApplicationID).Order("id"))
+	if err != nil {
+		return plan{}, err
+	}
 	ids := models.Map(placements, func(p models.Placement) string { return p.SubscriptionID })
-	subs, subsErr := store.All[models.Subscription](tx.Preload("Product.Grants").Where("id IN ?", ids))
-	if err := models.FirstError(staffedErr, credentialsErr, subsErr); err != nil {
+	subs, err := store.All[models.Subscription](db.Preload("Product.Grants").Where("id IN ?", ids))
+	if err != nil {
 		return plan{}, err
 	}
 	usable := application.Active && !application.Deleted && staffed
 
-	p := plan{state: gateway.State{Application: gateway.Named{ID: applicationID, Name: application.Name}, Revision: tx.Version}}
+	p := plan{state: gateway.State{Application: gateway.Named{ID: job.ApplicationID, Name: application.Name}, Repair: job.Repair}}
 	// Newest first: an ended subscription whose pair was taken again on the same target goes with its successor.
 	for _, placement := range placements {
-		sub := subs[slices.IndexFunc(subs, func(sub models.Subscription) bool { return sub.ID == placement.SubscriptionID })]
-		access := usable && binds(sub.Product, placement) && sub.StatusAt(tx.Now) == models.StatusSubscribed && sub.Product.OpenTo(application.TeamID)
+		n := slices.IndexFunc(subs, func(sub models.Subscription) bool { return sub.ID == placement.SubscriptionID })
+		if n < 0 {
+			// Only a comparison, which reads without the lock, can see one that has just been deleted.
+			continue
+		}
+		sub := subs[n]
+		access := usable && binds(sub.Product, placement) && sub.StatusAt(now) == models.StatusSubscribed && sub.Product.OpenTo(application.TeamID)
 		grant := newGrant(sub, placement.Target, access)
 		var changesAt *time.Time
 		if access {
-			if grant.Credentials, changesAt, err = s.liveCredentials(credentials, sub, tx.Now); err != nil {
+			if grant.Credentials, changesAt, err = s.liveCredentials(credentials, sub, now); err != nil {
 				return plan{}, err
 			}
 		}
@@ -51,18 +64,33 @@ func (s *Service) plan(tx *store.Tx, applicationID string, placements []models.P
 			p.state.Grants, p.placements = append(p.state.Grants, grant), append(p.placements, nil)
 		}
 		if placement.State == models.PlacementPending {
-			token := keyring.NewToken("")
-			placement.Access, placement.ChangesAt, placement.PushDigest = access, changesAt, new(s.store.Keys.Digest(keyring.ForLink, token))
-			if grant := &p.state.Grants[i]; grant.Settled {
-				grant.Settled, grant.CallbackURL = false, s.notify.Site.URL("/callbacks/"+token)
-			}
-			if err := savePlacement(tx, placement); err != nil {
-				return plan{}, err
-			}
+			placement.Access, placement.ChangesAt = access, changesAt
 		}
 		p.placements[i] = append(p.placements[i], placement)
 	}
+	p.removeStrays(job.strays())
 	return p, nil
+}
+
+// stamp gives the plan its revision, and names this push in each placement that waits for it.
+func (s *Service) stamp(tx *store.Tx, p *plan) error {
+	p.state.Revision = tx.Version
+	for i, placements := range p.placements {
+		for n := range placements {
+			if placements[n].State != models.PlacementPending {
+				continue
+			}
+			token := keyring.NewToken("")
+			placements[n].PushDigest = new(s.store.Keys.Digest(keyring.ForLink, token))
+			if grant := &p.state.Grants[i]; grant.Settled {
+				grant.Settled, grant.CallbackURL = false, s.notify.Site.URL("/callbacks/"+token)
+			}
+			if err := savePlacement(tx, placements[n]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // removeStrays adds a removal for each of the targets that no placement accounts for.
@@ -103,7 +131,7 @@ func (s *Service) liveCredentials(credentials []models.Credential, sub models.Su
 			}
 			changesAt = models.Earlier(changesAt, until)
 			live = append(live, gateway.Credential{
-				ID: credential.ID, SecretID: secret.ID, Kind: credential.Kind,
+				ID: credential.ID, Name: credential.Name, SecretID: secret.ID, Kind: credential.Kind,
 				Username: models.Deref(credential.Username), Secret: value, Exclusive: credential.SubscriptionID != nil,
 			})
 		}

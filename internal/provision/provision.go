@@ -3,6 +3,7 @@
 package provision
 
 import (
+	"context"
 	"time"
 
 	"portico/internal/jobs"
@@ -19,11 +20,12 @@ import (
 const (
 	// CallbackWindow is how long a pipeline has to report after its 202.
 	CallbackWindow = 15 * time.Minute
-	// removalRetry is the pause before a failure that may leave access open is tried again.
-	removalRetry = time.Minute
+	// quietRetry is the pause before a failure that may leave access open, or may pass by itself, is tried again.
+	quietRetry = time.Minute
 	// compareEvery is how often a gateway is searched for drift.
 	compareEvery = time.Hour
-	batch        = 200
+	// batch bounds the time for which marking keeps other writers waiting.
+	batch = 50
 )
 
 // Service manages gateways and pushes to them.
@@ -31,7 +33,6 @@ type Service struct {
 	store  *store.Store
 	notify *notify.Service
 	client *outbound.Client
-	lanes  jobs.Lanes
 	// Observe is told the result of each push.
 	Observe func(ok bool)
 }
@@ -42,6 +43,9 @@ func New(db *store.Store, notifier *notify.Service, client *outbound.Client) *Se
 	jobs.Handle(db.Jobs, s.workPush)
 	jobs.Handle(db.Jobs, s.workMark)
 	jobs.Handle(db.Jobs, s.workCompare)
+	jobs.Handle(db.Jobs, s.workReview)
+	db.Jobs.PerDestination(jobs.Gateways, s.pushesAtOnce)
+	db.Jobs.PerDestination(jobs.Comparisons, jobs.Fixed(1))
 	return s
 }
 
@@ -59,4 +63,14 @@ func (s *Service) adapter(g models.Gateway) (gateway.Adapter, error) {
 		return kong.New(connection, s.client), nil
 	}
 	return pipeline.New(connection, s.client), nil
+}
+
+// adapterOf finds none for a gateway that was deleted after its job was queued.
+func (s *Service) adapterOf(ctx context.Context, gatewayID string) (g models.Gateway, adapter gateway.Adapter, err error) {
+	g, found, err := store.Maybe[models.Gateway](s.store.Read(ctx).Where("id = ?", gatewayID))
+	if err != nil || !found {
+		return g, nil, err
+	}
+	adapter, err = s.adapter(g)
+	return g, adapter, err
 }

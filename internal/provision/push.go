@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 
 	"portico/internal/jobs"
@@ -15,56 +16,59 @@ import (
 	"portico/models"
 )
 
-// pushJob brings one application's state to one gateway. A job with an older
-// mark than any of the placements leaves the work to the newer one.
+// The order of one gateway's pushes.
+const (
+	removal     = jobs.Urgent
+	bulkRemoval = jobs.Soon
+	update      = jobs.Routine
+	repair      = jobs.Idle
+)
+
+// pushJob brings one application's state to one gateway.
 type pushJob struct {
-	GatewayID     string `json:"gateway_id"`
-	ApplicationID string `json:"application_id"`
-	Mark          int64  `json:"mark"`
+	GatewayID     string        `json:"gateway_id"`
+	ApplicationID string        `json:"application_id"`
+	Mark          int64         `json:"mark"`
+	Rank          jobs.Priority `json:"rank,omitempty"`
 	// Repair pushes even what the gateway has confirmed.
 	Repair bool `json:"repair,omitempty"`
 	// Found lists, with spaces between, the targets on which a comparison found the application.
 	Found string `json:"found,omitempty"`
 }
 
-func (pushJob) Kind() string      { return "push" }
-func (pushJob) Queue() jobs.Queue { return jobs.Gateways }
+func (pushJob) Kind() string                { return "push" }
+func (job pushJob) Queue() jobs.Queue       { return jobs.Gateways.For(job.GatewayID) }
+func (job pushJob) Priority() jobs.Priority { return job.Rank }
 
 const pushesPerPipeline = 8
 
-// pushTimeout leaves the job time to record the result.
+func (s *Service) pushesAtOnce(ctx context.Context, gatewayID string) (int, error) {
+	pipeline, err := store.Exists(s.store.Read(ctx).Model(&models.Gateway{}).Where("id = ? AND type = ?", gatewayID, models.GatewayPipeline))
+	if pipeline {
+		return pushesPerPipeline, err
+	}
+	return 1, err
+}
+
+// pushTimeout leaves the job time to wait for the lease and to record the result.
 func (s *Service) pushTimeout() time.Duration { return s.store.Timeouts.Job - 7*time.Second }
 
 func (s *Service) workPush(ctx context.Context, job pushJob) error {
-	g, found, err := store.Maybe[models.Gateway](s.store.Read(ctx).Where("id = ?", job.GatewayID))
-	if err != nil || !found {
+	g, adapter, err := s.adapterOf(ctx, job.GatewayID)
+	if err != nil || adapter == nil {
 		return err
 	}
-	adapter, err := s.adapter(g)
-	if err != nil {
-		return err
+	lease := g.ID
+	if g.Type == models.GatewayPipeline {
+		lease += "/" + job.ApplicationID
 	}
-	lease, width := g.ID+"/"+job.ApplicationID, pushesPerPipeline
-	if _, shared := adapter.(gateway.Inventory); shared {
-		lease, width = g.ID, 1
-	}
-	return s.lanes.Run(ctx, g.ID, width, func() error { return s.push(ctx, job, adapter, lease) })
-}
-
-func (s *Service) push(ctx context.Context, job pushJob, adapter gateway.Adapter, lease string) error {
-	var plan plan
-	err := s.store.Write(ctx, models.Portico, func(tx *store.Tx) error {
-		placements, err := store.All[models.Placement](tx.Where("gateway_id = ? AND application_id = ?", job.GatewayID, job.ApplicationID).Order("subscription_id DESC"))
-		if err != nil || !job.wanted(placements) {
+	plan, err := s.begin(ctx, job, lease)
+	for since := time.Now(); errors.Is(err, errLeased); {
+		if err := s.awaitLease(ctx, lease, since); err != nil {
 			return err
 		}
-		if err := s.takeLease(tx, lease); err != nil {
-			return err
-		}
-		plan, err = s.plan(tx, job.ApplicationID, placements)
-		plan.removeStrays(strings.Fields(job.Found))
-		return err
-	})
+		plan, err = s.begin(ctx, job, lease)
+	}
 	if err != nil || plan.state.Revision == 0 {
 		return err
 	}
@@ -76,7 +80,7 @@ func (s *Service) push(ctx context.Context, job pushJob, adapter gateway.Adapter
 
 	var retryAfter int
 	err = s.store.Write(context.WithoutCancel(ctx), models.Portico, func(tx *store.Tx) (err error) {
-		if err := tx.Exec("DELETE FROM leases WHERE name = ? AND holder = ?", lease, plan.state.Revision).Error; err != nil || stopping {
+		if err := releaseLease(tx, lease, plan.state.Revision); err != nil || stopping {
 			return err
 		}
 		s.Observe(failure == nil && !slices.ContainsFunc(report.Outcomes, func(o gateway.Outcome) bool { return o.Failure != nil }))
@@ -92,12 +96,32 @@ func (s *Service) push(ctx context.Context, job pushJob, adapter gateway.Adapter
 	return err
 }
 
+// begin takes the lease and plans the push. The plan has no revision if there is nothing for this job to do.
+func (s *Service) begin(ctx context.Context, job pushJob, lease string) (plan, error) {
+	return store.Change(ctx, s.store, models.Portico, func(tx *store.Tx) (plan, error) {
+		placements, err := placementsOn(tx.DB, job.GatewayID, job.ApplicationID)
+		if err != nil || !job.wanted(placements) {
+			return plan{}, err
+		}
+		if err := s.takeLease(tx, lease); err != nil {
+			return plan{}, err
+		}
+		p, err := s.plan(tx.DB, job, placements, tx.Now)
+		if err != nil {
+			return plan{}, err
+		}
+		err = s.stamp(tx, &p)
+		return p, err
+	})
+}
+
+// wanted leaves the work to the job of a newer mark, unless this one is a removal: that job may be far back in the queue.
 func (job pushJob) wanted(placements []models.Placement) bool {
 	pending := false
 	for _, placement := range placements {
 		if placement.State == models.PlacementPending {
 			pending = true
-			if placement.Mark > job.Mark {
+			if placement.Mark > job.Mark && job.Rank != removal && job.Rank != bulkRemoval {
 				return false
 			}
 		}
@@ -105,16 +129,11 @@ func (job pushJob) wanted(placements []models.Placement) bool {
 	return pending || job.Repair
 }
 
-// takeLease uses the wall clock, as jobs do. A lease outlasts its job, so it passes on only when its holder is dead.
-func (s *Service) takeLease(tx *store.Tx, name string) error {
-	now := time.Now().UTC()
-	taken := tx.Exec(`INSERT INTO leases (name, holder, expires_at) VALUES (?, ?, ?)
-		ON CONFLICT (name) DO UPDATE SET holder = excluded.holder, expires_at = excluded.expires_at WHERE leases.expires_at < ?`,
-		name, tx.Version, now.Add(s.store.Timeouts.Job+5*time.Second), now)
-	if taken.Error == nil && taken.RowsAffected == 0 {
-		return jobs.ErrBusy
-	}
-	return taken.Error
+func (job pushJob) strays() []string { return strings.Fields(job.Found) }
+
+// placementsOn returns the newest first.
+func placementsOn(db *gorm.DB, gatewayID, applicationID string) ([]models.Placement, error) {
+	return store.All[models.Placement](db.Where("gateway_id = ? AND application_id = ?", gatewayID, applicationID).Order("subscription_id DESC"))
 }
 
 // savePlacement does not use Save, which would drop an empty target from the key.

@@ -33,7 +33,7 @@ type rig struct {
 	suffix string
 }
 
-var fakes = map[string]func(*testing.T) *fake{"apisix": newFakeAPISIX, "kong": newFakeKong, "pipeline": newFakePipeline}
+var fakes = map[string]func(testing.TB) *fake{"apisix": newFakeAPISIX, "kong": newFakeKong, "pipeline": newFakePipeline}
 
 var (
 	allKinds = []string{"apisix", "kong", "pipeline"}

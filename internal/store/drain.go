@@ -20,6 +20,7 @@ func Drain[T any](ctx context.Context, s *Store, due func(*gorm.DB) *gorm.DB, ha
 			return err
 		}
 		err := s.Write(ctx, models.Portico, func(tx *Tx) error {
+			tx.Bulk = true
 			rows, err := All[T](due(tx.DB).Scopes(load...).Limit(drainBatch))
 			for _, row := range rows {
 				if err == nil {

@@ -21,6 +21,8 @@ type Tx struct {
 	Now   time.Time
 	// Version rises with every use case, in commit order.
 	Version int64
+	// Bulk marks one batch of many changes, whose jobs let those of single changes go first.
+	Bulk bool
 
 	audit   []models.AuditEntry
 	jobs    []jobs.Job

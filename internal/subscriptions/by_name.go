@@ -72,6 +72,7 @@ func (s *Service) CancelNamed(ctx context.Context, actor models.Actor, names Nam
 	ctx = context.WithoutCancel(ctx)
 	for some := range slices.Chunk(subs, cascadeBatch) {
 		err := s.store.Write(ctx, actor, func(tx *store.Tx) error {
+			tx.Bulk = len(subs) > 1
 			for _, sub := range some {
 				// One that has ended or been retired in the meantime is passed over.
 				if _, err := s.act(tx, sub.ID, models.ActCancel, ""); err == nil {

@@ -43,6 +43,7 @@ func (s *Service) workCascade(ctx context.Context, job cascadeJob) error {
 func (s *Service) cascade(tx *store.Tx, job cascadeJob) error {
 	query := tx.Where("application_id = ?", job.ApplicationID)
 	if job.ProductID != "" {
+		tx.Bulk = true
 		query = tx.Where("product_id = ?", job.ProductID).Where(`EXISTS (SELECT 1 FROM products p WHERE p.id = product_id AND (p.status <> 'published'
 			OR (p.visibility = 'teams' AND NOT EXISTS (SELECT 1 FROM product_grants g JOIN applications a ON a.team_id = g.team_id
 				WHERE g.product_id = p.id AND a.id = application_id))))`)

@@ -73,6 +73,7 @@ type Credential struct {
 	Revealable      bool                   `json:"revealable"`
 	ExpiresAt       *time.Time             `json:"expires_at"`
 	GraceUntil      *time.Time             `json:"grace_until" doc:"Until when the secret before the last rotation works."`
+	SyncError       string                 `json:"sync_error" doc:"Why a gateway does not hold the credential."`
 	LastUsedAt      *time.Time             `json:"last_used_at"`
 	CreatedAt       time.Time              `json:"created_at"`
 	Secret
@@ -82,7 +83,7 @@ func NewCredential(c models.Revealed, now time.Time) Credential {
 	return Credential{
 		ID: c.ID, Type: c.Kind, Name: c.Name, Prefix: c.Prefix, State: c.StateAt(now),
 		ApplicationID: c.ApplicationID, ApplicationName: c.Application.Name, SubscriptionID: c.SubscriptionID, Revealable: c.Revealable,
-		ExpiresAt: c.Expiry(), GraceUntil: c.GraceUntil(now), LastUsedAt: c.LastUsedAt, CreatedAt: c.CreatedAt,
+		ExpiresAt: c.Expiry(), GraceUntil: c.GraceUntil(now), SyncError: c.SyncError(), LastUsedAt: c.LastUsedAt, CreatedAt: c.CreatedAt,
 		Secret: NewSecret(c.Kind, models.Deref(c.Username), c.Secret),
 	}
 }

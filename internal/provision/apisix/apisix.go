@@ -14,52 +14,38 @@ import (
 	"portico/models"
 )
 
-// Adapter is a gateway.Inventory.
-type Adapter struct {
-	connection gateway.Connection
-	client     *outbound.Client
-}
-
 // New takes the Admin API's URL, with or without /apisix/admin.
-func New(connection gateway.Connection, client *outbound.Client) *Adapter {
-	return &Adapter{connection: connection, client: client}
+func New(connection gateway.Connection, client *outbound.Client) gateway.Inventory {
+	return gateway.ConsumerGateway{
+		Connection: connection, Client: client, Header: http.Header{"X-Api-Key": {connection.Token}},
+		Base: strings.TrimSuffix(strings.TrimRight(connection.URL, "/"), "/apisix/admin") + "/apisix/admin",
+		Speak: func(admin *gateway.Admin) gateway.API {
+			return &session{Admin: admin, connection: connection, targets: map[string]target{}}
+		},
+	}
 }
 
 // session is one operation's view of the Admin API.
-type session struct{ *gateway.Admin }
-
-func (a *Adapter) session(state gateway.State) session {
-	base := strings.TrimSuffix(strings.TrimRight(a.connection.URL, "/"), "/apisix/admin") + "/apisix/admin"
-	return session{&gateway.Admin{Client: a.client, Base: base, Header: http.Header{"X-Api-Key": {a.connection.Token}}, Secrets: state.Secrets(a.connection)}}
+type session struct {
+	*gateway.Admin
+	connection gateway.Connection
+	// targets spares a preview the parsing of a long whitelist for every application.
+	targets map[string]target
+	// foreignNames are the basic-auth names of consumers that are not this connection's, once they have been read.
+	foreignNames map[string]bool
 }
 
-func (a *Adapter) Ping(ctx context.Context) error {
-	list, found, err := gateway.Get[page[target]](ctx, a.session(gateway.State{}).Admin, "/routes?page=1&page_size=10")
+func (s *session) Reach(ctx context.Context) error {
+	list, found, err := gateway.Get[page[struct{}]](ctx, s.Admin, "/routes?page=1&page_size=10")
 	if err == nil && (!found || list.Total == nil) {
 		return gateway.NotAnAdminAPI
 	}
 	return err
 }
 
-func (a *Adapter) CheckTarget(ctx context.Context, t gateway.Target) error {
-	_, err := a.session(gateway.State{}).Check(ctx, t)
-	return err
-}
-
-func (a *Adapter) Apply(ctx context.Context, state gateway.State) (gateway.Report, error) {
-	// Every 404 below reads as "already gone", which only the real Admin API may say.
-	if err := a.Ping(ctx); err != nil {
-		return gateway.Report{}, err
-	}
-	s := a.session(state)
-	outcomes, err := gateway.ApplyConsumers(ctx, s, a.connection, state)
-	return gateway.Report{Outcomes: outcomes, Changed: s.Wrote}, err
-}
-
-func (a *Adapter) Holdings(ctx context.Context) (holdings []gateway.Holding, err error) {
-	s := a.session(gateway.State{})
+func (s *session) Holdings(ctx context.Context) (holdings []gateway.Holding, err error) {
 	note := func(name, target string) {
-		if id, ours := a.connection.ApplicationOf(name); ours {
+		if id, ours := s.connection.ApplicationOf(name); ours {
 			holdings = append(holdings, gateway.Holding{ApplicationID: id, Target: target})
 		}
 	}
@@ -76,7 +62,7 @@ func (a *Adapter) Holdings(ctx context.Context) (holdings []gateway.Holding, err
 			return nil, err
 		}
 		for _, t := range targets {
-			for _, name := range t.Plugins.Restriction.names(whitelist) {
+			for _, name := range t.Plugins.Restriction.Whitelist {
 				note(name, prefix+string(t.ID))
 			}
 		}
@@ -115,7 +101,7 @@ func (i *id) UnmarshalJSON(data []byte) error {
 
 const pageSize = 500
 
-func listAll[T any](ctx context.Context, s session, path string) (all []T, err error) {
+func listAll[T any](ctx context.Context, s *session, path string) (all []T, err error) {
 	for number := 1; ; number++ {
 		list, _, err := gateway.Get[page[T]](ctx, s.Admin, fmt.Sprintf("%s?page=%d&page_size=%d", path, number, pageSize))
 		if err != nil {

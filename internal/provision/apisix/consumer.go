@@ -3,6 +3,7 @@ package apisix
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"net/http"
 	"slices"
@@ -15,9 +16,6 @@ import (
 const (
 	ownPrefix   = "portico_"
 	targetLabel = ownPrefix + "target"
-	rateLimiter = "limit-count"
-	// rateKey gives each route its own counter, and marks the plugin as Portico's.
-	rateKey = "portico $consumer_name $route_id"
 )
 
 // consumer is written back whole, so it carries what others have added.
@@ -29,89 +27,61 @@ type consumer struct {
 	Plugins  map[string]json.RawMessage `json:"plugins,omitempty"`
 }
 
-type credential struct {
-	ID      id `json:"id,omitempty"`
-	Plugins struct {
-		Key   secret `json:"key-auth,omitzero"`
-		Basic secret `json:"basic-auth,omitzero"`
-	} `json:"plugins"`
-}
+func (c consumer) group() id { return id(strings.Trim(string(c.GroupID), `"`)) }
 
-type secret struct {
-	Key      string `json:"key,omitempty"`
-	Username string `json:"username,omitempty"`
-	Password string `json:"password,omitempty"`
-}
-
-type limitCount struct {
-	Count        int64  `json:"count"`
-	TimeWindow   int    `json:"time_window"`
-	KeyType      string `json:"key_type"`
-	Key          string `json:"key"`
-	RejectedCode int    `json:"rejected_code"`
-}
-
-func (s session) Put(ctx context.Context, wanted gateway.Consumer) error {
+func (s *session) Put(ctx context.Context, wanted gateway.Consumer) ([]gateway.Refused, error) {
 	path := "/consumers/" + wanted.Name
 	stored, found, err := gateway.Get[object[consumer]](ctx, s.Admin, path)
 	if err != nil || (!found && len(wanted.Grants) == 0) {
-		return err
+		return nil, err
 	}
 	var held []credential
 	if found {
 		if held, err = listAll[credential](ctx, s, path+"/credentials"); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	c := stored.Value
-	changed, err := c.adopt(wanted)
+	c, limit := stored.Value, limitFor(wanted.Grants)
+	relabelled := c.setLabels(wanted)
+	relimited, err := c.setLimit(limit)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	foreign := func(c credential) bool { return !strings.HasPrefix(string(c.ID), ownPrefix) }
-	if len(wanted.Grants) == 0 && len(c.Plugins) == 0 && !slices.ContainsFunc(held, foreign) {
-		return s.Delete(ctx, path)
+	if len(wanted.Grants) == 0 && len(c.Plugins) == 0 && !slices.ContainsFunc(held, credential.foreign) {
+		return nil, s.Delete(ctx, path)
 	}
 
-	missing := models.Map(wanted.Credentials, newCredential)
-	for _, have := range held {
-		if i := slices.Index(missing, have); i >= 0 {
-			missing = slices.Delete(missing, i, i+1)
-		} else if !foreign(have) {
-			if err := s.Delete(ctx, path+"/credentials/"+string(have.ID)); err != nil {
-				return err
-			}
-		}
+	if err := s.removeCredentials(ctx, path, held, wanted.Credentials); err != nil {
+		return nil, err
 	}
-	if changed {
+	if relabelled || relimited {
 		if err := gateway.Send(ctx, s.Admin, http.MethodPut, "/consumers", c); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	for _, add := range missing {
-		if err := gateway.Send(ctx, s.Admin, http.MethodPut, path+"/credentials/"+string(add.ID), credential{Plugins: add.Plugins}); err != nil {
-			return err
-		}
+	refused, err := s.putCredentials(ctx, path, held, wanted, limit)
+	if err != nil || len(wanted.Grants) == 0 {
+		return refused, err
 	}
-	// On a consumer this plugin takes the place of every route's whitelist.
-	if c.Plugins["consumer-restriction"] != nil && len(wanted.Grants) > 0 {
+	return refused, s.needWhitelisted(ctx, c)
+}
+
+// needWhitelisted fails for a consumer on which, or on whose group, a plugin takes the place of every whitelist.
+func (s *session) needWhitelisted(ctx context.Context, c consumer) error {
+	if c.Plugins[restrictionPlugin] != nil {
 		return gateway.BlockedBy("a consumer-restriction plugin on its consumer")
 	}
-	return nil
-}
-
-func newCredential(from gateway.Credential) credential {
-	c := credential{ID: id(ownPrefix + from.SecretID)}
-	if from.Kind == models.KeyAuth {
-		c.Plugins.Key = secret{Key: from.Secret}
-	} else {
-		c.Plugins.Basic = secret{Username: from.Username, Password: from.Secret}
+	group, err := s.pluginsOf(ctx, "/consumer_groups/", c.group())
+	if err != nil || !group.Restriction.set {
+		return err
 	}
-	return c
+	return &gateway.Failure{Cause: gateway.Blocked,
+		Problem: fmt.Sprintf("On the gateway the application is in the group %q, whose consumer-restriction plugin decides in the place of its subscriptions.", c.group()),
+		Remedy:  "Ask the gateway's operator to take it out, then retry."}
 }
 
-// adopt sets Portico's labels and rate limit, and leaves the rest as it is.
-func (c *consumer) adopt(wanted gateway.Consumer) (changed bool, err error) {
+// setLabels leaves others' labels as they are.
+func (c *consumer) setLabels(wanted gateway.Consumer) (changed bool) {
 	labels := models.Labels{}
 	for name, value := range c.Labels {
 		if !strings.HasPrefix(name, ownPrefix) {
@@ -126,27 +96,5 @@ func (c *consumer) adopt(wanted gateway.Consumer) (changed bool, err error) {
 	}
 	changed = c.Username == "" || !maps.Equal(labels, c.Labels)
 	c.Username, c.Labels = wanted.Name, labels
-
-	var present limitCount
-	raw, limited := c.Plugins[rateLimiter]
-	rate := sharedRate(wanted.Grants)
-	if ours := !limited || (json.Unmarshal(raw, &present) == nil && present.Key == rateKey); !ours || present.Count == rate {
-		return changed, nil
-	}
-	if delete(c.Plugins, rateLimiter); rate > 0 {
-		if c.Plugins == nil {
-			c.Plugins = map[string]json.RawMessage{}
-		}
-		c.Plugins[rateLimiter], err = json.Marshal(limitCount{Count: rate, TimeWindow: 1, KeyType: "var_combination", Key: rateKey, RejectedCode: http.StatusTooManyRequests})
-	}
-	return true, err
-}
-
-// sharedRate is 0 unless all grants agree: a consumer has one limit for all its routes.
-func sharedRate(grants []gateway.Grant) int64 {
-	rates := slices.Compact(models.Map(grants, func(g gateway.Grant) int64 { return models.Deref(g.Plan).RateLimitPerSecond }))
-	if len(rates) != 1 {
-		return 0
-	}
-	return rates[0]
+	return changed
 }

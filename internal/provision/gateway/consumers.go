@@ -1,9 +1,7 @@
 package gateway
 
 import (
-	"context"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -21,17 +19,8 @@ type Consumer struct {
 	Grants []Grant
 	// Target is set on a consumer that holds one subscription's exclusive credentials.
 	Target string
-}
-
-// Consumers is what APISIX and Kong have in common.
-type Consumers interface {
-	// Check returns the kinds of credential that the target checks, also when they are the wrong ones.
-	Check(ctx context.Context, target Target) ([]models.CredentialKind, error)
-	// Put makes the consumer and its credentials as given, or removes what Portico owns of it.
-	Put(ctx context.Context, consumer Consumer) error
-	// Admit lets the consumers reach the grant's target, and Exclude undoes that.
-	Admit(ctx context.Context, grant Grant, consumers []string) error
-	Exclude(ctx context.Context, target string, consumers []string) error
+	// Repair is the State's.
+	Repair bool
 }
 
 // Prefix starts the name of everything that the connection owns.
@@ -60,12 +49,12 @@ func ShortHash(text string) string { return fmt.Sprintf("%.6x", sha256.Sum256([]
 
 // consumersOf returns the application's own consumer, then one per target for exclusive credentials.
 func consumersOf(connection Connection, state State) []Consumer {
-	consumers := []Consumer{{Name: connection.ConsumerName(state.Application.ID, "")}}
+	consumers := []Consumer{{Name: connection.ConsumerName(state.Application.ID, ""), Repair: state.Repair}}
 	for _, grant := range state.Grants {
 		if superseded(state, grant) {
 			continue
 		}
-		exclusive := Consumer{Name: connection.ConsumerName(state.Application.ID, grant.Target.Name), Target: grant.Target.Name}
+		exclusive := Consumer{Name: connection.ConsumerName(state.Application.ID, grant.Target.Name), Target: grant.Target.Name, Repair: state.Repair}
 		for _, credential := range grant.Credentials {
 			if credential.Exclusive {
 				exclusive.add(credential)
@@ -97,105 +86,4 @@ func (c *Consumer) add(credential Credential) {
 // superseded reports a removal from a target on which another product now gives access.
 func superseded(state State, grant Grant) bool {
 	return !grant.Access && slices.ContainsFunc(state.Grants, func(other Grant) bool { return other.Access && other.Target.Name == grant.Target.Name })
-}
-
-// ApplyConsumers is Apply for a gateway with consumers. A failure that concerns
-// one target or consumer holds up no other.
-func ApplyConsumers(ctx context.Context, api Consumers, connection Connection, state State) ([]Outcome, error) {
-	outcomes := make([]Outcome, len(state.Grants))
-	var fatal error
-	step := func(concerns func(Grant) bool, do func() error) {
-		if fatal != nil {
-			return
-		}
-		err := do()
-		failure, known := errors.AsType[*Failure](err)
-		if err != nil && (!known || failure.Cause == Unreachable || failure.Cause == TokenRefused) {
-			fatal = err
-		}
-		for i, grant := range state.Grants {
-			if outcomes[i].Failure == nil && concerns(grant) {
-				outcomes[i].Failure = failure
-			}
-		}
-	}
-	on := func(target string) func(Grant) bool {
-		return func(grant Grant) bool { return target == "" || grant.Target.Name == target }
-	}
-
-	consumers := consumersOf(connection, state)
-	own := consumers[0].Name
-	for _, exclusive := range consumers[1:] {
-		var excluded []string
-		if !slices.ContainsFunc(consumers[0].Grants, on(exclusive.Target)) {
-			excluded = append(excluded, own)
-		}
-		if len(exclusive.Grants) == 0 {
-			step(on(exclusive.Target), func() error { return api.Exclude(ctx, exclusive.Target, append(excluded, exclusive.Name)) })
-		}
-	}
-	for _, consumer := range consumers {
-		step(on(consumer.Target), func() error { return api.Put(ctx, consumer) })
-	}
-	for _, grant := range consumers[0].Grants {
-		admitted := []string{own}
-		for _, exclusive := range consumers[1:] {
-			if exclusive.Target == grant.Target.Name && len(exclusive.Grants) > 0 {
-				admitted = append(admitted, exclusive.Name)
-			}
-		}
-		step(func(other Grant) bool { return other.Access && other.Target.Name == grant.Target.Name }, func() error {
-			kinds, err := api.Check(ctx, grant.Target)
-			// The consumer may hold such a credential for another product, and it must not open this one.
-			if slices.ContainsFunc(kinds, func(kind models.CredentialKind) bool { return !grant.Target.Auth.Accepts(kind) }) {
-				return models.FirstError(api.Exclude(ctx, grant.Target.Name, admitted), err)
-			}
-			if err != nil {
-				return err
-			}
-			return models.FirstError(api.Admit(ctx, grant, admitted), checkUsable(grant, kinds))
-		})
-	}
-	return outcomes, fatal
-}
-
-func checkUsable(grant Grant, kinds []models.CredentialKind) error {
-	if len(grant.Credentials) == 0 || slices.ContainsFunc(grant.Credentials, func(c Credential) bool { return slices.Contains(kinds, c.Kind) }) {
-		return nil
-	}
-	return &Failure{UnsupportedCredentials, "The application has only credentials of kinds that this gateway cannot check.",
-		"Create a credential of this kind: " + strings.Join(models.Map(kinds, models.CredentialKind.Label), " or ") + "."}
-}
-
-// Missing is the failure for a target that is absent or switched off.
-func Missing(kind, name, how string) *Failure {
-	return &Failure{TargetMissing, fmt.Sprintf("The product's %s %q is %s on the gateway.", kind, name, how),
-		"Create or enable it there, or have an admin correct the product's gateway target, then retry."}
-}
-
-// Mismatch is the failure for a target whose plugins would let the wrong calls in, or keep the right ones out.
-func Mismatch(problem, remedy string) *Failure {
-	return &Failure{AuthMismatch, "The authentication on the gateway does not match the product's: " + problem + ".", remedy + ", then retry."}
-}
-
-// BlockedBy is the failure for a consumer that somebody else has shut out.
-func BlockedBy(what string) *Failure {
-	return &Failure{Blocked, "The application is blocked on the gateway by " + what + " that Portico did not put there.", "Ask the gateway's operator to remove it, then retry."}
-}
-
-// CheckKinds compares what a target checks with what its product accepts.
-func CheckKinds(target Target, kinds []models.CredentialKind, keyHeaders []string) error {
-	if len(kinds) == 0 {
-		return Mismatch("the target has no key-auth or basic-auth plugin", "Add one")
-	}
-	for _, kind := range kinds {
-		if !target.Auth.Accepts(kind) {
-			return Mismatch("the target checks "+string(kind)+", which the product does not accept", "Remove that plugin or let the product accept it")
-		}
-	}
-	header := target.Auth.KeyLocation().Header
-	if slices.Contains(kinds, models.KeyAuth) && !slices.ContainsFunc(keyHeaders, func(name string) bool { return strings.EqualFold(name, header) }) {
-		return Mismatch("the target does not read keys from the header "+header, "Name that header in its key-auth plugin")
-	}
-	return nil
 }

@@ -10,12 +10,17 @@ import (
 
 // Adapter brings one gateway to a desired state. Every error is a *Failure.
 type Adapter interface {
-	// Ping checks that the gateway answers and accepts Portico's token.
+	Applier
+
+	// Ping checks that the gateway answers and takes writes with Portico's token. It changes nothing.
 	Ping(ctx context.Context) error
 
 	// CheckTarget checks that the target exists and enforces access in the way the product states.
-	CheckTarget(ctx context.Context, target Target) error
+	CheckTarget(ctx context.Context, target Target) (Findings, error)
+}
 
+// Applier is the part of an Adapter that pushes.
+type Applier interface {
 	// Apply makes the gateway hold exactly this state for one application. It is
 	// idempotent, removes before it adds, and may be cut off at any step. An error
 	// stands for all grants; otherwise the report has one outcome per grant, in order.
@@ -30,6 +35,10 @@ type Inventory interface {
 
 	// Holdings returns all that the gateway holds of this connection's.
 	Holdings(ctx context.Context) ([]Holding, error)
+
+	// Preview returns an Applier that writes nothing and reads each object once. Where it would
+	// have to write, it stops with a report that says Changed and has no outcomes.
+	Preview() Applier
 }
 
 // Holding says that the gateway knows an application, perhaps on a target.
@@ -51,6 +60,8 @@ type Connection struct {
 type Target struct {
 	Name string
 	Auth models.Auth
+	// HighestRate is that of the product's plans, for CheckTarget.
+	HighestRate int64
 }
 
 // Named is a product or an application.
@@ -65,6 +76,8 @@ type State struct {
 	Application Named
 	// Revision rises with every change to the state.
 	Revision int64
+	// Repair asks for the checks that are too slow to repeat for what the gateway already holds.
+	Repair bool
 	// Grants lists every target on which the application has access or may still have it.
 	Grants []Grant
 }
@@ -86,7 +99,7 @@ type Grant struct {
 // Credential is one secret in the clear. During a grace period a credential
 // appears twice, the newer secret first.
 type Credential struct {
-	ID string
+	ID, Name string
 	// SecretID is a UUID that changes whenever Secret does.
 	SecretID string
 	Kind     models.CredentialKind
@@ -103,6 +116,14 @@ type Report struct {
 	Outcomes []Outcome
 	// Changed says that something had to be written.
 	Changed bool
+	// Refused are the credentials that the gateway cannot hold. The grants that they would open have failed too.
+	Refused []Refused
+}
+
+// Refused is one credential's failure.
+type Refused struct {
+	CredentialID string
+	Failure      *Failure
 }
 
 // Outcome is the result for one grant. The zero value means done.
@@ -123,6 +144,8 @@ const (
 	Blocked                Cause = "blocked"
 	UnsupportedCredentials Cause = "unsupported_credentials"
 	Rejected               Cause = "rejected"
+	Duplicate              Cause = "duplicate"
+	CredentialRefused      Cause = "credential_refused"
 )
 
 // Failure is shown to developers and providers, so it holds no secret and no address.

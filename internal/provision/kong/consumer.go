@@ -23,35 +23,26 @@ var collections = []string{"acls", "key-auth", "basic-auth", "plugins"}
 func (s session) owns(e entity) bool { return slices.Contains(e.Tags, s.owner) }
 
 // Put removes all that should not be there, and adds credentials. Admit adds the groups.
-func (s session) Put(ctx context.Context, wanted gateway.Consumer) error {
+func (s session) Put(ctx context.Context, wanted gateway.Consumer) ([]gateway.Refused, error) {
 	path := "/consumers/" + wanted.Name
 	stored, found, err := gateway.Get[entity](ctx, s.Admin, path)
 	if err != nil || (!found && len(wanted.Grants) == 0) {
-		return err
+		return nil, err
 	}
-	var kept []entity
-	for _, collection := range collections {
-		held, err := s.list(ctx, path+"/"+collection)
-		if err != nil {
-			return err
-		}
-		for _, e := range held {
-			if !s.owns(e) || belongs(e, wanted) {
-				kept = append(kept, e)
-			} else if err := s.Delete(ctx, path+"/"+collection+"/"+e.ID); err != nil {
-				return err
-			}
-		}
+	kept, err := s.prune(ctx, path, wanted)
+	if err != nil {
+		return nil, err
 	}
 	if len(wanted.Grants) == 0 && len(kept) == 0 {
-		return s.Delete(ctx, path)
+		return nil, s.Delete(ctx, path)
 	}
-
 	if tags := s.tags(stored, wanted); !found || !slices.Equal(tags, slices.Sorted(slices.Values(stored.Tags))) {
 		if err := gateway.Send(ctx, s.Admin, http.MethodPut, path, entity{Username: wanted.Name, CustomID: stored.CustomID, Tags: tags}); err != nil {
-			return err
+			return nil, err
 		}
 	}
+
+	var refused []gateway.Refused
 	for _, credential := range wanted.Credentials {
 		if slices.ContainsFunc(kept, func(e entity) bool { return e.ID == credential.SecretID }) {
 			continue
@@ -60,11 +51,32 @@ func (s session) Put(ctx context.Context, wanted gateway.Consumer) error {
 		if credential.Kind == models.BasicAuth {
 			e = entity{Username: credential.Username, Password: credential.Secret, Tags: e.Tags}
 		}
-		if err := gateway.Send(ctx, s.Admin, http.MethodPut, path+"/"+string(credential.Kind)+"/"+credential.SecretID, e); err != nil {
-			return err
+		err := gateway.Send(ctx, s.Admin, http.MethodPut, path+"/"+string(credential.Kind)+"/"+credential.SecretID, e)
+		if refusal, alone := credential.RefusedBy(err); alone {
+			refused = append(refused, refusal)
+		} else if err != nil {
+			return refused, err
 		}
 	}
-	return nil
+	return refused, nil
+}
+
+// prune deletes what Portico has put on the consumer and no longer wants there, and returns the rest.
+func (s session) prune(ctx context.Context, path string, wanted gateway.Consumer) (kept []entity, err error) {
+	for _, collection := range collections {
+		held, err := s.list(ctx, path+"/"+collection)
+		if err != nil {
+			return nil, err
+		}
+		for _, e := range held {
+			if !s.owns(e) || belongs(e, wanted) {
+				kept = append(kept, e)
+			} else if err := s.Delete(ctx, path+"/"+collection+"/"+e.ID); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return kept, nil
 }
 
 // belongs reports whether something that Portico put on the consumer is still wanted as it is.

@@ -6,71 +6,49 @@ import (
 	"context"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 
 	"portico/internal/outbound"
 	"portico/internal/provision/gateway"
-	"portico/models"
 )
 
 // GroupPrefix and a service's name make the ACL group that the service must allow.
 const GroupPrefix = "portico-"
 
-// Adapter is a gateway.Inventory.
-type Adapter struct {
-	connection gateway.Connection
-	client     *outbound.Client
-}
-
 // New takes the Admin API's URL.
-func New(connection gateway.Connection, client *outbound.Client) *Adapter {
-	return &Adapter{connection: connection, client: client}
+func New(connection gateway.Connection, client *outbound.Client) gateway.Inventory {
+	header := http.Header{}
+	if connection.Token != "" {
+		header.Set("Kong-Admin-Token", connection.Token)
+	}
+	return gateway.ConsumerGateway{
+		Connection: connection, Client: client, Base: strings.TrimRight(connection.URL, "/"), Header: header,
+		Speak: func(admin *gateway.Admin) gateway.API {
+			return session{admin, connection, strings.TrimSuffix(connection.Prefix(), "_")}
+		},
+	}
 }
 
 // session is one operation's view of the Admin API.
 type session struct {
 	*gateway.Admin
+	connection gateway.Connection
 	// owner is the tag on all that Portico puts there.
 	owner string
 }
 
-func (a *Adapter) session(state gateway.State) session {
-	header := http.Header{}
-	if a.connection.Token != "" {
-		header.Set("Kong-Admin-Token", a.connection.Token)
-	}
-	admin := &gateway.Admin{Client: a.client, Base: strings.TrimRight(a.connection.URL, "/"), Header: header, Secrets: state.Secrets(a.connection)}
-	return session{admin, strings.TrimSuffix(a.connection.Prefix(), "_")}
-}
-
-func (a *Adapter) Ping(ctx context.Context) error {
-	list, found, err := gateway.Get[page](ctx, a.session(gateway.State{}).Admin, "/consumers?size=1")
+func (s session) Reach(ctx context.Context) error {
+	list, found, err := gateway.Get[page](ctx, s.Admin, "/consumers?size=1")
 	if err == nil && (!found || list.Data == nil) {
 		return gateway.NotAnAdminAPI
 	}
 	return err
 }
 
-func (a *Adapter) CheckTarget(ctx context.Context, target gateway.Target) error {
-	_, err := a.session(gateway.State{}).Check(ctx, target)
-	return err
-}
-
-func (a *Adapter) Apply(ctx context.Context, state gateway.State) (gateway.Report, error) {
-	// Every 404 below reads as "already gone", which only the real Admin API may say.
-	if err := a.Ping(ctx); err != nil {
-		return gateway.Report{}, err
-	}
-	s := a.session(state)
-	outcomes, err := gateway.ApplyConsumers(ctx, s, a.connection, state)
-	return gateway.Report{Outcomes: outcomes, Changed: s.Wrote}, err
-}
-
-func (a *Adapter) Holdings(ctx context.Context) (holdings []gateway.Holding, err error) {
-	consumers, err := a.session(gateway.State{}).list(ctx, "/consumers")
+func (s session) Holdings(ctx context.Context) (holdings []gateway.Holding, err error) {
+	consumers, err := s.list(ctx, "/consumers")
 	for _, consumer := range consumers {
-		if id, ours := a.connection.ApplicationOf(consumer.Username); ours {
+		if id, ours := s.connection.ApplicationOf(consumer.Username); ours {
 			holding := gateway.Holding{ApplicationID: id}
 			for _, tag := range consumer.Tags {
 				if target, ok := strings.CutPrefix(tag, targetTag); ok {
@@ -120,51 +98,4 @@ func (s session) list(ctx context.Context, path string) (all []entity, err error
 		}
 		query = "?size=1000&offset=" + url.QueryEscape(list.Offset)
 	}
-}
-
-func (s session) Check(ctx context.Context, target gateway.Target) ([]models.CredentialKind, error) {
-	service, found, err := s.service(ctx, target.Name)
-	switch {
-	case err != nil:
-		return nil, err
-	case !found:
-		return nil, gateway.Missing("service", target.Name, "missing")
-	case !service.enabled():
-		return nil, gateway.Missing("service", target.Name, "disabled")
-	}
-	plugins, err := s.list(ctx, "/services/"+url.PathEscape(target.Name)+"/plugins")
-	if err != nil {
-		return nil, err
-	}
-	var kinds []models.CredentialKind
-	var headers []string
-	allowed, demanded := false, 0
-	for _, plugin := range plugins {
-		if !plugin.enabled() || plugin.Route != nil || plugin.Consumer != nil {
-			continue
-		}
-		switch kind := models.CredentialKind(plugin.Name); kind {
-		case models.KeyAuth, models.BasicAuth:
-			kinds, headers = append(kinds, kind), append(headers, plugin.Config.KeyNames...)
-			if plugin.Config.Anonymous == "" {
-				demanded++
-			}
-		case "acl":
-			allowed = slices.Contains(plugin.Config.Allow, GroupPrefix+target.Name)
-		}
-	}
-	if err := gateway.CheckKinds(target, kinds, headers); err != nil {
-		return kinds, err
-	}
-	if len(kinds) > 1 && demanded > 0 {
-		return nil, gateway.Mismatch("the service demands a key and a password at once", "Give both plugins an anonymous consumer")
-	}
-	if !allowed {
-		return nil, gateway.Mismatch("the service has no acl plugin that allows the group "+GroupPrefix+target.Name, "Add one")
-	}
-	return kinds, nil
-}
-
-func (s session) service(ctx context.Context, name string) (entity, bool, error) {
-	return gateway.Get[entity](ctx, s.Admin, "/services/"+url.PathEscape(name))
 }

@@ -68,7 +68,9 @@ func (a *Adapter) Ping(ctx context.Context) error {
 }
 
 // CheckTarget can only see that the receiver answers.
-func (a *Adapter) CheckTarget(ctx context.Context, _ gateway.Target) error { return a.Ping(ctx) }
+func (a *Adapter) CheckTarget(ctx context.Context, _ gateway.Target) (gateway.Findings, error) {
+	return gateway.Findings{}, a.Ping(ctx)
+}
 
 func (a *Adapter) Apply(ctx context.Context, state gateway.State) (gateway.Report, error) {
 	report := gateway.Report{Outcomes: make([]gateway.Outcome, len(state.Grants))}
