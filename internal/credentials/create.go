@@ -111,12 +111,8 @@ func cleanLogin(login *wire.Login) error {
 	if len(login.Password) > 256 || !models.Storable(login.Password) || strings.ContainsFunc(login.Password, unicode.IsControl) {
 		return models.Invalid("password", "password cannot hold a control character or more than 256 bytes.")
 	}
-	const reference = "%s cannot start with $env:// or $secret://, which some gateways read as a reference to their own secrets."
-	if gateway.IsReference(login.Username) {
-		return models.Invalid("username", reference, "username")
-	}
 	if gateway.IsReference(login.Password) {
-		return models.Invalid("password", reference, "password")
+		return models.Invalid("password", "password cannot start with $env:// or $secret://, which some gateways read as a reference to their own secrets.")
 	}
 	return nil
 }

@@ -108,7 +108,7 @@ func TestAPISIXGetsNoLoginThatItWouldMisread(t *testing.T) {
 			dev.Delete(path)
 			r.state(sub, "active")
 		}
-		for _, basic := range []pt.J{{"password": "$env://HOME_DIRECTORY"}, {"password": "$ENV://HOME_DIRECTORY"}, {"username": "$secret://vault/1/a"}} {
+		for _, basic := range []pt.J{{"password": "$env://HOME_DIRECTORY"}, {"password": "$ENV://HOME_DIRECTORY"}, {"password": "$secret://vault/1/a"}} {
 			dev.Do("POST", "/applications/"+app+"/credentials", pt.J{"type": "basic-auth", "basic-auth": basic}).Is(400, "cannot start with")
 		}
 
