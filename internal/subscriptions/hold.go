@@ -30,6 +30,22 @@ func causesHold(status models.Status) bool {
 	return status == models.StatusSuspended || status == models.StatusRevoked
 }
 
+// updateHolds follows a subscription's move from one status.
+func updateHolds(tx *store.Tx, from models.Status, sub models.Subscription) error {
+	if sub.Status == from || sub.Status == models.StatusSubscribed {
+		return nil
+	}
+	if causesHold(sub.Status) {
+		if err := outdateCause(tx, sub); err != nil {
+			return err
+		}
+	}
+	if causesHold(sub.Status) || causesHold(from) {
+		return hold(tx, sub)
+	}
+	return nil
+}
+
 // hold names the members too, so that leaving the team lifts nothing.
 func hold(tx *store.Tx, sub models.Subscription) error {
 	var members []string

@@ -3,12 +3,7 @@ package subscriptions
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"strings"
 
-	"portico/internal/keyring"
-	"portico/internal/notify"
 	"portico/internal/permit"
 	"portico/internal/store"
 	"portico/models"
@@ -40,10 +35,13 @@ func (s *Service) SubscribeIn(tx *store.Tx, request Request) ([]models.Subscript
 	if s.notify.MailEnabled() && !tx.Actor.Verified {
 		return nil, models.Forbidden("Verify your e-mail address before you subscribe.")
 	}
-	applications, applicationsErr := store.All[models.Application](permit.Applications(tx.DB, tx.Actor).Where("id IN ?", request.ApplicationIDs))
-	products, productsErr := store.All[models.Product](permit.Products(tx.DB, tx.Actor).Omit("description").
+	applications, err := store.All[models.Application](permit.Applications(tx.DB, tx.Actor).Where("id IN ?", request.ApplicationIDs))
+	if err != nil {
+		return nil, err
+	}
+	products, err := store.All[models.Product](permit.Products(tx.DB, tx.Actor).Omit("description").
 		Preload("Portal", store.WithoutLogo).Preload("Grants").Preload("Notifications").Where("id IN ?", request.ProductIDs))
-	if err := models.FirstError(applicationsErr, productsErr); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	applicationByID := models.Index(applications, func(a models.Application) string { return a.ID })
@@ -60,10 +58,7 @@ func (s *Service) SubscribeIn(tx *store.Tx, request Request) ([]models.Subscript
 			if sub.PlanID == "" && len(sub.Product.Plans) > 0 {
 				sub.PlanID = sub.Product.Plans[0].ID
 			}
-			err := checkPair(sub, request.NewApplication)
-			if err == nil {
-				err = s.request(tx, &sub)
-			}
+			sub, err := s.request(tx, sub, request.NewApplication)
 			if err := refused.add(sub, err); err != nil {
 				return nil, err
 			}
@@ -122,64 +117,34 @@ func checkPlan(product models.Product, planID string) error {
 	return models.CheckOneOf("plan_id", planID, models.Map(product.Plans, func(plan models.Plan) string { return plan.ID })...)
 }
 
-// refusals collects why pairs are not allowed, so that one error names them all.
-type refusals struct {
-	first *models.Error
-	lines []string
-}
-
-// add returns only errors that are not refusals.
-func (r *refusals) add(sub models.Subscription, err error) error {
-	refusal, known := errors.AsType[*models.Error](err)
-	if !known {
-		return err
+func (s *Service) request(tx *store.Tx, sub models.Subscription, newApplication bool) (models.Subscription, error) {
+	if err := checkPair(sub, newApplication); err != nil {
+		return sub, err
 	}
-	name := func(name, id string) string {
-		if name == "" {
-			return models.Excerpt(id, 64)
-		}
-		return fmt.Sprintf("%s (%s)", name, id)
-	}
-	r.first = cmp.Or(r.first, refusal)
-	r.lines = append(r.lines, name(sub.Application.Name, sub.ApplicationID)+" → "+name(sub.Product.Name, sub.ProductID)+": "+refusal.Message)
-	return nil
-}
-
-func (r *refusals) err(pairs int) error {
-	switch {
-	case r.first == nil:
-		return nil
-	case pairs == 1:
-		return r.first
-	}
-	return &models.Error{Kind: r.first.Kind, Message: "Nothing was subscribed.\n" + strings.Join(r.lines, "\n")}
-}
-
-func (s *Service) request(tx *store.Tx, sub *models.Subscription) error {
-	if err := s.freePair(tx, *sub); err != nil {
-		return err
+	if err := s.freePair(tx, sub); err != nil {
+		return sub, err
 	}
 	developer, err := requester(tx, sub.Application.TeamID)
 	if err != nil {
-		return err
+		return sub, err
 	}
 	waits := sub.Product.ApprovalMode != models.ApproveAuto
 	if !waits {
 		causes, err := holdsOn(tx.DB, sub.ProductID, sub.Application.TeamID, developer.ID)
 		if err != nil {
-			return err
+			return sub, err
 		}
 		waits = len(causes) > 0
 	}
 	sub.ID, sub.Status, sub.Sync, sub.Step = models.NewID(), models.StatusNone, models.SyncDone, models.StepAccepted
 	sub.Developer, sub.DeveloperID = developer, &developer.ID
-	if err := tx.Create(sub).Error; err != nil {
-		return err
+	if err := tx.Create(&sub).Error; err != nil {
+		return sub, err
 	}
 	if !waits {
-		return s.move(tx, sub, step{action: models.ActAutoApprove, party: models.ByTeam, effect: func() error { return s.activate(tx, sub, false) }})
+		return s.move(tx, sub, step{action: models.ActAutoApprove, party: models.ByTeam})
 	}
-	return s.ask(tx, sub, models.ActRequest, models.ByTeam, sub.Terms)
+	return s.move(tx, sub, step{action: models.ActRequest, party: models.ByTeam, terms: sub.Terms, needsApproval: true, event: models.EventRequested})
 }
 
 // freePair ends a revoked or expired subscription quietly, and refuses any other that has not ended.
@@ -188,13 +153,15 @@ func (s *Service) freePair(tx *store.Tx, pair models.Subscription) error {
 	if err != nil || !found {
 		return err
 	}
-	if err := s.settle(tx, &old, models.Portico); err != nil {
+	old, err = s.settle(tx, old, models.Portico)
+	if err != nil {
 		return err
 	}
 	if !models.Allowed(old.Status, models.ActRequestAgain, models.ByTeam) {
 		return models.Conflict("The application already has a subscription to this product; its status is %s.", old.Status)
 	}
-	return s.move(tx, &old, step{action: models.ActRequestAgain, party: models.ByTeam, reason: "Replaced by a new request."})
+	_, err = s.move(tx, old, step{action: models.ActRequestAgain, party: models.ByTeam, reason: "Replaced by a new request."})
+	return err
 }
 
 // requester is the actor, or one of the team's owners when an admin asks on its behalf.
@@ -207,59 +174,4 @@ func requester(tx *store.Tx, teamID string) (models.Account, error) {
 		err = models.Conflict("The application's team has no enabled account.")
 	}
 	return owner, err
-}
-
-// ask opens an approval for the terms, in the place of any that is open.
-func (s *Service) ask(tx *store.Tx, sub *models.Subscription, action models.Action, party models.Party, terms models.Terms) error {
-	tell := &notify.Happening{Event: models.EventRequested}
-	return s.move(tx, sub, step{action: action, party: party, tell: tell, effect: func() error {
-		if err := supersede(tx, sub); err != nil {
-			return err
-		}
-		applicant, err := requester(tx, sub.Application.TeamID)
-		if err != nil {
-			return err
-		}
-		approval := &models.Approval{
-			ID: models.NewID(), Event: models.ApproveChange, Status: models.ApprovalPending, SubscriptionID: &sub.ID, Terms: terms, AppliedAt: tx.Now,
-			ProductID: &sub.ProductID, ResourceID: sub.ProductID, ResourceName: sub.Product.Name, PortalID: sub.Product.PortalID, PortalName: sub.Product.Portal.Name,
-			ApplicationID: &sub.ApplicationID, ApplicationName: sub.Application.Name,
-			ApplicantID: applicant.ID, ApplicantName: applicant.Name, ApplicantEmail: applicant.Email,
-		}
-		if sub.Status == models.StatusWaiting {
-			approval.Event, sub.Terms = models.ApproveSubscription, terms
-			if err := noteHolds(tx, *sub, approval); err != nil {
-				return err
-			}
-		}
-		if sub.Product.ApprovalMode == models.ApproveByWebhook {
-			tell.DecisionToken = keyring.NewToken("")
-			approval.DecisionDigest = new(s.store.Keys.Digest(keyring.ForLink, tell.DecisionToken))
-		}
-		sub.OpenApproval, tell.Approval = approval, approval
-		return tx.Create(approval).Error
-	}})
-}
-
-func supersede(tx *store.Tx, sub *models.Subscription) (err error) {
-	if sub.OpenApproval != nil {
-		_, err = finish(tx, sub, models.ResultCancelled, tx.Actor, "The request was edited.")
-	}
-	return err
-}
-
-// activate starts the term and follows the product's credential policy.
-func (s *Service) activate(tx *store.Tx, sub *models.Subscription, approved bool) error {
-	previous, _, err := store.Maybe[models.Subscription](tx.Where("application_id = ? AND product_id = ? AND subscribed_at IS NOT NULL", sub.ApplicationID, sub.ProductID).Order("id DESC"))
-	if err != nil {
-		return err
-	}
-	sub.SubscribedAt, sub.Step = &tx.Now, models.StepAccepted
-	// Leaving and coming back must not lengthen a term.
-	if sub.SetExpiry(previous.ExpiresAt); previous.ExpiresAt == nil || models.Passed(previous.ExpiresAt, tx.Now) {
-		sub.SetExpiry(sub.Product.TermEnd(tx.Now))
-	}
-	credentialID, err := s.credentials.Issue(tx, *sub)
-	sub.Announcement = &models.Announcement{CredentialID: credentialID, Approved: approved}
-	return err
 }

@@ -1,0 +1,129 @@
+package subscriptions
+
+import (
+	"cmp"
+	"time"
+
+	"portico/internal/notify"
+	"portico/internal/provision"
+	"portico/internal/store"
+	"portico/models"
+)
+
+// step is one transition, as its caller asks for it.
+type step struct {
+	action models.Action
+	// party is the actor's side, which the transition table checks.
+	party  models.Party
+	reason string
+	// by takes the place of the transaction's actor.
+	by models.Actor
+	// event is what people and contact points are told. Without one nobody is.
+	event models.Event
+
+	// terms are those of a request, an edit or a change. With needsApproval, an approval is opened for them.
+	terms         models.Terms
+	needsApproval bool
+	// expiresAt is for ActSetExpiry.
+	expiresAt *time.Time
+}
+
+// move applies one transition, and returns the subscription as it has been saved.
+// Its audit entry and its jobs commit with it; nothing is sent before that.
+func (s *Service) move(tx *store.Tx, before models.Subscription, st step) (models.Subscription, error) {
+	st.by = cmp.Or(st.by, tx.Actor)
+
+	// The table says whether this party may do this now, and which status follows.
+	status, err := models.Next(before.Status, st.action, st.party)
+	if err != nil {
+		return before, err
+	}
+	sub := before
+	if status != before.Status {
+		sub.Status, sub.Reason = status, st.reason
+	}
+
+	// The open approval ends if the step decides it, replaces it or makes it pointless.
+	closed, err := closeApproval(tx, before, status, st)
+	if err != nil {
+		return before, err
+	}
+	if closed != nil {
+		sub.OpenApproval = nil
+	}
+
+	// Then comes what only this action does, such as starting a term.
+	sub, err = s.carryOut(tx, sub, st, closed)
+	if err != nil {
+		return before, err
+	}
+	if !sub.Status.Running() {
+		sub.RemindAt, sub.Announcement = nil, nil
+	}
+
+	// People are told of the approval that the step opens, or else of the one that it has closed.
+	told := notify.Happening{Event: st.event, Message: st.reason, Approval: closed}
+	if st.needsApproval {
+		opened, decisionToken, err := s.openApproval(tx, sub, st.terms)
+		if err != nil {
+			return before, err
+		}
+		sub.OpenApproval = &opened
+		told.Approval, told.DecisionToken = &opened, decisionToken
+	}
+
+	if err := updateHolds(tx, before.Status, sub); err != nil {
+		return before, err
+	}
+
+	// The access check sees the change at the commit, and a gateway when its push arrives.
+	tx.AccessChanged(models.ScopeApplication, sub.ApplicationID)
+	if concernsGateways(before, sub, st.action) {
+		if err := provision.Mark(tx, &sub); err != nil {
+			return before, err
+		}
+	}
+
+	tx.Audit(auditEntry(before, sub, st))
+	sub.UpdatedAt = tx.Now
+	if told.Event != "" {
+		if err := s.notify.Subscription(tx, sub, told); err != nil {
+			return before, err
+		}
+	}
+	// An activation is announced here, unless it waits for a gateway.
+	if err := s.notify.Announce(tx, &sub); err != nil {
+		return before, err
+	}
+	err = tx.Save(&sub).Error
+	return sub, err
+}
+
+func concernsGateways(before, after models.Subscription, action models.Action) bool {
+	gainsOrLoses := (before.Status == models.StatusSubscribed) != (after.Status == models.StatusSubscribed)
+	newTerms := after.PlanID != before.PlanID || action == models.ActAcceptChange
+	return gainsOrLoses || newTerms || !models.SameMoment(after.ExpiresAt, before.ExpiresAt)
+}
+
+// audited is what the timeline shows of a change.
+type audited struct {
+	Status models.Status `json:"status"`
+	models.Terms
+	ExpiresAt string `json:"expires_at"`
+}
+
+func auditEntry(before, after models.Subscription, st step) models.AuditEntry {
+	from := audited{before.Status, before.Terms, models.Stamp(before.ExpiresAt)}
+	to := audited{after.Status, after.Terms, models.Stamp(after.ExpiresAt)}
+	if before.Status == models.StatusNone {
+		from.Terms = models.Terms{}
+	}
+	// It shows the terms asked for, though they are not in force yet.
+	if st.needsApproval {
+		to.Terms = st.terms
+	}
+	return models.AuditEntry{
+		Action: "subscription." + string(st.action), SubjectID: after.ID, SubjectName: after.Title(), ProductID: &after.ProductID,
+		ActorID: st.by.ID, ActorName: st.by.Name, ViaID: st.by.ViaID, Reason: st.reason, Changes: models.Diff(from, to),
+	}
+}
