@@ -31,7 +31,8 @@ func CleanFuture(field string, at *time.Time, now time.Time) error {
 	if at == nil {
 		return nil
 	}
-	if *at = at.UTC().Truncate(time.Microsecond); !at.After(now) || at.Year() > 9999 {
+	*at = at.UTC().Truncate(time.Microsecond)
+	if !at.After(now) || at.Year() > 9999 {
 		return Invalid(field, "%s must be in the future, and before the year 10000.", field)
 	}
 	return nil

@@ -42,7 +42,8 @@ func PageOf[T any](all []T, number, size int) Page[T] {
 func Every[T any](list func(ListQuery) (Page[T], error)) (all []T, err error) {
 	for number := 1; ; number++ {
 		page, err := list(ListQuery{Page: number, PageSize: MaxPageSize, OrderBy: "name", Direction: "asc"})
-		if all = append(all, page.Items...); err != nil || len(page.Items) < MaxPageSize {
+		all = append(all, page.Items...)
+		if err != nil || len(page.Items) < MaxPageSize {
 			return all, err
 		}
 	}

@@ -23,7 +23,8 @@ func (s Site) In(portal Portal) Site {
 		return s
 	}
 	port := base.Port()
-	if base.Host = *portal.Host; port != "" {
+	base.Host = *portal.Host
+	if port != "" {
 		base.Host = net.JoinHostPort(*portal.Host, port)
 	}
 	return Site(base.String())

@@ -102,39 +102,7 @@ func CheckOneOf[T ~string](field string, value T, allowed ...T) error {
 	return Invalid(field, "%s must be one of %s, not %q.", field, strings.Join(names, ", "), Excerpt(string(value), 40))
 }
 
-// Excerpt makes any text storable and cuts it to limit characters.
-func Excerpt(text string, limit int) string {
-	text = strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", "")
-	if utf8.RuneCountInString(text) <= limit {
-		return text
-	}
-	return string([]rune(text)[:limit-1]) + "…"
-}
-
-// OneLine collapses white space, for subjects and other single lines.
-func OneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
-
-// Labels are a caller's own key-value pairs.
-type Labels map[string]string
-
-const maxLabels = 50
-
-// Clean returns the labels trimmed, never nil.
-func (l Labels) Clean() (Labels, error) {
-	if len(l) > maxLabels {
-		return nil, Invalid("labels", "labels has more than the limit of %d entries.", maxLabels)
-	}
-	clean := Labels{}
-	for key, value := range l {
-		if err := FirstError(CleanName("labels", &key), CleanText("labels", &value, 256)); err != nil {
-			return nil, err
-		}
-		clean[key] = value
-	}
-	return clean, nil
-}
-
-// FirstError returns the first of several checks that failed.
+// FirstError returns the first of several checks that failed. All of them have run by then, so it is for pure checks of fields only.
 func FirstError(errs ...error) error {
 	for _, err := range errs {
 		if err != nil {

@@ -31,7 +31,8 @@ type login struct {
 var commandLine = models.SystemActor("portico admin")
 
 func (l login) read() (email, password string, err error) {
-	if email = cmp.Or(l.Email, l.Address); email == "" {
+	email = cmp.Or(l.Email, l.Address)
+	if email == "" {
 		return "", "", errors.New("name the account's e-mail address")
 	}
 	switch stdin := int(os.Stdin.Fd()); {
@@ -41,12 +42,14 @@ func (l login) read() (email, password string, err error) {
 		fmt.Fprint(os.Stderr, "Password: ")
 		typed, err := term.ReadPassword(stdin)
 		fmt.Fprintln(os.Stderr)
-		if password = string(typed); err != nil {
+		password = string(typed)
+		if err != nil {
 			return "", "", err
 		}
 	default:
 		line, err := bufio.NewReader(os.Stdin).ReadString('\n')
-		if password = strings.TrimRight(line, "\r\n"); err != nil && !errors.Is(err, io.EOF) {
+		password = strings.TrimRight(line, "\r\n")
+		if err != nil && !errors.Is(err, io.EOF) {
 			return "", "", err
 		}
 	}

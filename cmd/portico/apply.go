@@ -16,14 +16,19 @@ type applyCommand struct {
 }
 
 func (c applyCommand) Run(ctx context.Context, s *settings) error {
-	if _, err := s.store(existingStore); c.DryRun && errors.Is(err, errNoDatabase) {
+	mode := createStore
+	if c.DryRun {
+		mode = existingStore
+	}
+	app, err := s.open(ctx, mode)
+	if errors.Is(err, errNoDatabase) {
 		fmt.Fprintf(os.Stderr, "warning: %v, so the file is compared with an empty installation\n", err)
 		if s.DataDir, err = os.MkdirTemp("", "portico-dry-run-"); err != nil {
 			return err
 		}
 		defer os.RemoveAll(s.DataDir)
+		app, err = s.open(ctx, createStore)
 	}
-	app, err := s.open(ctx, createStore)
 	if err != nil {
 		return err
 	}

@@ -69,7 +69,8 @@ func (r *axwayReader) flag(name string) (on, set bool) {
 func (r *axwayReader) webhook(prefix string) models.Webhook {
 	url := r.values[prefix+"URL"]
 	headers, err := notify.ParseAxwayHeaders(prefix+"HEADERS", r.values[prefix+"HEADERS"])
-	if r.errs = append(r.errs, err); url != "" {
+	r.errs = append(r.errs, err)
+	if url != "" {
 		r.errs = append(r.errs, models.CheckWebURL(prefix+"URL", url))
 	}
 	return models.Webhook{URL: url, Headers: headers}
@@ -95,7 +96,8 @@ func (r *axwayReader) smtp() *notify.SMTP {
 	}
 	server := &notify.SMTP{Host: value("HOST"), Port: int(port), ImplicitTLS: port == 465, From: value("FROMADDRESS")}
 	mechanism := strings.ToUpper(cmp.Or(value("AUTHTYPE"), "NONE"))
-	if r.errs = append(r.errs, models.CheckOneOf(axwaySMTP+"AUTHTYPE", mechanism, "NONE", "PLAIN", "LOGIN")); mechanism != "NONE" {
+	r.errs = append(r.errs, models.CheckOneOf(axwaySMTP+"AUTHTYPE", mechanism, "NONE", "PLAIN", "LOGIN"))
+	if mechanism != "NONE" {
 		server.Mechanism, server.Username, server.Password = mechanism, value("USERNAME"), value("PASSWORD")
 	}
 	return server

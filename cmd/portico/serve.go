@@ -32,7 +32,7 @@ const (
 
 func (c serveCommand) Run(ctx context.Context, s *settings) (err error) {
 	proxies, proxiesErr := parseRanges("PORTICO_TRUSTED_PROXIES", s.TrustedProxies)
-	_, configErr := s.config()
+	config, configErr := s.config()
 	if err := errors.Join(configErr, proxiesErr, s.checkFirstAdmin()); err != nil {
 		return err
 	}
@@ -41,7 +41,11 @@ func (c serveCommand) Run(ctx context.Context, s *settings) (err error) {
 		return err
 	}
 	defer listener.Close()
-	app, err := s.open(ctx, createStore)
+	// Port 0 has become a real one.
+	if config.Notify.Site, err = s.site(); err != nil {
+		return err
+	}
+	app, err := s.openWith(ctx, config, createStore)
 	if err != nil {
 		return err
 	}

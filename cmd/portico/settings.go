@@ -71,6 +71,10 @@ func (s *settings) open(ctx context.Context, mode storeMode) (*portal.Portal, er
 	if err != nil {
 		return nil, err
 	}
+	return s.openWith(ctx, config, mode)
+}
+
+func (s *settings) openWith(ctx context.Context, config portal.Config, mode storeMode) (_ *portal.Portal, err error) {
 	if config.Store, err = s.store(mode); err != nil {
 		return nil, err
 	}

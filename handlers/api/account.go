@@ -12,16 +12,34 @@ type named struct {
 }
 
 func mountAccounts(api routes) {
-	r, form := api.in("Developers", "/developers"), as(wire.NewDeveloper)
+	r := api.in("Developers", "/developers")
 	get(r, "", "List accounts", func(c call, filter accounts.Filter) (list[wire.Developer], error) {
-		return listOf(wire.NewDeveloper)(c.Accounts.List(c.ctx, c.actor, filter))
+		page, err := c.Accounts.List(c.ctx, c.actor, filter)
+		if err != nil {
+			return list[wire.Developer]{}, err
+		}
+		return pageOf(page, wire.NewDeveloper), nil
 	})
 	create(r, "", "Create an account", func(c call, in accounts.Input) (wire.Developer, error) {
-		return form(c.Accounts.Create(c.ctx, c.actor, in))
+		account, err := c.Accounts.Create(c.ctx, c.actor, in)
+		if err != nil {
+			return wire.Developer{}, err
+		}
+		return wire.NewDeveloper(account), nil
 	})
-	get(r, "/:id", "Get an account", func(c call, _ none) (wire.Developer, error) { return form(c.Accounts.Get(c.ctx, c.actor, c.id())) })
+	get(r, "/:id", "Get an account", func(c call, _ none) (wire.Developer, error) {
+		account, err := c.Accounts.Get(c.ctx, c.actor, c.id())
+		if err != nil {
+			return wire.Developer{}, err
+		}
+		return wire.NewDeveloper(account), nil
+	})
 	change(r, "/:id", "Change or disable an account", func(c call, in accounts.Input) (wire.Developer, error) {
-		return form(c.Accounts.Update(c.ctx, c.actor, c.id(), in))
+		account, err := c.Accounts.Update(c.ctx, c.actor, c.id(), in)
+		if err != nil {
+			return wire.Developer{}, err
+		}
+		return wire.NewDeveloper(account), nil
 	})
 	remove(r, "/:id", "Delete an account", func(c call) error { return c.Accounts.Delete(c.ctx, c.actor, c.id()) })
 
@@ -38,15 +56,27 @@ func mountAccounts(api routes) {
 	change(r, "", "Change my name", func(c call, in named) (wire.Developer, error) {
 		name := c.actor.Name
 		in.Name.Apply(&name)
-		return form(c.Accounts.Rename(c.ctx, c.actor, name))
+		account, err := c.Accounts.Rename(c.ctx, c.actor, name)
+		if err != nil {
+			return wire.Developer{}, err
+		}
+		return wire.NewDeveloper(account), nil
 	})
 	put(r, "/password", "Change my password", func(c call, in accounts.PasswordChange) (wire.Developer, error) {
-		return form(c.Accounts.ChangePassword(c.ctx, c.actor, in, web.ClientOf(c.Context)))
+		account, err := c.Accounts.ChangePassword(c.ctx, c.actor, in, web.ClientOf(c.Context))
+		if err != nil {
+			return wire.Developer{}, err
+		}
+		return wire.NewDeveloper(account), nil
 	})
 
 	r = api.in("My account", "/tokens")
 	get(r, "", "List my API tokens", func(c call, q models.ListQuery) (list[wire.Token], error) {
-		return listOf(wire.NewToken)(c.Accounts.Tokens(c.ctx, c.actor, q))
+		page, err := c.Accounts.Tokens(c.ctx, c.actor, q)
+		if err != nil {
+			return list[wire.Token]{}, err
+		}
+		return pageOf(page, wire.NewToken), nil
 	})
 	create(r, "", "Create an API token", func(c call, in named) (wire.Token, error) {
 		token, secret, err := c.Accounts.CreateToken(c.ctx, c.actor, in.Name.Value)
@@ -60,38 +90,4 @@ func mountAccounts(api routes) {
 type teamFilter struct {
 	models.ListQuery
 	All bool `query:"all" doc:"For providers: every team, to grant a product to."`
-}
-
-func mountTeams(api routes) {
-	r, form := api.in("Teams", "/teams"), as(wire.NewTeam)
-	get(r, "", "List teams", func(c call, filter teamFilter) (list[wire.Team], error) {
-		return listOf(wire.NewTeam)(c.Accounts.Teams(c.ctx, c.actor, accounts.TeamFilter{ListQuery: filter.ListQuery, Grantable: filter.All}))
-	})
-	create(r, "", "Create a team", func(c call, in accounts.TeamInput) (wire.Team, error) {
-		return form(c.Accounts.CreateTeam(c.ctx, c.actor, in))
-	})
-	get(r, "/:id", "Get a team", func(c call, _ none) (wire.Team, error) { return form(c.Accounts.Team(c.ctx, c.actor, c.id())) })
-	change(r, "/:id", "Change a team", func(c call, in accounts.TeamInput) (wire.Team, error) {
-		return form(c.Accounts.UpdateTeam(c.ctx, c.actor, c.id(), in))
-	})
-	remove(r, "/:id", "Delete a team", func(c call) error { return c.Accounts.DeleteTeam(c.ctx, c.actor, c.id()) })
-
-	get(r, "/:id/members", "List a team's members", func(c call, q models.ListQuery) (list[wire.Member], error) {
-		return listOf(wire.NewMember)(c.Accounts.Members(c.ctx, c.actor, c.id(), q))
-	})
-	create(r, "/:id/members", "Add an account, or invite an address", func(c call, in accounts.MemberInput) (wire.Member, error) {
-		return c.Accounts.AddMember(c.ctx, c.actor, c.id(), in)
-	})
-	change(r, "/:id/members/:member", "Change a member's role, by id or address", func(c call, in accounts.MemberInput) (wire.Member, error) {
-		return as(wire.NewMember)(c.Accounts.SetMemberRole(c.ctx, c.actor, c.id(), c.param("member"), in.Role))
-	})
-	remove(r, "/:id/members/:member", "Remove a member or an invitation, by id or address", func(c call) error {
-		return c.Accounts.RemoveMember(c.ctx, c.actor, c.id(), c.param("member"))
-	})
-	get(r, "/:id/invitations", "List a team's open invitations", func(c call, _ none) (list[wire.Member], error) {
-		return allOf(wire.NewInvited)(c.Accounts.Invitations(c.ctx, c.actor, c.id()))
-	})
-	post(api.in("Teams", "/invitations"), "/:token/accept", "Accept an invitation", func(c call, _ none) (wire.Member, error) {
-		return as(wire.NewMember)(c.Accounts.AcceptInvitation(c.ctx, c.actor, c.param("token")))
-	})
 }

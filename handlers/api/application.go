@@ -17,22 +17,42 @@ func (c call) credential(credential models.Credential) wire.Credential {
 }
 
 func mountApplications(api routes) {
-	r, form := api.in("Applications", "/applications"), as(wire.NewApplication)
+	r := api.in("Applications", "/applications")
 	get(r, "", "List applications", func(c call, filter applications.Filter) (list[wire.Application], error) {
-		return listOf(wire.NewApplication)(c.Applications.List(c.ctx, c.actor, filter))
+		page, err := c.Applications.List(c.ctx, c.actor, filter)
+		if err != nil {
+			return list[wire.Application]{}, err
+		}
+		return pageOf(page, wire.NewApplication), nil
 	})
 	create(r, "", "Create an application", func(c call, in applications.Input) (wire.Application, error) {
-		return form(c.Applications.Create(c.ctx, c.actor, in))
+		application, err := c.Applications.Create(c.ctx, c.actor, in)
+		if err != nil {
+			return wire.Application{}, err
+		}
+		return wire.NewApplication(application), nil
 	})
 	get(r, "/:id", "Get an application", func(c call, _ none) (wire.Application, error) {
-		return form(c.Applications.Get(c.ctx, c.actor, c.id()))
+		application, err := c.Applications.Get(c.ctx, c.actor, c.id())
+		if err != nil {
+			return wire.Application{}, err
+		}
+		return wire.NewApplication(application), nil
 	})
 	change(r, "/:id", "Change an application", func(c call, in applications.Input) (wire.Application, error) {
-		return form(c.Applications.Update(c.ctx, c.actor, c.id(), in))
+		application, err := c.Applications.Update(c.ctx, c.actor, c.id(), in)
+		if err != nil {
+			return wire.Application{}, err
+		}
+		return wire.NewApplication(application), nil
 	})
 	remove(r, "/:id", "Delete an application and cancel its subscriptions", func(c call) error { return c.Applications.Delete(c.ctx, c.actor, c.id()) })
 	get(r, "/api_calls", "Count allowed calls by product and hour", func(c call, filter usage.Filter) (list[wire.Calls], error) {
-		return listOf(wire.NewCalls)(c.Usage.Hourly(c.ctx, c.actor, filter))
+		page, err := c.Usage.Hourly(c.ctx, c.actor, filter)
+		if err != nil {
+			return list[wire.Calls]{}, err
+		}
+		return pageOf(page, wire.NewCalls), nil
 	})
 
 	get(api.in("Credentials", "/credentials"), "", "List the credentials of all my applications", listCredentials)
@@ -43,25 +63,49 @@ func mountApplications(api routes) {
 		return listCredentials(c, filter)
 	})
 	create(r, "", "Create a credential", func(c call, in credentials.Input) (wire.Credential, error) {
-		return as(c.revealed)(c.Credentials.Create(c.ctx, c.actor, c.id(), in))
+		credential, err := c.Credentials.Create(c.ctx, c.actor, c.id(), in)
+		if err != nil {
+			return wire.Credential{}, err
+		}
+		return c.revealed(credential), nil
 	})
 	get(r, "/:cid", "Get a credential, without its secret", func(c call, _ none) (wire.Credential, error) {
-		return as(c.credential)(c.Credentials.Get(c.ctx, c.actor, c.id(), c.param("cid")))
+		credential, err := c.Credentials.Get(c.ctx, c.actor, c.id(), c.param("cid"))
+		if err != nil {
+			return wire.Credential{}, err
+		}
+		return c.credential(credential), nil
 	})
 	change(r, "/:cid", "Rename a credential or move its expiry", func(c call, in credentials.Changes) (wire.Credential, error) {
-		return as(c.credential)(c.Credentials.Update(c.ctx, c.actor, c.id(), c.param("cid"), in))
+		credential, err := c.Credentials.Update(c.ctx, c.actor, c.id(), c.param("cid"), in)
+		if err != nil {
+			return wire.Credential{}, err
+		}
+		return c.credential(credential), nil
 	})
 	remove(r, "/:cid", "Delete a credential", func(c call) error { return c.Credentials.Delete(c.ctx, c.actor, c.id(), c.param("cid")) })
 	put(r, "/:cid/regenerate", "Rotate a credential's secret", func(c call, in credentials.Rotation) (wire.Credential, error) {
-		return as(c.revealed)(c.Credentials.Rotate(c.ctx, c.actor, c.id(), c.param("cid"), in))
+		credential, err := c.Credentials.Rotate(c.ctx, c.actor, c.id(), c.param("cid"), in)
+		if err != nil {
+			return wire.Credential{}, err
+		}
+		return c.revealed(credential), nil
 	})
 	post(r, "/:cid/reveal", "Reveal an issued secret, once", func(c call, _ none) (wire.Credential, error) {
-		return as(c.revealed)(c.Credentials.Reveal(c.ctx, c.actor, c.id(), c.param("cid")))
+		credential, err := c.Credentials.Reveal(c.ctx, c.actor, c.id(), c.param("cid"))
+		if err != nil {
+			return wire.Credential{}, err
+		}
+		return c.revealed(credential), nil
 	})
 }
 
 func listCredentials(c call, filter credentials.Filter) (list[wire.Credential], error) {
-	return listOf(c.credential)(c.Credentials.List(c.ctx, c.actor, filter))
+	page, err := c.Credentials.List(c.ctx, c.actor, filter)
+	if err != nil {
+		return list[wire.Credential]{}, err
+	}
+	return pageOf(page, c.credential), nil
 }
 
 func findCredential(c call, leak credentials.Leak) (wire.FoundCredential, error) {

@@ -25,7 +25,8 @@ func readBody[T any](c call, into *T) (err error) {
 		return err
 	}
 	body, err := web.ReadBody(c.Context, models.MaxBodyBytes)
-	if body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\uFEFF"))); err != nil || len(body) == 0 {
+	body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\uFEFF")))
+	if err != nil || len(body) == 0 {
 		return err
 	}
 	if !utf8.Valid(body) {

@@ -7,9 +7,13 @@ import (
 )
 
 func mountGateways(api routes) {
-	r, form := api.in("Gateways", "/gateways"), as(wire.NewGateway)
+	r := api.in("Gateways", "/gateways")
 	get(r, "", "List gateways", func(c call, q models.ListQuery) (list[wire.Gateway], error) {
-		return listOf(wire.NewGateway)(c.Provision.Gateways(c.ctx, c.actor, q))
+		page, err := c.Provision.Gateways(c.ctx, c.actor, q)
+		if err != nil {
+			return list[wire.Gateway]{}, err
+		}
+		return pageOf(page, wire.NewGateway), nil
 	})
 	create(r, "", "Add a gateway", func(c call, in provision.GatewayInput) (wire.Gateway, error) {
 		gateway, secret, err := c.Provision.CreateGateway(c.ctx, c.actor, in)
@@ -17,15 +21,29 @@ func mountGateways(api routes) {
 		created.Secret = secret
 		return created, err
 	})
-	get(r, "/:id", "Get a gateway", func(c call, _ none) (wire.Gateway, error) { return form(c.Provision.Gateway(c.ctx, c.actor, c.id())) })
+	get(r, "/:id", "Get a gateway", func(c call, _ none) (wire.Gateway, error) {
+		gateway, err := c.Provision.Gateway(c.ctx, c.actor, c.id())
+		if err != nil {
+			return wire.Gateway{}, err
+		}
+		return wire.NewGateway(gateway), nil
+	})
 	change(r, "/:id", "Change a gateway", func(c call, in provision.GatewayInput) (wire.Gateway, error) {
-		return form(c.Provision.UpdateGateway(c.ctx, c.actor, c.id(), in))
+		gateway, err := c.Provision.UpdateGateway(c.ctx, c.actor, c.id(), in)
+		if err != nil {
+			return wire.Gateway{}, err
+		}
+		return wire.NewGateway(gateway), nil
 	})
 	remove(r, "/:id", "Delete a gateway", func(c call) error { return c.Provision.DeleteGateway(c.ctx, c.actor, c.id()) })
 	post(r, "/:id/test", "Test the connection", func(c call, _ none) (provision.Check, error) {
 		return c.Provision.TestConnection(c.ctx, c.actor, c.id())
 	})
 	post(r, "/:id/compare", "Look for drift and repair it", func(c call, _ none) (wire.Gateway, error) {
-		return form(c.Provision.Compare(c.ctx, c.actor, c.id()))
+		gateway, err := c.Provision.Compare(c.ctx, c.actor, c.id())
+		if err != nil {
+			return wire.Gateway{}, err
+		}
+		return wire.NewGateway(gateway), nil
 	})
 }

@@ -16,22 +16,38 @@ func mountProducts(api routes) {
 	mountProductRoutes(api.in("Products", "/api_products"))
 	portals := api.in("Portals", "/portals")
 	get(portals, "", "List portals", func(c call, q models.ListQuery) (list[wire.Portal], error) {
-		return listOf(wire.NewPortal)(c.Catalog.Portals(c.ctx, q))
+		page, err := c.Catalog.Portals(c.ctx, q)
+		if err != nil {
+			return list[wire.Portal]{}, err
+		}
+		return pageOf(page, wire.NewPortal), nil
 	})
 	create(portals, "", "Create a portal", savePortal)
 	get(portals, "/:portal_id", "Get a portal", func(c call, _ none) (wire.Portal, error) {
-		return as(wire.NewPortal)(c.Catalog.Portal(c.ctx, c.param("portal_id")))
+		portal, err := c.Catalog.Portal(c.ctx, c.param("portal_id"))
+		if err != nil {
+			return wire.Portal{}, err
+		}
+		return wire.NewPortal(portal), nil
 	})
 	change(portals, "/:portal_id", "Change a portal", savePortal)
 	remove(portals, "/:portal_id", "Delete a portal", func(c call) error { return c.Catalog.DeletePortal(c.ctx, c.actor, c.param("portal_id")) })
 	put(portals, "/:portal_id/logo", "Set a portal's logo, or remove it with an empty body", func(c call, image file) (wire.Portal, error) {
-		return as(wire.NewPortal)(c.Catalog.SetLogo(c.ctx, c.actor, c.param("portal_id"), image))
+		portal, err := c.Catalog.SetLogo(c.ctx, c.actor, c.param("portal_id"), image)
+		if err != nil {
+			return wire.Portal{}, err
+		}
+		return wire.NewPortal(portal), nil
 	})
 	mountProductRoutes(portals.in("Products of one portal", "/:portal_id/api_products"))
 }
 
 func savePortal(c call, in catalog.PortalInput) (wire.Portal, error) {
-	return as(wire.NewPortal)(c.Catalog.SavePortal(c.ctx, c.actor, c.param("portal_id"), in))
+	portal, err := c.Catalog.SavePortal(c.ctx, c.actor, c.param("portal_id"), in)
+	if err != nil {
+		return wire.Portal{}, err
+	}
+	return wire.NewPortal(portal), nil
 }
 
 func mountProductRoutes(r routes) {
@@ -61,7 +77,11 @@ func mountProductRoutes(r routes) {
 	}))
 	create(r, "/:id/subscriptions", "Subscribe an application", ofProduct(subscribeOne))
 	get(r, "/:id/subscriptions/:sid", "Get a product's subscription", func(c call, _ none) (wire.Subscription, error) {
-		return as(c.subscription)(c.productSubscription())
+		sub, err := c.productSubscription()
+		if err != nil {
+			return wire.Subscription{}, err
+		}
+		return c.subscription(sub), nil
 	})
 	remove(r, "/:id/subscriptions/:sid", "Cancel a product's subscription", func(c call) error {
 		sub, err := c.productSubscription()
@@ -98,7 +118,8 @@ func ofProduct[In, Out any](handle func(call, In) (Out, error)) func(call, In) (
 
 func productForm(offer catalog.Offer) wire.Product {
 	product := wire.NewProduct(offer.Product)
-	if product.SubscriptionStatus = cmp.Or(string(offer.Standing), product.SubscriptionStatus); !offer.Manages {
+	product.SubscriptionStatus = cmp.Or(string(offer.Standing), product.SubscriptionStatus)
+	if !offer.Manages {
 		return product.ForDevelopers()
 	}
 	return product
@@ -111,7 +132,8 @@ func (c call) product(id string, failed error) (wire.Product, error) {
 	}
 	offer, err := c.Catalog.Get(c.ctx, c.actor, c.portalID(), id)
 	product := productForm(offer)
-	if product.RawOpenAPIs = []string{}; err != nil || offer.DocumentDigest == "" || !offer.Readable() {
+	product.RawOpenAPIs = []string{}
+	if err != nil || offer.DocumentDigest == "" || !offer.Readable() {
 		return product, err
 	}
 	original, err := c.Catalog.Original(c.ctx, offer)
@@ -124,12 +146,17 @@ func (c call) product(id string, failed error) (wire.Product, error) {
 }
 
 func listProducts(c call, filter catalog.Filter) (list[wire.Product], error) {
-	if filter.PortalID = c.portalID(); filter.PortalID != "" {
+	filter.PortalID = c.portalID()
+	if filter.PortalID != "" {
 		if _, err := c.Catalog.Portal(c.ctx, filter.PortalID); err != nil {
 			return list[wire.Product]{}, err
 		}
 	}
-	return listOf(productForm)(c.Catalog.List(c.ctx, c.actor, filter))
+	page, err := c.Catalog.List(c.ctx, c.actor, filter)
+	if err != nil {
+		return list[wire.Product]{}, err
+	}
+	return pageOf(page, productForm), nil
 }
 
 type uploadedProduct struct {

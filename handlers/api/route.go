@@ -184,27 +184,12 @@ type list[T any] struct {
 	Total int64 `json:"total"`
 }
 
-// as turns a use case's result into its JSON form: as(form)(useCase()).
-func as[In, Out any](form func(In) Out) func(In, error) (Out, error) {
-	return func(in In, err error) (out Out, _ error) {
-		if err == nil {
-			out = form(in)
-		}
-		return out, err
-	}
+func pageOf[In, Out any](page models.Page[In], form func(In) Out) list[Out] {
+	return list[Out]{models.Map(page.Items, form), page.Total}
 }
 
-// listOf is as for a page.
-func listOf[In, Out any](form func(In) Out) func(models.Page[In], error) (list[Out], error) {
-	return as(func(page models.Page[In]) list[Out] { return list[Out]{models.Map(page.Items, form), page.Total} })
-}
-
-// allOf is as for a list that is never paged.
-func allOf[In, Out any](form func(In) Out) func([]In, error) (list[Out], error) {
-	return as(func(items []In) list[Out] { return list[Out]{models.Map(items, form), int64(len(items))} })
-}
-
-func same[T any](value T) T { return value }
+// listOfAll is for a list that is never paged.
+func listOfAll[T any](items []T) list[T] { return list[T]{models.NonNil(items), int64(len(items))} }
 
 // AnswerError writes the API's error, or SnapLogic's on its routes.
 func AnswerError(c echo.Context, status int, message string) error {

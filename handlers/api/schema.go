@@ -86,7 +86,8 @@ func (known schemas) of(t reflect.Type, input bool) *schema {
 			fieldType = fieldType.Elem()
 		}
 		object.Properties[name] = known.of(fieldType, input)
-		if object.Properties[name].Description = field.Tag.Get("doc"); !input && !omitted {
+		object.Properties[name].Description = field.Tag.Get("doc")
+		if !input && !omitted {
 			object.Required = append(object.Required, name)
 		}
 	}
@@ -102,7 +103,8 @@ func nullable(s *schema) *schema {
 	if s.Ref != "" {
 		return &schema{AnyOf: []*schema{s, typed("null")}}
 	}
-	if s.Type = append(s.Type, "null"); s.Enum != nil {
+	s.Type = append(s.Type, "null")
+	if s.Enum != nil {
 		s.Enum = append(s.Enum[:len(s.Enum):len(s.Enum)], nil)
 	}
 	return s

@@ -21,20 +21,36 @@ func (c call) subscription(sub models.Subscription) wire.Subscription {
 }
 
 func listSubscriptions(c call, filter subscriptions.Filter) (list[wire.Subscription], error) {
-	return listOf(c.subscription)(c.Subscriptions.List(c.ctx, c.actor, filter))
+	page, err := c.Subscriptions.List(c.ctx, c.actor, filter)
+	if err != nil {
+		return list[wire.Subscription]{}, err
+	}
+	return pageOf(page, c.subscription), nil
 }
 
 func mountSubscriptions(api routes) {
 	r := api.in("Subscriptions", "/subscriptions")
 	get(r, "", "List subscriptions", listSubscriptions)
 	create(r, "", "Subscribe applications × products, all or none", func(c call, in subscriptions.Request) (list[wire.Subscription], error) {
-		return allOf(c.subscription)(c.Subscriptions.Subscribe(c.ctx, c.actor, in))
+		all, err := c.Subscriptions.Subscribe(c.ctx, c.actor, in)
+		if err != nil {
+			return list[wire.Subscription]{}, err
+		}
+		return listOfAll(models.Map(all, c.subscription)), nil
 	})
 	get(r, "/:id", "Get a subscription", func(c call, _ none) (wire.Subscription, error) {
-		return as(c.subscription)(c.Subscriptions.Get(c.ctx, c.actor, c.id()))
+		sub, err := c.Subscriptions.Get(c.ctx, c.actor, c.id())
+		if err != nil {
+			return wire.Subscription{}, err
+		}
+		return c.subscription(sub), nil
 	})
 	change(r, "/:id", "Edit a request, ask for a change, or set the expiry", func(c call, in subscriptions.Changes) (wire.Subscription, error) {
-		return as(c.subscription)(c.Subscriptions.Update(c.ctx, c.actor, c.id(), in))
+		sub, err := c.Subscriptions.Update(c.ctx, c.actor, c.id(), in)
+		if err != nil {
+			return wire.Subscription{}, err
+		}
+		return c.subscription(sub), nil
 	})
 	register(r, http.MethodDelete, "/:id", "Cancel a subscription", http.StatusNoContent, func(c call, in reason) (none, error) {
 		_, err := c.Subscriptions.Act(c.ctx, c.actor, c.id(), models.ActCancel, in.Reason)
@@ -42,21 +58,41 @@ func mountSubscriptions(api routes) {
 	})
 	for _, action := range []models.Action{models.ActSuspend, models.ActResume, models.ActRevoke, models.ActRenew} {
 		post(r, "/:id/"+string(action), capital(string(action))+" a subscription", func(c call, in reason) (wire.Subscription, error) {
-			return as(c.subscription)(c.Subscriptions.Act(c.ctx, c.actor, c.id(), action, in.Reason))
+			sub, err := c.Subscriptions.Act(c.ctx, c.actor, c.id(), action, in.Reason)
+			if err != nil {
+				return wire.Subscription{}, err
+			}
+			return c.subscription(sub), nil
 		})
 	}
 	post(r, "/:id/retry", "Push a subscription to its gateway again", func(c call, _ none) (wire.Subscription, error) {
-		return as(c.subscription)(c.Subscriptions.Retry(c.ctx, c.actor, c.id()))
+		sub, err := c.Subscriptions.Retry(c.ctx, c.actor, c.id())
+		if err != nil {
+			return wire.Subscription{}, err
+		}
+		return c.subscription(sub), nil
 	})
 
 	get(r, "/:id/jwts", "List a subscription's named JWTs", func(c call, q models.ListQuery) (list[wire.Credential], error) {
-		return listOf(c.credential)(c.Credentials.JWTs(c.ctx, c.actor, c.id(), q))
+		page, err := c.Credentials.JWTs(c.ctx, c.actor, c.id(), q)
+		if err != nil {
+			return list[wire.Credential]{}, err
+		}
+		return pageOf(page, c.credential), nil
 	})
 	create(r, "/:id/jwts", "Issue a named JWT", func(c call, in credentials.JWTInput) (wire.Credential, error) {
-		return as(c.revealed)(c.Credentials.CreateJWT(c.ctx, c.actor, c.id(), in))
+		credential, err := c.Credentials.CreateJWT(c.ctx, c.actor, c.id(), in)
+		if err != nil {
+			return wire.Credential{}, err
+		}
+		return c.revealed(credential), nil
 	})
 	get(r, "/:id/jwts/:name", "Get a named JWT, without the token", func(c call, _ none) (wire.Credential, error) {
-		return as(c.credential)(c.Credentials.JWT(c.ctx, c.actor, c.id(), c.param("name")))
+		credential, err := c.Credentials.JWT(c.ctx, c.actor, c.id(), c.param("name"))
+		if err != nil {
+			return wire.Credential{}, err
+		}
+		return c.credential(credential), nil
 	})
 	remove(r, "/:id/jwts/:name", "Revoke a named JWT", func(c call) error { return c.Credentials.RevokeJWT(c.ctx, c.actor, c.id(), c.param("name")) })
 }
@@ -69,21 +105,41 @@ var decisions = []struct {
 func mountApprovals(api routes) {
 	r := api.in("Approvals", "/approvals")
 	get(r, "", "List approvals", func(c call, filter approvals.Filter) (list[wire.Approval], error) {
-		return listOf(wire.NewApproval)(c.Approvals.List(c.ctx, c.actor, filter))
+		page, err := c.Approvals.List(c.ctx, c.actor, filter)
+		if err != nil {
+			return list[wire.Approval]{}, err
+		}
+		return pageOf(page, wire.NewApproval), nil
 	})
 	get(r, "/:id", "Get an approval", func(c call, _ none) (wire.Approval, error) {
-		return as(wire.NewApproval)(c.Approvals.Get(c.ctx, c.actor, c.id()))
+		approval, err := c.Approvals.Get(c.ctx, c.actor, c.id())
+		if err != nil {
+			return wire.Approval{}, err
+		}
+		return wire.NewApproval(approval), nil
 	})
 	for _, decision := range decisions {
 		post(r, "/:id/"+decision.verb, capital(decision.verb)+" a request", func(c call, in reason) (wire.Approval, error) {
-			return as(wire.NewApproval)(c.Approvals.Decide(c.ctx, c.actor, c.id(), decision.result, in.Reason))
+			approval, err := c.Approvals.Decide(c.ctx, c.actor, c.id(), decision.result, in.Reason)
+			if err != nil {
+				return wire.Approval{}, err
+			}
+			return wire.NewApproval(approval), nil
 		})
 		post(r, "/"+decision.verb, capital(decision.verb)+" many requests, each on its own", func(c call, in approvals.Bulk) (list[approvals.Decided], error) {
-			return allOf(same[approvals.Decided])(c.Approvals.DecideMany(c.ctx, c.actor, in, decision.result))
+			all, err := c.Approvals.DecideMany(c.ctx, c.actor, in, decision.result)
+			if err != nil {
+				return list[approvals.Decided]{}, err
+			}
+			return listOfAll(all), nil
 		})
 	}
 	get(api.in("Audit", "/audit"), "", "Read the audit log", func(c call, filter audit.Filter) (list[wire.AuditEntry], error) {
-		return listOf(wire.NewAuditEntry)(c.Audit.List(c.ctx, c.actor, filter))
+		page, err := c.Audit.List(c.ctx, c.actor, filter)
+		if err != nil {
+			return list[wire.AuditEntry]{}, err
+		}
+		return pageOf(page, wire.NewAuditEntry), nil
 	})
 }
 
@@ -96,7 +152,11 @@ func mountCallbacks(root routes) {
 	r := root.in("Single-use URLs", "")
 	for _, decision := range decisions {
 		post(r, "/decisions/:token/"+decision.verb, "An approval webhook's "+decision.verb+"_url", func(c call, in reason) (wire.Approval, error) {
-			return as(wire.NewApproval)(c.Approvals.DecideByToken(c.ctx, c.param("token"), decision.result, in.Reason))
+			approval, err := c.Approvals.DecideByToken(c.ctx, c.param("token"), decision.result, in.Reason)
+			if err != nil {
+				return wire.Approval{}, err
+			}
+			return wire.NewApproval(approval), nil
 		})
 	}
 	post(r, "/callbacks/:token", "A pipeline's callback_url", func(c call, in provision.Report) (received, error) {

@@ -62,9 +62,15 @@ func listApplications(c *web.Context) error {
 		return err
 	}
 	filter.Own, filter.Rough = true, true
-	page, listErr := c.App.Applications.List(c.Ctx, c.Actor, filter)
-	teams, teamsErr := c.MyTeams()
-	return c.PageUnless(view.Applications(page, teams), listErr, teamsErr)
+	page, err := c.App.Applications.List(c.Ctx, c.Actor, filter)
+	if err != nil {
+		return err
+	}
+	teams, err := c.MyTeams()
+	if err != nil {
+		return err
+	}
+	return c.Page(view.Applications(page, teams))
 }
 
 const shownInOverview = 10
@@ -88,10 +94,16 @@ func showApplication(c *web.Context, application models.Application) (err error)
 	if page.Calls, err = c.App.Usage.Chart(c.Ctx, c.Actor, usage.Filter{ApplicationIDs: []string{application.ID}}, usage.Span(c.QueryParam("span"))); err != nil {
 		return err
 	}
-	provides, providesErr := c.App.Catalog.List(c.Ctx, c.Actor, catalog.Filter{ListQuery: web.First(models.MaxPageSize), ProviderApplicationID: application.ID})
-	kinds, kindsErr := creatableKinds(c)
+	provides, err := c.App.Catalog.List(c.Ctx, c.Actor, catalog.Filter{ListQuery: web.First(models.MaxPageSize), ProviderApplicationID: application.ID})
+	if err != nil {
+		return err
+	}
+	kinds, err := creatableKinds(c)
+	if err != nil {
+		return err
+	}
 	page.Provides, page.Kinds = provides.Items, kinds
-	return c.PageUnless(view.Application(page), providesErr, kindsErr)
+	return c.Page(view.Application(page))
 }
 
 func showSubscriptions(c *web.Context, application models.Application) error {
@@ -100,19 +112,34 @@ func showSubscriptions(c *web.Context, application models.Application) error {
 		return err
 	}
 	filter.ApplicationID = application.ID
-	page, listErr := c.App.Subscriptions.List(c.Ctx, c.Actor, filter)
-	quotas, quotasErr := c.App.Usage.Quotas(c.Ctx, c.Actor, application.ID)
-	return c.PageUnless(view.ApplicationSubscriptions(application, page, quotas), listErr, quotasErr)
+	page, err := c.App.Subscriptions.List(c.Ctx, c.Actor, filter)
+	if err != nil {
+		return err
+	}
+	quotas, err := c.App.Usage.Quotas(c.Ctx, c.Actor, application.ID)
+	if err != nil {
+		return err
+	}
+	return c.Page(view.ApplicationSubscriptions(application, page, quotas))
 }
 
 func showSettings(c *web.Context, application models.Application) error {
-	teams, teamsErr := c.MyTeams()
+	teams, err := c.MyTeams()
+	if err != nil {
+		return err
+	}
 	// An admin who is not in the team must not move the application just by saving.
 	if !slices.ContainsFunc(teams, func(team models.Team) bool { return team.ID == application.TeamID }) {
 		teams = append(teams, application.Team)
 	}
 	one := models.ListQuery{PageSize: 1}
-	subs, subsErr := c.App.Subscriptions.List(c.Ctx, c.Actor, subscriptions.Filter{ListQuery: one, ApplicationID: application.ID})
-	keys, keysErr := c.App.Credentials.List(c.Ctx, c.Actor, credentials.Filter{ListQuery: one, ApplicationID: application.ID})
-	return c.PageUnless(view.ApplicationSettings(application, teams, subs.Total, keys.Total), teamsErr, subsErr, keysErr)
+	subs, err := c.App.Subscriptions.List(c.Ctx, c.Actor, subscriptions.Filter{ListQuery: one, ApplicationID: application.ID})
+	if err != nil {
+		return err
+	}
+	keys, err := c.App.Credentials.List(c.Ctx, c.Actor, credentials.Filter{ListQuery: one, ApplicationID: application.ID})
+	if err != nil {
+		return err
+	}
+	return c.Page(view.ApplicationSettings(application, teams, subs.Total, keys.Total))
 }

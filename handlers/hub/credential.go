@@ -67,9 +67,15 @@ func showCredentials(c *web.Context, application models.Application) error {
 		return err
 	}
 	filter.ApplicationID = application.ID
-	page, listErr := c.App.Credentials.List(c.Ctx, c.Actor, filter)
-	kinds, kindsErr := creatableKinds(c)
-	return c.PageUnless(view.ApplicationCredentials(application, page, kinds), listErr, kindsErr)
+	page, err := c.App.Credentials.List(c.Ctx, c.Actor, filter)
+	if err != nil {
+		return err
+	}
+	kinds, err := creatableKinds(c)
+	if err != nil {
+		return err
+	}
+	return c.Page(view.ApplicationCredentials(application, page, kinds))
 }
 
 func showSecret(c *web.Context, path string, revealed models.Revealed, err error) error {

@@ -63,9 +63,10 @@ func (p subscriptionPages) show(c *web.Context) (err error) {
 	default:
 		own, err = c.App.Credentials.List(c.Ctx, c.Actor, credentials.Filter{ListQuery: all, ApplicationID: page.ApplicationID, SubscriptionID: page.ID})
 	}
-	if page.Credentials = own.Items; err != nil {
+	if err != nil {
 		return err
 	}
+	page.Credentials = own.Items
 	return c.Page(shared.Subscription(page))
 }
 

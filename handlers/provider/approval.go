@@ -14,7 +14,8 @@ var decided = map[models.Result]string{models.ResultAccepted: "Approved", models
 
 func mountApprovals(r web.Routes) {
 	r.GET(inbox, web.List(func(c *web.Context, filter approvals.Filter) (models.Page[models.Approval], error) {
-		if filter.Status, filter.Rough = models.ApprovalFinished, true; filter.Result == "" {
+		filter.Status, filter.Rough = models.ApprovalFinished, true
+		if filter.Result == "" {
 			filter.Status = models.ApprovalPending
 		}
 		return c.App.Approvals.List(c.Ctx, c.Actor, filter)
@@ -22,7 +23,10 @@ func mountApprovals(r web.Routes) {
 	r.POST(inbox, decideTicked)
 	r.GET(inbox+"/:id", func(c *web.Context) error {
 		approval, err := c.App.Approvals.Get(c.Ctx, c.Actor, c.Param("id"))
-		return c.PageUnless(view.Approval(approval), err)
+		if err != nil {
+			return err
+		}
+		return c.Page(view.Approval(approval))
 	})
 	r.POST(inbox+"/:id/accept", decide(models.ResultAccepted))
 	r.POST(inbox+"/:id/reject", decide(models.ResultRejected))
@@ -44,9 +48,15 @@ func decide(result models.Result) web.Handler {
 		case err != nil:
 			return err
 		}
-		approval, approvalErr := c.App.Approvals.Get(c.Ctx, c.Actor, c.Param("id"))
-		waiting, waitingErr := c.App.Approvals.Waiting(c.Ctx, c.Actor)
-		return c.PageUnless(view.Decided(approval, waiting, tone, message), approvalErr, waitingErr)
+		approval, err = c.App.Approvals.Get(c.Ctx, c.Actor, c.Param("id"))
+		if err != nil {
+			return err
+		}
+		waiting, err := c.App.Approvals.Waiting(c.Ctx, c.Actor)
+		if err != nil {
+			return err
+		}
+		return c.Page(view.Decided(approval, waiting, tone, message))
 	}
 }
 

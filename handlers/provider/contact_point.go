@@ -25,7 +25,10 @@ func mountContactPoints(r web.Routes) {
 	r.POST(contactPoints, createContactPoint)
 	r.GET(contactPoints+"/:id", func(c *web.Context) error {
 		point, err := c.App.Notify.ContactPoint(c.Ctx, c.Actor, c.Param("id"))
-		return c.PageUnless(view.ContactPoint(point), err)
+		if err != nil {
+			return err
+		}
+		return c.Page(view.ContactPoint(point))
 	})
 	r.POST(contactPoints+"/:id", func(c *web.Context) error {
 		_, err := saveContactPoint(c)

@@ -17,7 +17,10 @@ func mountDevelopers(r web.Routes) {
 	})
 	r.GET(developers+"/:id", func(c *web.Context) error {
 		account, err := c.App.Accounts.Get(c.Ctx, c.Actor, c.Param("id"))
-		return c.PageUnless(view.Developer(account), err)
+		if err != nil {
+			return err
+		}
+		return c.Page(view.Developer(account))
 	})
 	r.POST(developers+"/:id", func(c *web.Context) error {
 		_, err := c.App.Accounts.Update(c.Ctx, c.Actor, c.Param("id"), postedAccount(c))

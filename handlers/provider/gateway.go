@@ -31,11 +31,17 @@ func mountGateways(r, admin web.Routes) {
 	}, view.Gateways))
 	admin.POST(gateways, createGateway)
 	admin.GET(gateways+"/:id", func(c *web.Context) error {
-		gateway, gatewayErr := c.App.Provision.Gateway(c.Ctx, c.Actor, c.Param("id"))
-		bound, boundErr := models.Every(func(q models.ListQuery) (models.Page[catalog.Offer], error) {
+		gateway, err := c.App.Provision.Gateway(c.Ctx, c.Actor, c.Param("id"))
+		if err != nil {
+			return err
+		}
+		bound, err := models.Every(func(q models.ListQuery) (models.Page[catalog.Offer], error) {
 			return c.App.Catalog.List(c.Ctx, c.Actor, catalog.Filter{ListQuery: q, GatewayID: c.Param("id")})
 		})
-		return c.PageUnless(view.Gateway(gateway, bound), gatewayErr, boundErr)
+		if err != nil {
+			return err
+		}
+		return c.Page(view.Gateway(gateway, bound))
 	})
 	admin.POST(gateways+"/:id", func(c *web.Context) error {
 		_, err := c.App.Provision.UpdateGateway(c.Ctx, c.Actor, c.Param("id"), postedGateway(c))
@@ -90,9 +96,15 @@ func showRecipes(c *web.Context, p view.Managed) (err error) {
 		all, err = models.Every(func(q models.ListQuery) (models.Page[models.Gateway], error) {
 			return c.App.Provision.Gateways(c.Ctx, c.Actor, q)
 		})
+		if err != nil {
+			return err
+		}
 	}
-	texts, recipesErr := recipes.For(c.App.Site, p.Product)
-	return c.PageUnless(view.ProductGateway(p, texts, all), err, recipesErr)
+	texts, err := recipes.For(c.App.Site, p.Product)
+	if err != nil {
+		return err
+	}
+	return c.Page(view.ProductGateway(p, texts, all))
 }
 
 // bindGateway saves first: a gateway that is down, or not set up yet, must not block the binding.

@@ -56,10 +56,16 @@ func overview(c *web.Context) (err error) {
 	if page.Calls, err = c.App.Usage.ProductChart(c.Ctx, c.Actor, "", usage.Span(c.QueryParam("span"))); err != nil {
 		return err
 	}
-	undelivered, deliveriesErr := c.App.Notify.Deliveries(c.Ctx, c.Actor, notify.DeliveryFilter{ListQuery: web.First(1), Status: models.DeliveryFailed})
-	products, productsErr := c.App.Catalog.List(c.Ctx, c.Actor, catalog.Filter{ListQuery: web.First(1), Managed: true})
+	undelivered, err := c.App.Notify.Deliveries(c.Ctx, c.Actor, notify.DeliveryFilter{ListQuery: web.First(1), Status: models.DeliveryFailed})
+	if err != nil {
+		return err
+	}
+	products, err := c.App.Catalog.List(c.Ctx, c.Actor, catalog.Filter{ListQuery: web.First(1), Managed: true})
+	if err != nil {
+		return err
+	}
 	page.Undelivered, page.HasProducts = undelivered.Paging, products.Total > 0
-	return c.PageUnless(view.Overview(page), deliveriesErr, productsErr)
+	return c.Page(view.Overview(page))
 }
 
 func mountDeliveries(r web.Routes) {
@@ -70,7 +76,10 @@ func mountDeliveries(r web.Routes) {
 	}, view.Deliveries))
 	r.GET(path+"/:id", func(c *web.Context) error {
 		delivery, err := c.App.Notify.Delivery(c.Ctx, c.Actor, c.Param("id"))
-		return c.PageUnless(view.Delivery(delivery), err)
+		if err != nil {
+			return err
+		}
+		return c.Page(view.Delivery(delivery))
 	})
 	r.POST(path+"/:id/replay", func(c *web.Context) error {
 		_, err := c.App.Notify.Replay(c.Ctx, c.Actor, c.Param("id"))

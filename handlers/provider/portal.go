@@ -15,7 +15,10 @@ func mountPortals(r web.Routes) {
 	}, view.Portals))
 	r.GET(portals+"/:id", func(c *web.Context) error {
 		portal, err := c.App.Catalog.Portal(c.Ctx, c.Param("id"))
-		return c.PageUnless(view.Portal(portal), err)
+		if err != nil {
+			return err
+		}
+		return c.Page(view.Portal(portal))
 	})
 	r.POST(portals, savePortal)
 	r.POST(portals+"/:id", savePortal)

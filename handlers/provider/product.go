@@ -20,9 +20,15 @@ func mountProducts(r web.Routes) {
 		return c.App.Catalog.List(c.Ctx, c.Actor, filter)
 	}, view.Products))
 	r.GET("/provider/new-product", func(c *web.Context) error {
-		portals, portalsErr := models.Every(func(q models.ListQuery) (models.Page[models.Portal], error) { return c.App.Catalog.Portals(c.Ctx, q) })
-		teams, teamsErr := c.MyTeams()
-		return c.PageUnless(view.NewProduct(c.App.Catalog.Blank(), portals, teams), portalsErr, teamsErr)
+		portals, err := models.Every(func(q models.ListQuery) (models.Page[models.Portal], error) { return c.App.Catalog.Portals(c.Ctx, q) })
+		if err != nil {
+			return err
+		}
+		teams, err := c.MyTeams()
+		if err != nil {
+			return err
+		}
+		return c.Page(view.NewProduct(c.App.Catalog.Blank(), portals, teams))
 	})
 	r.POST(products, func(c *web.Context) error {
 		product, err := c.App.Catalog.Create(c.Ctx, c.Actor, c.Posted("portal_id"), postedDetails(c))
@@ -77,11 +83,14 @@ func showDetails(c *web.Context, p view.Managed) error {
 	providers, err := models.Every(func(q models.ListQuery) (models.Page[models.Application], error) {
 		return c.App.Applications.List(c.Ctx, c.Actor, applications.Filter{ListQuery: q, TeamID: p.TeamID})
 	})
+	if err != nil {
+		return err
+	}
 	// One that was set through the API must not be unset just by saving.
 	if id := p.ProviderApplicationID; id != nil && !slices.ContainsFunc(providers, func(a models.Application) bool { return a.ID == *id }) {
 		providers = append(providers, models.Application{ID: *id, Name: "An application of another team"})
 	}
-	return c.PageUnless(view.ProductDetails(p, providers), err)
+	return c.Page(view.ProductDetails(p, providers))
 }
 
 var statusMessages = map[models.ProductStatus]string{
@@ -97,8 +106,11 @@ func showDocument(c *web.Context, p view.Managed) (err error) {
 	var reference *openapi.Reference
 	if p.DocumentDigest != "" {
 		reference, err = c.App.Catalog.Reference(c.Ctx, p.Offer)
+		if err != nil {
+			return err
+		}
 	}
-	return c.PageUnless(view.ProductDocument(p, reference), err)
+	return c.Page(view.ProductDocument(p, reference))
 }
 
 func uploadDocument(c *web.Context) error {
@@ -115,7 +127,13 @@ func showSubscribers(c *web.Context, p view.Managed) error {
 		return err
 	}
 	filter.ProductID = p.ID
-	page, listErr := c.App.Subscriptions.List(c.Ctx, c.Actor, filter)
-	calls, callsErr := c.App.Usage.ProductChart(c.Ctx, c.Actor, p.ID, usage.Span(c.QueryParam("span")))
-	return c.PageUnless(view.ProductSubscribers(p, page, calls), listErr, callsErr)
+	page, err := c.App.Subscriptions.List(c.Ctx, c.Actor, filter)
+	if err != nil {
+		return err
+	}
+	calls, err := c.App.Usage.ProductChart(c.Ctx, c.Actor, p.ID, usage.Span(c.QueryParam("span")))
+	if err != nil {
+		return err
+	}
+	return c.Page(view.ProductSubscribers(p, page, calls))
 }

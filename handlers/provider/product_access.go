@@ -32,7 +32,10 @@ func mountProductAccess(r, admin web.Routes) {
 
 	admin.GET(path+"/notifications", withProduct(func(c *web.Context, p view.Managed) error {
 		points, err := attachable(c)
-		return c.PageUnless(view.ProductNotifications(p, points), err)
+		if err != nil {
+			return err
+		}
+		return c.Page(view.ProductNotifications(p, points))
 	}))
 	admin.POST(path+"/notifications/:point", setNotification(true, "Saved."))
 	admin.POST(path+"/notifications/:point/delete", setNotification(false, "The contact point is detached."))
@@ -60,16 +63,23 @@ func showAccess(c *web.Context, p view.Managed) error {
 		return err
 	}
 	granted := p.GrantedTeamIDs()
-	named, namedErr := models.Every(func(q models.ListQuery) (models.Page[models.Team], error) {
+	named, err := models.Every(func(q models.ListQuery) (models.Page[models.Team], error) {
 		return c.App.Accounts.Teams(c.Ctx, c.Actor, accounts.TeamFilter{ListQuery: q, Grantable: true, IDs: append(granted, p.TeamID)})
 	})
-	counts, countsErr := c.App.Catalog.SubscribersByTeam(c.Ctx, p.Offer)
+	if err != nil {
+		return err
+	}
+	counts, err := c.App.Catalog.SubscribersByTeam(c.Ctx, p.Offer)
+	if err != nil {
+		return err
+	}
 	page.Ungranted = p.Subscribers
 	for _, team := range named {
 		if team.ID == p.TeamID {
 			page.Owner = team
 		}
-		if page.Ungranted -= counts[team.ID]; slices.Contains(granted, team.ID) {
+		page.Ungranted -= counts[team.ID]
+		if slices.Contains(granted, team.ID) {
 			// A grant only counts for anything while the product is for granted teams.
 			if p.Visibility != models.VisibleTeams {
 				counts[team.ID] = 0
@@ -78,10 +88,13 @@ func showAccess(c *web.Context, p view.Managed) error {
 		}
 	}
 	if c.Actor.IsAdmin() {
-		page.Webhooks, err = attachable(c)
-		page.Webhooks = without(page.Webhooks, func(point models.ContactPoint) bool { return point.Type != models.ByWebhook })
+		points, err := attachable(c)
+		if err != nil {
+			return err
+		}
+		page.Webhooks = without(points, func(point models.ContactPoint) bool { return point.Type != models.ByWebhook })
 	}
-	return c.PageUnless(view.ProductAccess(page), namedErr, countsErr, err)
+	return c.Page(view.ProductAccess(page))
 }
 
 type accessForm struct {
@@ -137,7 +150,10 @@ type planForm struct {
 
 func savePlan(c *web.Context) error {
 	form, err := web.Form[planForm](c)
-	if err := models.FirstError(err, models.CleanName("name", &form.Name)); err != nil {
+	if err == nil {
+		err = models.CleanName("name", &form.Name)
+	}
+	if err != nil {
 		return c.Again(c.Under(products)+"/plans", err)
 	}
 	plan := models.Plan{ID: c.Param("plan"), Name: form.Name, RateLimitPerSecond: form.Rate, Quota: form.Quota, QuotaPeriod: form.QuotaPeriod}

@@ -24,9 +24,15 @@ func listSubscriptions(c *web.Context) error {
 	if err != nil {
 		return err
 	}
-	page, listErr := c.App.Subscriptions.List(c.Ctx, c.Actor, filter)
-	products, productsErr := c.App.Catalog.Choices(c.Ctx, c.Actor)
-	return c.PageUnless(view.Subscriptions(page, products), listErr, productsErr)
+	page, err := c.App.Subscriptions.List(c.Ctx, c.Actor, filter)
+	if err != nil {
+		return err
+	}
+	products, err := c.App.Catalog.Choices(c.Ctx, c.Actor)
+	if err != nil {
+		return err
+	}
+	return c.Page(view.Subscriptions(page, products))
 }
 
 // The byte-order mark is how Excel knows that the file is UTF-8.
@@ -44,13 +50,16 @@ func exportSubscriptions(c *web.Context) error {
 	out, now := csv.NewWriter(c.Response()), c.App.Now()
 	out.UseCRLF = true
 	// The writer buffers, so a filter that is refused still gets its error page.
-	err = models.FirstError(out.Write(csvHeader), c.App.Subscriptions.Each(c.Ctx, c.Actor, filter, func(s models.Subscription) error {
+	if err := out.Write(csvHeader); err != nil {
+		return err
+	}
+	err = c.App.Subscriptions.Each(c.Ctx, c.Actor, filter, func(s models.Subscription) error {
 		return out.Write(models.Map([]string{
 			s.ID, s.ProductID, s.Product.Name, s.Product.Version, s.ApplicationID, s.Application.Name, s.Developer.Name, s.Developer.Email,
 			string(s.StatusAt(now)), string(s.StateAt(now)), s.PlanID, s.UseCase, s.UsageFrequency, s.Reason,
 			models.Stamp(&s.CreatedAt), models.Stamp(s.SubscribedAt), models.Stamp(s.ExpiresAt),
 		}, plainCell))
-	}))
+	})
 	if err != nil {
 		header.Del(echo.HeaderContentType)
 		header.Del(echo.HeaderContentDisposition)

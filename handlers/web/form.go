@@ -62,7 +62,8 @@ func (c *Context) Uploaded(field string) ([]byte, error) {
 // Lines splits a text area or a list at any of the separators.
 func Lines(text, separators string) (lines []string) {
 	for _, line := range strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(separators, r) }) {
-		if line = strings.TrimSpace(line); line != "" {
+		line = strings.TrimSpace(line)
+		if line != "" {
 			lines = append(lines, line)
 		}
 	}

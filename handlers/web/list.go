@@ -29,7 +29,10 @@ func List[Filter, Item any](load func(*Context, Filter) (models.Page[Item], erro
 			return err
 		}
 		page, err := load(c, filter)
-		return c.PageUnless(view(page), err)
+		if err != nil {
+			return err
+		}
+		return c.Page(view(page))
 	}
 }
 

@@ -55,6 +55,8 @@ func (c *Context) Page(content templ.Component) (err error) {
 }
 
 // PageUnless is Page for content that was loaded without any of these errors.
+//
+// Deprecated: check each error where it arises, then call Page.
 func (c *Context) PageUnless(content templ.Component, errs ...error) error {
 	if err := models.FirstError(errs...); err != nil {
 		return err

@@ -24,7 +24,8 @@ func (c *Context) Remember(key Key, value string) {
 	if c.Recall(key) == value {
 		return
 	}
-	if c.session.Values[string(key)], c.cookieChanged = value, true; value == "" {
+	c.session.Values[string(key)], c.cookieChanged = value, true
+	if value == "" {
 		delete(c.session.Values, string(key))
 	}
 }

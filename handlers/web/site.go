@@ -108,7 +108,10 @@ func (r Routes) POST(path string, handler Handler) {
 		if err == nil && strings.HasPrefix(request.Header.Get(echo.HeaderContentType), echo.MIMEMultipartForm) {
 			err = request.ParseMultipartForm(models.MaxBodyBytes)
 		}
-		if err := models.FirstError(BodyError(err), CheckText(request.PostForm)); err != nil {
+		if err != nil {
+			return BodyError(err)
+		}
+		if err := CheckText(request.PostForm); err != nil {
 			return err
 		}
 		return handler(c)

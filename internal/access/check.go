@@ -141,10 +141,10 @@ func (c *Checker) decide(ctx context.Context, p *product, presented Presented) D
 
 // permits is the rule of access, all but the plan.
 func (e *entry) permits(p *product, now time.Time) Outcome {
-	switch seconds := now.UnixMicro(); {
-	case seconds >= e.liveUntil:
+	switch micros := now.UnixMicro(); {
+	case micros >= e.liveUntil:
 		return Unknown
-	case seconds >= e.subscribedUntil, !p.Auth.Accepts(e.kind), !p.openTo(e.teamID):
+	case micros >= e.subscribedUntil, !p.Auth.Accepts(e.kind), !p.openTo(e.teamID):
 		return Forbidden
 	}
 	return Allowed

@@ -101,7 +101,8 @@ func (c *Checker) loadProduct(ctx context.Context, id string, read reading) (*pr
 	for _, grant := range p.Grants {
 		p.granted[grant.TeamID] = true
 	}
-	if p.Grants = nil; p.ID == "" {
+	p.Grants = nil
+	if p.ID == "" {
 		p.Auth = noProduct.Auth
 	}
 	c.products.put(id, p)

@@ -3,6 +3,7 @@ package accounts
 
 import (
 	"context"
+	"errors"
 
 	"gorm.io/gorm"
 
@@ -56,7 +57,7 @@ func loadAccount(db *gorm.DB, id string) (models.Account, error) {
 // Prune deletes sign-ins, links, invitations and throttles that have run out.
 func (s *Service) Prune(ctx context.Context) error {
 	now := s.store.Now()
-	return models.FirstError(
+	return errors.Join(
 		s.store.Prune(ctx, "sign_ins", "digest", "expires_at < ?", now),
 		s.store.Prune(ctx, "account_links", "digest", "expires_at < ?", now),
 		s.store.Prune(ctx, "invitations", "id", "expires_at < ?", now),

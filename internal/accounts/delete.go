@@ -70,10 +70,11 @@ func (s *Service) handOver(tx *store.Tx, team models.Team, account models.Accoun
 	}
 	if found {
 		tx.AccessChanged(models.ScopeTeam, team.ID)
-		return models.FirstError(
-			tx.Model(&heir).Update("role", models.TeamOwner).Error,
-			tx.Model(&models.Subscription{}).Where("developer_id = ? AND application_id IN (SELECT id FROM applications WHERE team_id = ?)", account.ID, team.ID).
-				UpdateColumn("developer_id", heir.AccountID).Error)
+		if err := tx.Model(&heir).Update("role", models.TeamOwner).Error; err != nil {
+			return err
+		}
+		return tx.Model(&models.Subscription{}).Where("developer_id = ? AND application_id IN (SELECT id FROM applications WHERE team_id = ?)", account.ID, team.ID).
+			UpdateColumn("developer_id", heir.AccountID).Error
 	}
 	owned, err := store.All[models.Application](tx.Where("team_id = ? AND NOT deleted", team.ID))
 	for _, application := range owned {

@@ -52,7 +52,10 @@ func (s *Service) Owns(ctx context.Context, actor models.Actor, teamID string) (
 func (s *Service) AddMember(ctx context.Context, actor models.Actor, teamID string, in MemberInput) (wire.Member, error) {
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (wire.Member, error) {
 		team, err := ownedTeam(tx, teamID)
-		if err := models.FirstError(err, models.CleanEmail("email", &in.Email), in.cleanRole()); err != nil {
+		if err != nil {
+			return wire.Member{}, err
+		}
+		if err := models.FirstError(models.CleanEmail("email", &in.Email), in.cleanRole()); err != nil {
 			return wire.Member{}, err
 		}
 		if s.notify.MailEnabled() && !actor.Verified {
@@ -79,51 +82,6 @@ func (s *Service) AddMember(ctx context.Context, actor models.Actor, teamID stri
 	})
 }
 
-func join(tx *store.Tx, team models.Team, account models.Account, role models.TeamRole) (models.Member, error) {
-	member := models.Member{TeamID: team.ID, AccountID: account.ID, Role: role, CreatedAt: tx.Now, Account: account}
-	watch, err := watchTeams(tx, team.ID)
-	if err != nil {
-		return member, err
-	}
-	if err := tx.Save(&member).Error; err != nil {
-		return member, err
-	}
-	if err := tx.Where("team_id = ? AND email = ?", team.ID, account.Email).Delete(&models.Invitation{}).Error; err != nil {
-		return member, err
-	}
-	tx.Log("team.join", team.ID, team.Name, models.Change{Field: account.Email, To: string(role)})
-	return member, watch.recordChanges(tx)
-}
-
-// leave needs the member's account loaded.
-func leave(tx *store.Tx, team models.Team, member models.Member) error {
-	watch, err := watchTeams(tx, team.ID)
-	if err != nil {
-		return err
-	}
-	if err := tx.Delete(&member).Error; err != nil {
-		return err
-	}
-	tx.Log("team.leave", team.ID, team.Name, models.Change{Field: member.Account.Email, From: string(member.Role)})
-	return watch.recordChanges(tx)
-}
-
-// loadMember takes an account's id or address.
-func loadMember(tx *store.Tx, teamID, who string) (models.Member, error) {
-	return store.One[models.Member](tx.Preload("Account").Where("team_id = ? AND (account_id = ? OR account_id IN (SELECT id FROM accounts WHERE email = ?))", teamID, who, models.FoldEmail(who)), "Member")
-}
-
-func needAnotherOwner(tx *store.Tx, team models.Team, member models.Member) error {
-	if models.Deref(team.PersonalOf) == member.AccountID {
-		return models.Conflict("An account always owns its personal team.")
-	}
-	if member.Role != models.TeamOwner {
-		return nil
-	}
-	others := tx.Model(&models.Member{}).Where("team_id = ? AND role = 'owner' AND account_id <> ?", team.ID, member.AccountID)
-	return store.Require(others, models.Conflict("A team needs an owner. Make somebody else one first."))
-}
-
 // SetMemberRole is for the team's owners.
 func (s *Service) SetMemberRole(ctx context.Context, actor models.Actor, teamID, who string, role models.TeamRole) (models.Member, error) {
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Member, error) {
@@ -132,7 +90,10 @@ func (s *Service) SetMemberRole(ctx context.Context, actor models.Actor, teamID,
 			return models.Member{}, err
 		}
 		member, err := loadMember(tx, teamID, who)
-		if err := models.FirstError(err, models.CheckOneOf("role", role, models.TeamOwner, models.TeamMember)); err != nil || member.Role == role {
+		if err != nil {
+			return member, err
+		}
+		if err := models.CheckOneOf("role", role, models.TeamOwner, models.TeamMember); err != nil || member.Role == role {
 			return member, err
 		}
 		if role == models.TeamMember {

@@ -60,25 +60,11 @@ func (s *Service) register(tx *store.Tx, portal models.Portal, account *models.A
 		ApplicantID: account.ID, ApplicantName: account.Name, ApplicantEmail: account.Email,
 	}
 	admins, err := notify.Approvers(tx.DB, "")
-	return models.FirstError(err, tx.Create(&approval).Error,
-		s.notify.Account(tx, notify.AccountMail{Event: models.EventSignupWaiting, To: admins, Name: account.Name, Path: "/provider/approvals/" + approval.ID}))
-}
-
-// DecideSignupIn lets a waiting account in, or removes it so that its address is free again.
-func (s *Service) DecideSignupIn(tx *store.Tx, approval models.Approval, result models.Result, reason string) (models.Approval, error) {
-	account, err := store.One[models.Account](tx.Where("id = ?", approval.ApplicantID), "Developer")
-	approval.Finish(result, tx.Actor, reason, tx.Now)
-	if err := models.FirstError(err, tx.Save(&approval).Error); err != nil {
-		return approval, err
+	if err != nil {
+		return err
 	}
-	mail := notify.AccountMail{Event: models.EventSignupAccepted, To: []string{account.Email}, Name: account.Name, Message: reason, Path: "/login"}
-	entry := models.AuditEntry{Action: "account.accept", SubjectID: account.ID, SubjectName: account.Name, Reason: reason}
-	if result == models.ResultAccepted {
-		err = tx.Model(&account).Update("waiting", false).Error
-	} else {
-		mail.Event, mail.Path, entry.Action = models.EventSignupRejected, "/", "account.reject"
-		err = s.remove(tx, account)
+	if err := tx.Create(&approval).Error; err != nil {
+		return err
 	}
-	tx.Audit(entry)
-	return approval, models.FirstError(err, s.notify.Account(tx, mail))
+	return s.notify.Account(tx, notify.AccountMail{Event: models.EventSignupWaiting, To: admins, Name: account.Name, Path: "/provider/approvals/" + approval.ID})
 }

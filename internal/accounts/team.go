@@ -134,6 +134,14 @@ func dissolve(tx *store.Tx, team models.Team) error {
 		return err
 	}
 	own := tx.Where("team_id = ?", team.ID).Session(newSession)
-	return models.FirstError(tx.Model(&team).Update("deleted", true).Error,
-		own.Delete(&models.Member{}).Error, own.Delete(&models.Invitation{}).Error, own.Delete(&models.ProductGrant{}).Error)
+	if err := tx.Model(&team).Update("deleted", true).Error; err != nil {
+		return err
+	}
+	if err := own.Delete(&models.Member{}).Error; err != nil {
+		return err
+	}
+	if err := own.Delete(&models.Invitation{}).Error; err != nil {
+		return err
+	}
+	return own.Delete(&models.ProductGrant{}).Error
 }

@@ -77,5 +77,8 @@ func (s *Service) ByToken(ctx context.Context, secret, actAs string) (models.Act
 		return models.Actor{}, models.Forbidden("Only an admin's token can use X-Portal-Developer-ID.")
 	}
 	account, err := s.Get(ctx, actor, models.Excerpt(actAs, models.MaxName))
-	return models.Actor{Account: account, ViaID: actor.ID, TokenID: holder.TokenID}, models.FirstError(err, needUsable(account))
+	if err != nil {
+		return models.Actor{}, err
+	}
+	return models.Actor{Account: account, ViaID: actor.ID, TokenID: holder.TokenID}, needUsable(account)
 }

@@ -106,19 +106,24 @@ func (s *Service) Update(ctx context.Context, actor models.Actor, id string, in 
 			return application, err
 		}
 		if moved {
-			err = subscriptions.Moved(tx, application)
+			if err := subscriptions.Moved(tx, application); err != nil {
+				return application, err
+			}
 		}
-		if err == nil && (moved || application.Active != before.Active) {
-			err = provision.Changed(tx, models.ScopeApplication, id)
+		if moved || application.Active != before.Active {
+			return application, provision.Changed(tx, models.ScopeApplication, id)
 		}
-		return application, err
+		return application, nil
 	})
 }
 
 // checkMove refuses a move that would cost the application a subscription.
 func checkMove(tx *store.Tx, application models.Application, teamID string) (models.Team, error) {
 	team, err := permit.OwningTeam(tx.DB, tx.Actor, teamID)
-	if err := models.FirstError(err, permit.NeedOwner(tx.DB, tx.Actor, application.TeamID)); err != nil {
+	if err != nil {
+		return team, err
+	}
+	if err := permit.NeedOwner(tx.DB, tx.Actor, application.TeamID); err != nil {
 		return team, err
 	}
 	subscribed := tx.Model(&models.Subscription{}).Select("product_id").Where("application_id = ? AND status <> 'retired'", application.ID).Where(store.Live)
@@ -173,9 +178,14 @@ func (s *Service) Delete(ctx context.Context, actor models.Actor, id string) err
 func (s *Service) DeleteIn(tx *store.Tx, application models.Application) error {
 	tx.Log("application.delete", application.ID, application.Name)
 	tx.AccessChanged(models.ScopeApplication, application.ID)
-	return models.FirstError(
-		tx.Model(&application).Update("deleted", true).Error,
-		tx.Where("application_id = ?", application.ID).Delete(&models.Credential{}).Error,
-		tx.Model(&models.Product{}).Where("provider_application_id = ?", application.ID).Update("provider_application_id", nil).Error,
-		s.subscriptions.CascadeApplication(tx, application.ID))
+	if err := tx.Model(&application).Update("deleted", true).Error; err != nil {
+		return err
+	}
+	if err := tx.Where("application_id = ?", application.ID).Delete(&models.Credential{}).Error; err != nil {
+		return err
+	}
+	if err := tx.Model(&models.Product{}).Where("provider_application_id = ?", application.ID).Update("provider_application_id", nil).Error; err != nil {
+		return err
+	}
+	return s.subscriptions.CascadeApplication(tx, application.ID)
 }

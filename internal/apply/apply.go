@@ -59,7 +59,8 @@ func (s *Service) Apply(ctx context.Context, path string, dryRun bool) (result R
 				return f.at("products", i, err)
 			}
 		}
-		if result.Changes = tx.Audited(); dryRun {
+		result.Changes = tx.Audited()
+		if dryRun {
 			result.Created = nil
 			return errDryRun
 		}
@@ -87,36 +88,56 @@ func (s *Service) applyContactPoint(tx *store.Tx, in notify.ContactPointInput, r
 var catalogueTeam = models.Team{ID: "catalogue", Name: "Catalogue"}
 
 func (s *Service) applyProduct(tx *store.Tx, p product) (string, error) {
-	errs := []error{resolve(tx, "contact_points", &p.ApprovalContactPointID.Value), resolve(tx, "gateways", &p.GatewayID.Value)}
-	for i := range p.Notifications.Value {
-		errs = append(errs, resolve(tx, "contact_points", &p.Notifications.Value[i].ContactPointID))
+	if err := resolveNames(tx, &p); err != nil {
+		return "", err
 	}
 	p.ID = strings.TrimSpace(p.ID)
 	query := tx.Where("id = ?", p.ID)
 	if p.ID == "" {
 		slug := cmp.Or(strings.TrimSpace(p.Slug.Value), catalog.Slugify(p.Name.Value))
-		query = tx.Where("portal_id = ? AND slug = ? AND version = ?", cmp.Or(p.PortalID, models.DefaultPortalID), slug, cmp.Or(strings.TrimSpace(p.Version.Value), catalog.DefaultVersion))
+		version := cmp.Or(strings.TrimSpace(p.Version.Value), catalog.DefaultVersion)
+		query = tx.Where("portal_id = ? AND slug = ? AND version = ?", cmp.Or(p.PortalID, models.DefaultPortalID), slug, version)
 	}
 	stored, found, err := store.Maybe[models.Product](query)
-	switch err = models.FirstError(append(errs, err)...); {
+	switch {
 	case err != nil:
+		return "", err
 	case found && cmp.Or(p.PortalID, stored.PortalID) != stored.PortalID:
-		err = models.Invalid("portal_id", "A product cannot move to another portal.")
+		return "", models.Invalid("portal_id", "A product cannot move to another portal.")
 	case found:
 		stored, err = s.catalog.EditIn(tx, stored.ID, func(models.Product) catalog.Input { return p.Input })
 	default:
 		stored, err = s.create(tx, p)
 	}
-	if err == nil && p.upload != nil {
-		err = s.catalog.AttachIn(tx, stored.ID, *p.upload)
+	if err != nil || p.upload == nil {
+		return stored.ID, err
 	}
-	return stored.ID, err
+	return stored.ID, s.catalog.AttachIn(tx, stored.ID, *p.upload)
+}
+
+// resolveNames puts ids in the place of the names of contact points and of the gateway.
+func resolveNames(tx *store.Tx, p *product) error {
+	if err := resolve(tx, "contact_points", &p.ApprovalContactPointID.Value); err != nil {
+		return err
+	}
+	if err := resolve(tx, "gateways", &p.GatewayID.Value); err != nil {
+		return err
+	}
+	for i := range p.Notifications.Value {
+		if err := resolve(tx, "contact_points", &p.Notifications.Value[i].ContactPointID); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (s *Service) create(tx *store.Tx, p product) (models.Product, error) {
 	if p.TeamID.Value == "" {
 		team := catalogueTeam
-		if err := models.FirstError(tx.FirstOrCreate(&team).Error, tx.Model(&team).Update("deleted", false).Error); err != nil {
+		if err := tx.FirstOrCreate(&team).Error; err != nil {
+			return models.Product{}, err
+		}
+		if err := tx.Model(&team).Update("deleted", false).Error; err != nil {
 			return models.Product{}, err
 		}
 		p.TeamID = models.Some(team.ID)

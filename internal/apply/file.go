@@ -77,7 +77,8 @@ func (s *Service) read(ctx context.Context, path string) (*file, error) {
 }
 
 func (s *Service) readDocument(ctx context.Context, f *file, p *product, dir string) error {
-	if p.OpenAPI = strings.TrimSpace(p.OpenAPI); p.OpenAPI == "" {
+	p.OpenAPI = strings.TrimSpace(p.OpenAPI)
+	if p.OpenAPI == "" {
 		return nil
 	}
 	if strings.Contains(p.OpenAPI, "://") {

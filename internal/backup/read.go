@@ -60,7 +60,8 @@ func (r *reader) walk(mark func(marker) error, row func([]byte) error) error {
 			return damaged(err)
 		}
 		if line[0] == '[' {
-			if count++; row != nil {
+			count++
+			if row != nil {
 				err = row(line)
 			}
 		} else {

@@ -61,10 +61,12 @@ func (l *loader) row(line []byte) error {
 		return damaged(err)
 	}
 	l.rows.Add(row...)
-	if l.count++; l.count%progressEvery == 0 {
+	l.count++
+	if l.count%progressEvery == 0 {
 		l.progress(l.table.Table, l.count)
 	}
-	if l.bytes += len(line); l.bytes < bytesPerInsert {
+	l.bytes += len(line)
+	if l.bytes < bytesPerInsert {
 		return nil
 	}
 	return l.flush()
@@ -86,7 +88,8 @@ func (l *loader) mark(m marker) error {
 	if l.count > 0 {
 		l.progress(l.table.Table, l.count)
 	}
-	if l.table, l.count = m, 0; m.Job != nil {
+	l.table, l.count = m, 0
+	if m.Job != nil {
 		l.tx.Enqueue(m.Job.Job())
 	}
 	return nil

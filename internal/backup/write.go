@@ -79,7 +79,8 @@ func writeTable(ctx context.Context, tx *sql.Tx, out *json.Encoder, table string
 		if err := out.Encode(row); err != nil {
 			return count, err
 		}
-		if count++; count%progressEvery == 0 {
+		count++
+		if count%progressEvery == 0 {
 			progress(table, count)
 		}
 	}

@@ -62,7 +62,8 @@ func (r *references) parse(ctx context.Context, content []byte) (upload Upload, 
 		return upload, ctx.Err()
 	}
 	var found bool
-	if upload.Reference, found = r.get(upload.digest); found {
+	upload.Reference, found = r.get(upload.digest)
+	if found {
 		return upload, nil
 	}
 	if upload.Reference, err = openapi.Parse(content); err != nil {
@@ -72,7 +73,8 @@ func (r *references) parse(ctx context.Context, content []byte) (upload Upload, 
 	defer r.mu.Unlock()
 	r.entries = append(r.entries, cached{upload.digest, len(content), upload.Reference})
 	for i, total := len(r.entries)-1, 0; i >= 0; i-- {
-		if total += r.entries[i].size; total > maxCachedBytes {
+		total += r.entries[i].size
+		if total > maxCachedBytes {
 			r.entries = slices.Delete(r.entries, 0, i+1)
 			break
 		}
@@ -123,8 +125,16 @@ func (s *Service) AttachIn(tx *store.Tx, id string, upload Upload) error {
 		operations.Add(id, i, o.Anchor, o.Method, o.Path, o.Summary, o.Words())
 	}
 	product.DocumentDigest, product.APICount = upload.digest, upload.Count
-	return models.FirstError(tx.Save(&product).Error, replace(tx, id, documents), replace[models.Operation](tx, id, nil),
-		operations.Insert(tx, "operations (product_id, position, anchor, method, path, summary, words)", "", nil))
+	if err := tx.Save(&product).Error; err != nil {
+		return err
+	}
+	if err := replace(tx, id, documents); err != nil {
+		return err
+	}
+	if err := replace[models.Operation](tx, id, nil); err != nil {
+		return err
+	}
+	return operations.Insert(tx, "operations (product_id, position, anchor, method, path, summary, words)", "", nil)
 }
 
 func shortDigest(digest string) string { return digest[:min(len(digest), 12)] }

@@ -59,14 +59,16 @@ func (s *Service) SavePortal(ctx context.Context, actor models.Actor, id string,
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (portal models.Portal, err error) {
 		action := "portal.update"
 		if id == "" {
-			action, portal = "portal.create", models.Portal{ID: cmp.Or(in.ID, models.NewID()), CreatedAt: tx.Now}
-			err = models.FirstError(models.CheckID("id", portal.ID),
-				store.Refuse(tx.Model(&models.Portal{}).Where("id = ?", portal.ID), models.Duplicate("id", "A portal with the id %s already exists.", portal.ID)))
+			action = "portal.create"
+			portal, err = newPortal(tx, in.ID)
 		} else {
 			portal, err = loadPortal(tx.DB, id)
 		}
+		if err != nil {
+			return portal, err
+		}
 		before := wire.NewPortal(portal)
-		if err := models.FirstError(err, in.applyTo(&portal)); err != nil {
+		if err := in.applyTo(&portal); err != nil {
 			return portal, err
 		}
 		if err := store.Refuse(tx.Model(&models.Portal{}).Where("host = ? AND id <> ?", portal.Host, portal.ID), models.Duplicate("host", "Another portal has that host.")); err != nil {
@@ -83,7 +85,8 @@ func (s *Service) SavePortal(ctx context.Context, actor models.Actor, id string,
 func (in PortalInput) applyTo(portal *models.Portal) error {
 	in.Name.Apply(&portal.Name)
 	in.Color.Apply(&portal.Color)
-	if portal.Color = strings.ToLower(strings.TrimSpace(portal.Color)); in.Host.Set {
+	portal.Color = strings.ToLower(strings.TrimSpace(portal.Color))
+	if in.Host.Set {
 		portal.Host = models.Nullable(strings.ToLower(strings.TrimSpace(in.Host.Value)))
 	}
 	switch {
@@ -97,9 +100,12 @@ func (in PortalInput) applyTo(portal *models.Portal) error {
 
 // DeletePortal refuses the first portal, and one that has products.
 func (s *Service) DeletePortal(ctx context.Context, actor models.Actor, id string) error {
+	if err := actor.NeedAdmin(); err != nil {
+		return err
+	}
 	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
 		portal, err := loadPortal(tx.DB, id)
-		if err := models.FirstError(actor.NeedAdmin(), err); err != nil {
+		if err != nil {
 			return err
 		}
 		if id == models.DefaultPortalID {
@@ -123,10 +129,16 @@ const maxLogoBytes = 256 << 10
 
 // SetLogo takes a PNG, JPEG, GIF, WebP or SVG. No image removes the logo.
 func (s *Service) SetLogo(ctx context.Context, actor models.Actor, id string, image []byte) (models.Portal, error) {
+	if err := actor.NeedAdmin(); err != nil {
+		return models.Portal{}, err
+	}
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Portal, error) {
 		portal, err := loadPortal(tx.DB, id)
-		kind, imageErr := imageType(image)
-		if err := models.FirstError(actor.NeedAdmin(), err, imageErr); err != nil {
+		if err != nil {
+			return portal, err
+		}
+		kind, err := imageType(image)
+		if err != nil {
 			return portal, err
 		}
 		tx.Log("portal.update", id, portal.Name, models.Change{Field: "logo", From: portal.LogoType, To: kind})
@@ -152,4 +164,13 @@ func imageType(image []byte) (string, error) {
 // Logo is public.
 func (s *Service) Logo(ctx context.Context, id string) (Logo, error) {
 	return store.One[Logo](s.store.Read(ctx).Table("portals").Where("id = ? AND logo_type <> ''", id), "Logo")
+}
+
+func newPortal(tx *store.Tx, id string) (models.Portal, error) {
+	portal := models.Portal{ID: cmp.Or(id, models.NewID()), CreatedAt: tx.Now}
+	if err := models.CheckID("id", portal.ID); err != nil {
+		return portal, err
+	}
+	taken := models.Duplicate("id", "A portal with the id %s already exists.", portal.ID)
+	return portal, store.Refuse(tx.Model(&models.Portal{}).Where("id = ?", portal.ID), taken)
 }

@@ -14,32 +14,49 @@ var errTeam = models.Invalid("team_id", "team_id must name one of your teams.")
 
 // checkReferences checks that all which the product newly names exists and is the actor's to name.
 func (s *Service) checkReferences(tx *store.Tx, before, p models.Product) error {
-	var errs []error
 	if p.TeamID != before.TeamID {
-		errs = append(errs, store.Require(permit.Teams(tx.DB, tx.Actor).Where("id = ?", p.TeamID), errTeam))
+		err := store.Require(permit.Teams(tx.DB, tx.Actor).Where("id = ?", p.TeamID), errTeam)
+		if err != nil {
+			return err
+		}
 		if before.TeamID != "" {
-			errs = append(errs, permit.NeedOwner(tx.DB, tx.Actor, before.TeamID))
+			err := permit.NeedOwner(tx.DB, tx.Actor, before.TeamID)
+			if err != nil {
+				return err
+			}
 		}
 	}
 	if id := models.Deref(p.ProviderApplicationID); id != "" && id != models.Deref(before.ProviderApplicationID) {
-		errs = append(errs, store.Require(permit.Applications(tx.DB, tx.Actor).Where("id = ?", id),
-			models.Invalid("provider_application_id", "provider_application_id must name one of your applications.")))
+		err := store.Require(permit.Applications(tx.DB, tx.Actor).Where("id = ?", id),
+			models.Invalid("provider_application_id", "provider_application_id must name one of your applications."))
+		if err != nil {
+			return err
+		}
 	}
 	for _, id := range newlyGranted(before, p) {
-		errs = append(errs, store.Require(tx.Model(&models.Team{}).Where("id = ? AND NOT deleted", id),
-			models.Invalid("granted_team_ids", "granted_team_ids names the team %q, which does not exist.", models.Excerpt(id, 64))))
+		err := store.Require(tx.Model(&models.Team{}).Where("id = ? AND NOT deleted", id),
+			models.Invalid("granted_team_ids", "granted_team_ids names the team %q, which does not exist.", models.Excerpt(id, 64)))
+		if err != nil {
+			return err
+		}
 	}
 	for _, n := range p.Notifications {
-		errs = append(errs, store.Require(tx.Model(&models.ContactPoint{}).Where("id = ? AND NOT managed", n.ContactPointID),
-			models.Invalid("notifications", "notifications names the contact point %q, which does not exist or comes from the environment.", models.Excerpt(n.ContactPointID, 64))))
+		err := store.Require(tx.Model(&models.ContactPoint{}).Where("id = ? AND NOT managed", n.ContactPointID),
+			models.Invalid("notifications", "notifications names the contact point %q, which does not exist or comes from the environment.", models.Excerpt(n.ContactPointID, 64)))
+		if err != nil {
+			return err
+		}
 	}
 	if id := p.ApprovalContactPointID; id != nil {
-		errs = append(errs, store.Require(tx.Model(&models.ContactPoint{}).Where("id = ? AND type = ? AND NOT managed", *id, models.ByWebhook),
-			models.Invalid("approval_contact_point_id", "approval_contact_point_id must name a webhook contact point.")))
+		err := store.Require(tx.Model(&models.ContactPoint{}).Where("id = ? AND type = ? AND NOT managed", *id, models.ByWebhook),
+			models.Invalid("approval_contact_point_id", "approval_contact_point_id must name a webhook contact point."))
+		if err != nil {
+			return err
+		}
 	} else if p.ApprovalMode == models.ApproveByWebhook && !s.defaults.ApprovalWebhook && (before.ApprovalMode != p.ApprovalMode || before.ApprovalContactPointID != nil) {
-		errs = append(errs, models.Invalid("approval_contact_point_id", "approval_contact_point_id is required in webhook mode; an admin can set it."))
+		return models.Invalid("approval_contact_point_id", "approval_contact_point_id is required in webhook mode; an admin can set it.")
 	}
-	return models.FirstError(errs...)
+	return nil
 }
 
 func newlyGranted(before, after models.Product) []string {
@@ -96,18 +113,25 @@ func checkLifecycle(tx *store.Tx, before, p models.Product) error {
 	if before.Cascading && widens {
 		return models.Conflict("The product's subscriptions are still being cancelled. Try again in a moment.")
 	}
-	var errs []error
 	if p.Type != before.Type {
-		errs = append(errs, store.Refuse(tx.Model(&models.Subscription{}).Where("product_id = ?", p.ID).Where(store.Live),
-			models.Conflict("The type cannot be changed while the product has subscriptions.")))
+		err := store.Refuse(tx.Model(&models.Subscription{}).Where("product_id = ?", p.ID).Where(store.Live),
+			models.Conflict("The type cannot be changed while the product has subscriptions."))
+		if err != nil {
+			return err
+		}
 	}
 	for _, plan := range before.Plans {
 		if _, kept := p.Plan(plan.ID); !kept {
 			inUse := models.Conflict("The plan %s is in use and cannot be deleted.", plan.Name)
-			errs = append(errs,
-				store.Refuse(tx.Model(&models.Subscription{}).Where("product_id = ? AND plan_id = ?", p.ID, plan.ID).Where(store.Live), inUse),
-				store.Refuse(tx.Model(&models.Approval{}).Where("product_id = ? AND status = 'pending' AND plan_id = ?", p.ID, plan.ID), inUse))
+			err := store.Refuse(tx.Model(&models.Subscription{}).Where("product_id = ? AND plan_id = ?", p.ID, plan.ID).Where(store.Live), inUse)
+			if err != nil {
+				return err
+			}
+			err = store.Refuse(tx.Model(&models.Approval{}).Where("product_id = ? AND status = 'pending' AND plan_id = ?", p.ID, plan.ID), inUse)
+			if err != nil {
+				return err
+			}
 		}
 	}
-	return models.FirstError(errs...)
+	return nil
 }

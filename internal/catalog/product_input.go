@@ -72,7 +72,8 @@ func (in Input) applyTo(p *models.Product, isNew bool) error {
 	applyReference(in.ApprovalContactPointID, &p.ApprovalContactPointID)
 	applyReference(in.ProviderApplicationID, &p.ProviderApplicationID)
 	applyReference(in.GatewayID, &p.GatewayID)
-	if p.TeamID = cmp.Or(in.TeamID.Value, p.TeamID); in.GrantedTeamIDs.Set {
+	p.TeamID = cmp.Or(in.TeamID.Value, p.TeamID)
+	if in.GrantedTeamIDs.Set {
 		p.Grants = models.Map(models.Unique(in.GrantedTeamIDs.Value), func(id string) models.ProductGrant { return models.ProductGrant{ProductID: p.ID, TeamID: id} })
 	}
 	var labelsErr error
@@ -155,7 +156,8 @@ func cleanList(field string, list []string, limit, length int) ([]string, error)
 			return nil, err
 		}
 	}
-	if list = slices.DeleteFunc(models.Unique(list), func(item string) bool { return item == "" }); len(list) > limit {
+	list = slices.DeleteFunc(models.Unique(list), func(item string) bool { return item == "" })
+	if len(list) > limit {
 		return nil, models.Invalid(field, "%s has more than the limit of %d entries.", field, limit)
 	}
 	return list, nil
@@ -176,10 +178,15 @@ func (in Input) applyTags(p *models.Product) error {
 func (in Input) applyServers(p *models.Product) (err error) {
 	in.ServerURLs.Apply(&p.ServerURLs)
 	p.ServerURLs, err = cleanList("server_urls", p.ServerURLs, maxServers, models.MaxURL)
-	for _, url := range p.ServerURLs {
-		err = models.FirstError(err, models.CheckWebURL("server_urls", url))
+	if err != nil {
+		return err
 	}
-	return err
+	for _, url := range p.ServerURLs {
+		if err := models.CheckWebURL("server_urls", url); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Key names go into gateway configuration, where not every character of an HTTP token is harmless.
@@ -189,7 +196,8 @@ func (in Input) applyAuth(p *models.Product) error {
 	if in.Auth.Value == nil {
 		return nil
 	}
-	if p.Auth = (models.Auth{}); len(in.Auth.Value) == 0 {
+	p.Auth = (models.Auth{})
+	if len(in.Auth.Value) == 0 {
 		p.Auth = models.DefaultAuth()
 	}
 	for kind, location := range in.Auth.Value {

@@ -34,7 +34,10 @@ func (s *Service) CreateIn(tx *store.Tx, portalID string, in Input) (product mod
 	if models.KindOf(err) == models.KindNotFound {
 		err = errTeam
 	}
-	if err := models.FirstError(err, store.Refuse(tx.Model(&models.Product{}).Where("id = ?", product.ID), models.Duplicate("id", "A product with the id %s already exists.", product.ID))); err != nil {
+	if err != nil {
+		return product, err
+	}
+	if err := store.Refuse(tx.Model(&models.Product{}).Where("id = ?", product.ID), models.Duplicate("id", "A product with the id %s already exists.", product.ID)); err != nil {
 		return product, err
 	}
 	product.PortalID, product.TeamID = product.Portal.ID, team.ID
@@ -89,7 +92,13 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 			}
 		}
 	}
-	if err := models.FirstError(s.checkReferences(tx, before, p), checkBinding(tx, &p), checkLifecycle(tx, before, p)); err != nil {
+	if err := s.checkReferences(tx, before, p); err != nil {
+		return before, err
+	}
+	if err := checkBinding(tx, &p); err != nil {
+		return before, err
+	}
+	if err := checkLifecycle(tx, before, p); err != nil {
 		return before, err
 	}
 	changes := models.Diff(wire.NewProduct(before), wire.NewProduct(p))
@@ -103,7 +112,13 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 	if err := store.IfDuplicate(tx.Save(&p).Error, "slug", "The portal already has a product with the slug %s and the version %s.", p.Slug, p.Version); err != nil {
 		return before, err
 	}
-	if err := models.FirstError(replace(tx, p.ID, p.Tags), replace(tx, p.ID, p.Grants), replace(tx, p.ID, p.Notifications)); err != nil {
+	if err := replace(tx, p.ID, p.Tags); err != nil {
+		return before, err
+	}
+	if err := replace(tx, p.ID, p.Grants); err != nil {
+		return before, err
+	}
+	if err := replace(tx, p.ID, p.Notifications); err != nil {
 		return before, err
 	}
 	audit(tx, actionOf(before, p, isNew), p, changes...)
@@ -148,62 +163,4 @@ func replace[T any](tx *store.Tx, productID string, rows []T) error {
 		return err
 	}
 	return store.CreateAll(tx, rows)
-}
-
-// Delete refuses while the product has subscriptions. Ended ones go with it; their approvals stay.
-func (s *Service) Delete(ctx context.Context, actor models.Actor, id string) error {
-	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
-		product, err := loadManaged(tx, id)
-		if err != nil {
-			return err
-		}
-		count, err := store.Count(tx.Model(&models.Subscription{}).Where("product_id = ?", id).Where("(" + store.Live + " OR sync <> 'done')"))
-		if err != nil {
-			return err
-		}
-		if count > 0 {
-			remedy := "Unpublish it first."
-			if product.Status == models.ProductRetired {
-				remedy = "A retired product stays as their history."
-			}
-			return models.Conflict("The product cannot be deleted: it has %s. %s", models.Count(count, "subscription"), remedy)
-		}
-		tx.Log("product.delete", id, product.Title())
-		tx.AccessChanged(models.ScopeProduct, id)
-		// The id is free again, and whoever takes it must inherit nothing.
-		const subscribers = " WHERE product_id = ? AND application_id IN (SELECT application_id FROM subscriptions WHERE product_id = ?)"
-		return models.FirstError(
-			tx.Exec("UPDATE audit_entries SET product_id = NULL WHERE product_id = ?", id).Error,
-			tx.Exec("DELETE FROM hourly_usage"+subscribers, id, id).Error,
-			tx.Exec("DELETE FROM quota_counts"+subscribers, id, id).Error,
-			tx.Exec("DELETE FROM product_usage WHERE product_id = ?", id).Error,
-			tx.Delete(&product).Error)
-	})
-}
-
-// Subscribers counts the subscriptions that unpublishing would end.
-func (s *Service) Subscribers(ctx context.Context, offer Offer) (int64, error) {
-	if !offer.Manages {
-		return 0, errNotApprover
-	}
-	return store.Count(s.store.Read(ctx).Model(&models.Subscription{}).Where("product_id = ? AND status <> 'retired'", offer.ID).Where(store.Live))
-}
-
-// SubscribersByTeam counts the subscriptions that withdrawing each team's grant would end.
-func (s *Service) SubscribersByTeam(ctx context.Context, offer Offer) (map[string]int64, error) {
-	if !offer.Manages {
-		return nil, errNotApprover
-	}
-	var rows []struct {
-		TeamID string
-		Count  int64
-	}
-	err := s.store.Read(ctx).Raw(`SELECT a.team_id, count(*) AS count FROM subscriptions JOIN applications a ON a.id = application_id
-		WHERE product_id = ? AND status <> 'retired' AND `+store.Live+` AND a.team_id IN (SELECT team_id FROM product_grants WHERE product_id = ?)
-		GROUP BY a.team_id`, offer.ID, offer.ID).Scan(&rows).Error
-	counts := map[string]int64{}
-	for _, row := range rows {
-		counts[row.TeamID] = row.Count
-	}
-	return counts, err
 }

@@ -91,9 +91,14 @@ func (s *Service) Update(ctx context.Context, actor models.Actor, applicationID,
 				return credential, models.Invalid("expires_at", "expires_at of a JWT is part of the token; issue another.")
 			}
 			credential.ExpiresAt = in.ExpiresAt.Value
-			err = models.FirstError(needLive(credential, before.ExpiresAt, tx.Now), models.CleanFuture("expires_at", credential.ExpiresAt, tx.Now))
+			if err := needLive(credential, before.ExpiresAt, tx.Now); err != nil {
+				return credential, err
+			}
+			if err := models.CleanFuture("expires_at", credential.ExpiresAt, tx.Now); err != nil {
+				return credential, err
+			}
 		}
-		if err := models.FirstError(err, models.CleanName("name", &credential.Name)); err != nil {
+		if err := models.CleanName("name", &credential.Name); err != nil {
 			return credential, err
 		}
 		if err := duplicateError(tx.Save(&credential).Error, credential); err != nil {

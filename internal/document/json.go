@@ -84,7 +84,8 @@ func (p *jsonParser) value(depth int) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	if p.values++; p.values > MaxValues {
+	p.values++
+	if p.values > MaxValues {
 		return nil, tooMany(p.line)
 	}
 	n := &Node{Line: p.line}
@@ -99,7 +100,8 @@ func (p *jsonParser) value(depth int) (*Node, error) {
 		if depth > MaxDepth {
 			return nil, tooDeep(p.line)
 		}
-		if n.Kind = List; token == '{' {
+		n.Kind = List
+		if token == '{' {
 			n.Kind = Map
 		}
 		return n, p.children(n, depth)
@@ -176,7 +178,8 @@ func (n *Node) writeJSON(out *strings.Builder, newline string, limit int) (whole
 			if i > 0 {
 				out.WriteByte(',')
 			}
-			if out.WriteString(newline + "  "); n.Kind == Map {
+			out.WriteString(newline + "  ")
+			if n.Kind == Map {
 				out.WriteString(quote(e.key) + ": ")
 			}
 			if out.Len() > limit || !e.value.writeJSON(out, newline+"  ", limit) {

@@ -70,7 +70,8 @@ func firstInvalid(data []byte) (line int32, mixed bool) {
 	for i := 0; i < len(data); {
 		r, size := utf8.DecodeRune(data[i:])
 		if r == utf8.RuneError && size == 1 {
-			if invalid++; first < 0 {
+			invalid++
+			if first < 0 {
 				first = i
 			}
 		} else if size > 1 {

@@ -24,7 +24,8 @@ func (f *File) parseYAML(text string) error {
 	text = f.dropControls(text)
 	deep := false
 	limits := loaderlimits.New(loaderlimits.DepthFunc(func(depth int, _ *loaderlimits.DepthContext) error {
-		if deep = depth > MaxDepth; deep {
+		deep = depth > MaxDepth
+		if deep {
 			return errDepth
 		}
 		return nil
@@ -122,7 +123,8 @@ func (c converter) convert(from *yaml.Node, depth int) (out converted, err error
 		}
 	case yaml.AliasNode:
 		var done bool
-		if out, done = c.anchors[from.Alias]; !done {
+		out, done = c.anchors[from.Alias]
+		if !done {
 			return out, fault(line, "The alias *%s stands inside its own anchor.", from.Value)
 		}
 	case yaml.ScalarNode:
@@ -156,7 +158,8 @@ func scalarKind(from *yaml.Node) Kind {
 
 func (c converter) children(from *yaml.Node, out *converted, depth int) error {
 	n := out.node
-	if n.Kind, out.height = List, 1; from.Kind == yaml.MappingNode {
+	n.Kind, out.height = List, 1
+	if from.Kind == yaml.MappingNode {
 		n.Kind = Map
 	}
 	var key *Node
@@ -176,7 +179,8 @@ func (c converter) children(from *yaml.Node, out *converted, depth int) error {
 		default:
 			c.set(n, entry{key: key.Text, line: int32(from.Content[i-1].Line), value: child.node})
 		}
-		if out.values, out.height = out.values+child.values, max(out.height, child.height+1); out.values > MaxValues {
+		out.values, out.height = out.values+child.values, max(out.height, child.height+1)
+		if out.values > MaxValues {
 			return tooMany(int32(content.Line))
 		}
 	}

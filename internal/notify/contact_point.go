@@ -159,6 +159,6 @@ func (s *Service) SendTest(ctx context.Context, actor models.Actor, id string) (
 		out.contact(point, s.sample(models.EventTest))
 		tx.Log("contact_point.test", id, point.Name)
 		err = out.save()
-		return out.deliveries[0], err
+		return out.letters[0].Delivery, err
 	})
 }

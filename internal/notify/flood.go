@@ -15,8 +15,8 @@ func (o *outbox) holdBackFloods() error {
 	if !actor.SignedIn() || actor.Provides() || actor.ViaID != "" {
 		return nil
 	}
-	var kept []models.Delivery
-	for _, delivery := range o.deliveries {
+	var kept []letter
+	for _, delivery := range o.letters {
 		if delivery.Channel == models.ByEmail && delivery.Target != actor.Email {
 			key := o.service.store.Keys.Digest(keyring.ForThrottle, "subscription mails\x00"+actor.ID+"\x00"+delivery.Target)
 			caused, err := o.tx.CountAttempt(key, time.Hour)
@@ -29,6 +29,6 @@ func (o *outbox) holdBackFloods() error {
 		}
 		kept = append(kept, delivery)
 	}
-	o.deliveries = kept
+	o.letters = kept
 	return nil
 }

@@ -121,7 +121,8 @@ func expand(template string, n notice, escape func(before, value string) string)
 		if value, known := variables[template[match[2]:match[3]]]; known {
 			out.WriteString(escape(template[:match[0]], value(n)))
 		}
-		if last = match[1]; out.Len() > models.MaxRenderedBytes {
+		last = match[1]
+		if out.Len() > models.MaxRenderedBytes {
 			return "", errTooLong("body")
 		}
 	}
@@ -159,14 +160,23 @@ var unquotedLink = regexp.MustCompile(`href=\s*(\$\{\w+\})`)
 func (s *Service) renderMail(template Template, n notice) (Mail, error) {
 	withSentence := strings.NewReplacer("${"+authVariable+"}", s.authSentence(n))
 	body := withSentence.Replace(template.Body)
-	subject, subjectErr := expand(template.Subject, n, asText)
-	page, pageErr := expand(body, n, asHTML)
-	text, textErr := expand(toPlainText(body), n, asText)
+	subject, err := expand(template.Subject, n, asText)
+	if err != nil {
+		return Mail{}, err
+	}
+	page, err := expand(body, n, asHTML)
+	if err != nil {
+		return Mail{}, err
+	}
+	text, err := expand(toPlainText(body), n, asText)
+	if err != nil {
+		return Mail{}, err
+	}
 	return Mail{
 		Subject: models.Excerpt(models.OneLine(subject), 400),
 		HTML:    strings.ReplaceAll(page, "<p></p>", ""),
 		Text:    blankLines.ReplaceAllString(strings.TrimSpace(text)+"\n\n", "\n\n") + template.linkLabel + ": " + n.Link + "\n",
-	}, models.FirstError(subjectErr, pageErr, textErr)
+	}, nil
 }
 
 // headline puts an event into words.

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"portico/internal/jobs"
-	"portico/internal/keyring"
 	"portico/internal/outbound"
 	"portico/internal/store"
 	"portico/internal/wire"
@@ -86,72 +85,6 @@ type webhookJob struct {
 
 func (webhookJob) Kind() string          { return "webhook" }
 func (job webhookJob) Queue() jobs.Queue { return jobs.Webhooks.For(job.ContactPointID) }
-
-// outbox collects the deliveries of one event.
-type outbox struct {
-	service    *Service
-	tx         *store.Tx
-	productID  *string
-	deliveries []models.Delivery
-	err        error
-}
-
-func (o *outbox) add(delivery models.Delivery, n notice) {
-	sealed, err := keyring.SealJSON(o.service.store.Keys, n)
-	o.err = models.FirstError(o.err, err)
-	delivery.ID, delivery.Event, delivery.Notice = models.NewID(), n.Event, sealed
-	delivery.ProductID, delivery.SubscriptionID = o.productID, models.Deref(n.Subscription).ID
-	o.deliveries = append(o.deliveries, delivery)
-}
-
-// mail sends an address one copy, however many reasons there are to send it.
-func (o *outbox) mail(address string, template models.TemplateID, n notice) {
-	for _, queued := range o.deliveries {
-		if queued.Target == address && queued.Template == template {
-			return
-		}
-	}
-	o.add(models.Delivery{Channel: models.ByEmail, Target: address, Template: template}, n)
-}
-
-func (o *outbox) contact(point models.ContactPoint, n notice) {
-	if point.Type == models.ByWebhook {
-		o.add(models.Delivery{Channel: models.ByWebhook, Target: outbound.Shown(point.Webhook.URL), ContactPointID: &point.ID}, n)
-		return
-	}
-	template := approverTemplate(n.Event)
-	if _, exists := o.service.defaultTemplate(template); !exists {
-		template = contactTemplate
-	}
-	for _, address := range point.Addresses {
-		o.mail(address, template, n)
-	}
-}
-
-func (o *outbox) save() error {
-	if o.err != nil {
-		return o.err
-	}
-	for i := range o.deliveries {
-		o.service.schedule(o.tx, &o.deliveries[i])
-	}
-	return store.CreateAll(o.tx, o.deliveries)
-}
-
-const noMailServer = "No mail server is set: see PORTICO_SMTP_URL."
-
-// schedule gives a delivery its first status and, if it can be sent, its job.
-func (s *Service) schedule(tx *store.Tx, delivery *models.Delivery) {
-	delivery.Status, delivery.LastError = models.DeliveryPending, ""
-	switch {
-	case delivery.Channel == models.ByWebhook:
-		tx.Enqueue(webhookJob{DeliveryID: delivery.ID, ContactPointID: models.Deref(delivery.ContactPointID)})
-	case s.MailEnabled():
-		tx.Enqueue(mailJob{DeliveryID: delivery.ID})
-	default:
-		delivery.Status, delivery.LastError = models.DeliverySkipped, noMailServer
-	}
-}
 
 // AccountMail is a mail about an account or a team.
 type AccountMail struct {

@@ -13,8 +13,8 @@ import (
 	"portico/models"
 )
 
-// Happening is an event on a subscription, which must be loaded whole.
-type Happening struct {
+// SubscriptionEvent is what has happened to a subscription, which must be loaded with store.WithDetails.
+type SubscriptionEvent struct {
 	Event    models.Event
 	Approval *models.Approval
 	// Message is the reason given, or the cause of a failure.
@@ -28,30 +28,30 @@ type Happening struct {
 }
 
 // Subscription queues everything that the event sends.
-func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, h Happening) error {
+func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, event SubscriptionEvent) error {
 	developer, reachable, err := developerOf(tx.DB, sub)
 	if err != nil {
 		return err
 	}
 	hub := s.Site.In(sub.Product.Portal)
 	plain := notice{
-		Event: h.Event, At: tx.Now, Subscription: new(wire.NewSubscription(sub, tx.Now)), Message: h.Message,
+		Event: event.Event, At: tx.Now, Subscription: new(wire.NewSubscription(sub, tx.Now)), Message: event.Message,
 		ProductURL: hub.URL("/products/" + sub.ProductID), Link: s.Site.URL("/provider/subscriptions/" + sub.ID),
 		Name: cmp.Or(sub.Developer.Name, developer.Name), Email: developer.Email,
 	}
-	if h.Approval != nil {
-		plain.Approval, plain.Name = new(wire.NewApproval(*h.Approval)), h.Approval.ApplicantName
-		if h.Event == models.EventRequested {
-			plain.Link = s.Site.URL("/provider/approvals/" + h.Approval.ID)
+	if event.Approval != nil {
+		plain.Approval, plain.Name = new(wire.NewApproval(*event.Approval)), event.Approval.ApplicantName
+		if event.Event == models.EventRequested {
+			plain.Link = s.Site.URL("/provider/approvals/" + event.Approval.ID)
 		}
 	}
 	confidential := plain
-	if c := h.Credential; c != nil {
+	if c := event.Credential; c != nil {
 		confidential.Credential = &sentCredential{Kind: c.Kind, Header: sub.Product.Auth.KeyLocation().Header, Username: models.Deref(c.Username), Secret: c.Secret}
 	}
 
 	out := outbox{service: s, tx: tx, productID: &sub.ProductID}
-	if _, mailed := s.defaultTemplate(models.TemplateID(h.Event)); mailed && reachable && !h.Unmailed {
+	if _, mailed := s.defaultTemplate(models.TemplateID(event.Event)); mailed && reachable && !event.Unmailed {
 		own := confidential
 		own.Link = hub.URL("/subscriptions/" + sub.ID)
 		if own.Approval != nil {
@@ -59,19 +59,19 @@ func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, h Happenin
 			own.Approval = new(*own.Approval)
 			own.Approval.HoldReason = ""
 		}
-		out.mail(developer.Email, models.TemplateID(h.Event), own)
+		out.mail(developer.Email, models.TemplateID(event.Event), own)
 	}
-	if _, mailed := s.defaultTemplate(approverTemplate(h.Event)); mailed {
+	if _, mailed := s.defaultTemplate(approverTemplate(event.Event)); mailed {
 		addresses, err := Approvers(tx.DB, sub.Product.TeamID)
 		if err != nil {
 			return err
 		}
 		for _, address := range addresses {
-			out.mail(address, approverTemplate(h.Event), plain)
+			out.mail(address, approverTemplate(event.Event), plain)
 		}
 	}
 
-	points, decider, err := s.contactPointsOf(tx.DB, sub.Product, h)
+	points, decider, err := s.contactPointsOf(tx.DB, sub.Product, event)
 	if err != nil {
 		return err
 	}
@@ -81,7 +81,7 @@ func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, h Happenin
 			n = confidential
 		}
 		if point.ID == decider {
-			n.AcceptURL, n.RejectURL = s.decisionURLs(h.DecisionToken)
+			n.AcceptURL, n.RejectURL = s.decisionURLs(event.DecisionToken)
 		} else if speaksAxway(point) && axwayAction(n) == "" {
 			continue
 		}
@@ -109,17 +109,17 @@ func Approvers(db *gorm.DB, teamID string) (addresses []string, err error) {
 }
 
 // contactPointsOf returns those who want the event, and the id of the one that may decide it.
-func (s *Service) contactPointsOf(db *gorm.DB, product models.Product, h Happening) (points []models.ContactPoint, decider string, err error) {
+func (s *Service) contactPointsOf(db *gorm.DB, product models.Product, event SubscriptionEvent) (points []models.ContactPoint, decider string, err error) {
 	var ids []string
 	for _, notification := range product.Notifications {
-		if notification.Wants(h.Event) {
+		if notification.Wants(event.Event) {
 			ids = append(ids, notification.ContactPointID)
 		}
 	}
 	if s.Axway.Notifications.URL != "" {
 		ids = append(ids, models.AxwayNotificationsID)
 	}
-	if h.DecisionToken != "" {
+	if event.DecisionToken != "" {
 		decider = cmp.Or(models.Deref(product.ApprovalContactPointID), models.AxwayApprovalID)
 		ids = append(ids, decider)
 	}
@@ -139,7 +139,7 @@ func (s *Service) Announce(tx *store.Tx, sub *models.Subscription) error {
 		return nil
 	}
 	sub.Announcement = nil
-	h := Happening{Event: models.EventActivated}
+	event := SubscriptionEvent{Event: models.EventActivated}
 	if sub.Product.SendCredentials {
 		credential, found, err := store.Maybe[models.Credential](tx.Preload("Secrets").Where("id = ?", announcement.CredentialID))
 		if err != nil {
@@ -150,11 +150,11 @@ func (s *Service) Announce(tx *store.Tx, sub *models.Subscription) error {
 			if err != nil {
 				return err
 			}
-			h.Credential = &models.Revealed{Credential: credential, Secret: secret}
+			event.Credential = &models.Revealed{Credential: credential, Secret: secret}
 		}
 	}
-	h.Unmailed = announcement.Approved && h.Credential == nil && !s.Axway.Mails
-	return s.Subscription(tx, *sub, h)
+	event.Unmailed = announcement.Approved && event.Credential == nil && !s.Axway.Mails
+	return s.Subscription(tx, *sub, event)
 }
 
 func speaksAxway(point models.ContactPoint) bool {

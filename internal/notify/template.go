@@ -87,8 +87,11 @@ func (s *Service) SaveTemplate(ctx context.Context, actor models.Actor, id model
 	}
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (Template, error) {
 		template, err := s.template(tx.DB, id)
+		if err != nil {
+			return template, err
+		}
 		before := template.Wording
-		if err := models.FirstError(err, in.applyTo(&template)); err != nil {
+		if err := in.applyTo(&template); err != nil {
 			return template, err
 		}
 		template.Edited = true

@@ -28,7 +28,8 @@ func (d Detail) Call(server string) snippet.Call {
 			call = call.WithHeader("Cookie", p.Name+"="+url.QueryEscape(p.Example))
 		}
 	}
-	if call.URL = server + "/" + strings.TrimPrefix(path, "/"); len(query) > 0 {
+	call.URL = server + "/" + strings.TrimPrefix(path, "/")
+	if len(query) > 0 {
 		separator := "?"
 		if strings.Contains(path, "?") {
 			separator = "&"
@@ -41,7 +42,8 @@ func (d Detail) Call(server string) snippet.Call {
 		if mediaType == "multipart/form-data" {
 			mediaType += "; boundary=" + Boundary
 		}
-		if call = call.WithHeader("Content-Type", mediaType); len(content.Examples) > 0 {
+		call = call.WithHeader("Content-Type", mediaType)
+		if len(content.Examples) > 0 {
 			call.Body = content.Examples[0].Text
 		}
 	}

@@ -65,7 +65,8 @@ func (r *Reference) Detail(anchor string) (Detail, error) {
 	for name, callback := range detail.node.Get("callbacks").Pairs() {
 		for expression, item := range r.resolve(callback).Pairs() {
 			for _, operation := range r.operationsOf(expression, item) {
-				if operation.Summary = cmp.Or(operation.Summary, name); len(detail.Callbacks) < maxCallbacks {
+				operation.Summary = cmp.Or(operation.Summary, name)
+				if len(detail.Callbacks) < maxCallbacks {
 					operation.Webhook = true
 					detail.Callbacks = append(detail.Callbacks, w.detail(operation))
 				}
@@ -148,7 +149,8 @@ func (w *walker) response(operation *node, status string, unresolved *node) Resp
 			response.Headers = append(response.Headers, w.parameter(name, w.resolve(header)).Field)
 		}
 	}
-	if response.Contents = w.contents(n.Get("content"), false); w.swagger && (n.Get("schema") != nil || n.Get("examples") != nil) {
+	response.Contents = w.contents(n.Get("content"), false)
+	if w.swagger && (n.Get("schema") != nil || n.Get("examples") != nil) {
 		response.Contents = w.swaggerContents(operation, "produces", n.Get("schema"), n.Get("examples"))
 	}
 	return response
@@ -217,7 +219,8 @@ func (w *walker) swaggerContents(operation *node, key string, schema, examples *
 func (w *walker) formBody(operation *node, parameters []*node) *Body {
 	schema, properties, required := &node{Kind: document.Map}, &node{Kind: document.Map}, &node{Kind: document.List}
 	for _, parameter := range parameters {
-		if properties.Add(parameter.Get("name").Str(), parameter); parameter.Get("required").True() {
+		properties.Add(parameter.Get("name").Str(), parameter)
+		if parameter.Get("required").True() {
 			required.Add("", parameter.Get("name"))
 		}
 	}

@@ -62,7 +62,8 @@ func (s *sampler) value(schema *node, depth int) *node {
 		return given
 	}
 	identity := cmp.Or(m.target, schema)
-	if s.budget--; schema == nil || s.budget < 0 || slices.Contains(s.path, identity) {
+	s.budget--
+	if schema == nil || s.budget < 0 || slices.Contains(s.path, identity) {
 		return nil
 	}
 	s.path = append(s.path, identity)
@@ -70,7 +71,8 @@ func (s *sampler) value(schema *node, depth int) *node {
 
 	var variant *node
 	if _, variants := s.variants(m); len(variants) > 0 {
-		if variant = s.value(variants[0], depth); variant != nil && !variant.Is(document.Map) {
+		variant = s.value(variants[0], depth)
+		if variant != nil && !variant.Is(document.Map) {
 			return variant
 		}
 	}

@@ -130,7 +130,8 @@ var methods = []string{"get", "put", "post", "delete", "options", "head", "patch
 func (r *Reference) operationsOf(path string, item *node) (operations []Operation) {
 	target := r.resolve(item)
 	add := func(method string, n *node) {
-		if n = r.resolve(n); n.Is(document.Map) {
+		n = r.resolve(n)
+		if n.Is(document.Map) {
 			summary := cmp.Or(line(n.Get("summary")), line(target.Get("summary")), firstSentence(n.Get("description").Str()))
 			operations = append(operations, Operation{
 				Method: strings.ToUpper(models.Excerpt(method, 20)), Path: models.Excerpt(path, models.MaxURL), Summary: summary, ID: line(n.Get("operationId")),
@@ -163,7 +164,8 @@ func (r *Reference) collect(items *node, webhooks bool) {
 			continue
 		}
 		for _, operation := range r.operationsOf(path, item) {
-			if operation.Webhook = webhooks; webhooks {
+			operation.Webhook = webhooks
+			if webhooks {
 				operation.Tag = webhookTag
 			}
 			r.Operations = append(r.Operations, operation)

@@ -213,7 +213,8 @@ func (w *walker) schema(n *node, names int) Schema {
 	inside := m.get("properties") != nil || m.get("items") != nil || m.get("oneOf") != nil || m.get("anyOf") != nil || m.get("additionalProperties").Is(document.Map)
 	spent := w.budget < -schemaBudget || len(w.path) > maxNesting
 	if s.Circular || spent || (m.ref != "" && inside && (names >= openNames || w.budget < 0)) {
-		if s.Ref = m.ref; m.ref == "" && inside {
+		s.Ref = m.ref
+		if m.ref == "" && inside {
 			s.Facts = append(s.Facts, "details left out: see the original document")
 		}
 		return s

@@ -34,7 +34,8 @@ func servers(owner *node) (urls []string) {
 		url := variable.ReplaceAllStringFunc(line(server.Get("url")), func(name string) string {
 			return cmp.Or(line(server.Get("variables", strings.Trim(name, "{}"), "default")), name)
 		})
-		if url = strings.TrimRight(url, "/"); url != "" && len(urls) < maxServers {
+		url = strings.TrimRight(url, "/")
+		if url != "" && len(urls) < maxServers {
 			urls = append(urls, url)
 		}
 	}

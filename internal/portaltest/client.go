@@ -105,7 +105,8 @@ func fetch(t testing.TB, client *http.Client, method, url string, body []byte, h
 	request, err := http.NewRequest(method, url, bytes.NewReader(body))
 	Must(t, err)
 	for i := 0; i < len(headers); i += 2 {
-		if request.Header.Set(headers[i], headers[i+1]); headers[i] == "Host" {
+		request.Header.Set(headers[i], headers[i+1])
+		if headers[i] == "Host" {
 			request.Host = headers[i+1]
 		}
 	}

@@ -128,12 +128,14 @@ func (e *Env) Advance(by time.Duration) { e.elapsed.Add(int64(by)) }
 // Settle does what the clock has made due, and waits until no job is left.
 func (e *Env) Settle() {
 	e.T.Helper()
-	Must(e.T, models.FirstError(e.App.Sweep(e.T.Context()), e.App.Meters.WriteAll(e.T.Context())))
+	Must(e.T, e.App.Sweep(e.T.Context()))
+	Must(e.T, e.App.Meters.WriteAll(e.T.Context()))
 	need.Eventually(e.T, "no job is left", func() bool {
 		// Twice, because a job may put another into a queue that has just been looked at.
 		for _, queue := range append(jobs.Queues, jobs.Queues...) {
 			backlog, err := jobs.ReadBacklog(e.T.Context(), e.App.Store.Reader, queue)
-			if Must(e.T, err); backlog.Depth > 0 {
+			Must(e.T, err)
+			if backlog.Depth > 0 {
 				return false
 			}
 		}

@@ -120,7 +120,8 @@ func (p *Process) PID() int { return p.server.Process.Pid }
 func (p *Process) Stop() {
 	p.T.Helper()
 	Must(p.T, p.server.Process.Signal(syscall.SIGTERM))
-	if <-p.exited; !p.server.ProcessState.Success() {
+	<-p.exited
+	if !p.server.ProcessState.Success() {
 		p.T.Fatalf("Portico did not stop cleanly: %s", p.Output)
 	}
 }

@@ -177,7 +177,8 @@ func (s *mailSession) Data(r io.Reader) error {
 			return err
 		}
 		content, err := io.ReadAll(part)
-		if *into = strings.ReplaceAll(string(content), "\r\n", "\n"); err != nil {
+		*into = strings.ReplaceAll(string(content), "\r\n", "\n")
+		if err != nil {
 			return err
 		}
 	}

@@ -2,9 +2,7 @@ package provision
 
 import (
 	"context"
-	"strings"
 
-	"golang.org/x/net/http/httpguts"
 	"gorm.io/gorm"
 
 	"portico/internal/outbound"
@@ -12,14 +10,6 @@ import (
 	"portico/internal/wire"
 	"portico/models"
 )
-
-// GatewayInput creates or changes a gateway.
-type GatewayInput struct {
-	Name  models.Opt[string]             `json:"name"`
-	Type  models.Opt[models.GatewayType] `json:"type"`
-	URL   models.Opt[string]             `json:"url" doc:"The Admin API, or the pipeline's receiver."`
-	Token models.Opt[string]             `json:"token"`
-}
 
 // Gateways lists them for an admin.
 func (s *Service) Gateways(ctx context.Context, actor models.Actor, q models.ListQuery) (models.Page[models.Gateway], error) {
@@ -81,39 +71,17 @@ func (s *Service) UpdateGateway(ctx context.Context, actor models.Actor, id stri
 		tx.Log("gateway.update", g.ID, g.Name, changes...)
 		if g.URL != before.URL {
 			products, err := boundProducts(tx.DB, id)
-			for _, product := range products {
-				err = models.FirstError(err, Changed(tx, models.ScopeProduct, product.ID))
-			}
 			if err != nil {
 				return g, err
+			}
+			for _, product := range products {
+				if err := Changed(tx, models.ScopeProduct, product.ID); err != nil {
+					return g, err
+				}
 			}
 		}
 		return g, saveGateway(tx, &g)
 	})
-}
-
-func (s *Service) applyInput(g *models.Gateway, in GatewayInput) error {
-	if in.Type.Set && in.Type.Value != g.Type {
-		return models.Invalid("type", "type cannot be changed; create another gateway.")
-	}
-	in.Name.Apply(&g.Name)
-	in.URL.Apply(&g.URL)
-	g.URL = strings.TrimSpace(g.URL)
-	if token := strings.TrimSpace(in.Token.Value); in.Token.Set && token != wire.Masked {
-		if !httpguts.ValidHeaderFieldValue(token) || len(token) > 8192 {
-			return models.Invalid("token", "token has a line break, a control character or more than 8192 bytes.")
-		}
-		if g.Token = nil; token != "" {
-			g.Token = s.store.Keys.Seal(token)
-		}
-	}
-	if err := models.FirstError(models.CleanName("name", &g.Name), s.client.Guard.CheckURL("url", g.URL)); err != nil {
-		return err
-	}
-	if g.Type == models.GatewayAPISIX && len(g.Token) == 0 {
-		return models.Invalid("token", "token is required: APISIX's admin key.")
-	}
-	return nil
 }
 
 func saveGateway(tx *store.Tx, g *models.Gateway) error {

@@ -2,14 +2,11 @@ package provision
 
 import (
 	"cmp"
-	"context"
 	"errors"
-	"strings"
 
 	"gorm.io/gorm"
 
 	"portico/internal/jobs"
-	"portico/internal/keyring"
 	"portico/internal/notify"
 	"portico/internal/provision/gateway"
 	"portico/internal/store"
@@ -104,7 +101,8 @@ func (s *Service) recordOne(tx *store.Tx, job pushJob, planned models.Placement,
 		return 0, nil
 	}
 	if r.problem != "" {
-		if placement.Attempts++; placement.Attempts < jobs.MaxAttempts {
+		placement.Attempts++
+		if placement.Attempts < jobs.MaxAttempts {
 			return placement.Attempts, savePlacement(tx, placement)
 		}
 	}
@@ -153,7 +151,7 @@ func (s *Service) conclude(tx *store.Tx, placement models.Placement, r result) (
 
 // refresh derives a subscription's sync from its placements and tells of a change.
 func (s *Service) refresh(tx *store.Tx, id string) error {
-	sub, err := store.One[models.Subscription](store.Whole(tx.DB).Where("id = ?", id), "Subscription")
+	sub, err := store.One[models.Subscription](store.WithDetails(tx.DB).Where("id = ?", id), "Subscription")
 	if err != nil {
 		return err
 	}
@@ -178,7 +176,7 @@ func (s *Service) refresh(tx *store.Tx, id string) error {
 		if sub.StatusAt(tx.Now).Running() {
 			event = models.EventFailed
 		}
-		err = s.notify.Subscription(tx, sub, notify.Happening{Event: event, Message: sub.SyncError})
+		err = s.notify.Subscription(tx, sub, notify.SubscriptionEvent{Event: event, Message: sub.SyncError})
 	} else if sub.Application.Active {
 		err = s.notify.Announce(tx, &sub)
 	}
@@ -186,35 +184,4 @@ func (s *Service) refresh(tx *store.Tx, id string) error {
 		return err
 	}
 	return tx.Save(&sub).Error
-}
-
-// Report is what a pipeline sends to its callback URL.
-type Report struct {
-	OK      *bool  `json:"ok"`
-	Message string `json:"message"`
-}
-
-// Callback takes a pipeline's result. The token works once, and only while its push is the latest.
-func (s *Service) Callback(ctx context.Context, token string, report Report) error {
-	if report.OK == nil {
-		return models.Invalid("ok", "ok is required: true or false.")
-	}
-	awaited := func(db *gorm.DB) (models.Placement, error) {
-		return store.One[models.Placement](db.Where("push_digest = ? AND (due_at IS NULL OR due_at > ?)", s.store.Keys.Digest(keyring.ForLink, token), s.store.Now()), "Open callback")
-	}
-	// Anybody can call this, so a wrong token is refused without taking the write lock.
-	if _, err := awaited(s.store.Read(ctx)); err != nil {
-		return err
-	}
-	return s.store.Write(ctx, models.Portico, func(tx *store.Tx) error {
-		placement, err := awaited(tx.DB)
-		if err != nil {
-			return err
-		}
-		if *report.OK {
-			return s.conclude(tx, placement, result{})
-		}
-		message := strings.TrimSuffix(cmp.Or(strings.TrimSpace(report.Message), "no reason given"), ".")
-		return s.conclude(tx, placement, result{problem: "The pipeline reported a failure: " + gateway.Quote(message) + ". Fix the cause there, then retry."})
-	})
 }

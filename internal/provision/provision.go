@@ -50,9 +50,12 @@ func New(db *store.Store, notifier *notify.Service, client *outbound.Client) *Se
 }
 
 func (s *Service) adapter(g models.Gateway) (gateway.Adapter, error) {
-	token, tokenErr := s.store.Keys.Open(g.Token)
-	secret, secretErr := s.store.Keys.Open(g.SigningSecret)
-	if err := models.FirstError(tokenErr, secretErr); err != nil {
+	token, err := s.store.Keys.Open(g.Token)
+	if err != nil {
+		return nil, err
+	}
+	secret, err := s.store.Keys.Open(g.SigningSecret)
+	if err != nil {
 		return nil, err
 	}
 	connection := gateway.Connection{ID: g.ID, URL: g.URL, Token: token, SigningSecret: secret}

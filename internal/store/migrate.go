@@ -10,9 +10,6 @@ import (
 	"portico/migrations"
 )
 
-// migrationLock is an arbitrary PostgreSQL advisory lock: "portico" in ASCII.
-const migrationLock = 0x706f727469636f
-
 // LatestSchema is the number of this release's last migration. They are numbered without gaps.
 func LatestSchema() int64 {
 	// Reading an embedded folder cannot fail.
@@ -56,29 +53,4 @@ func (s *Store) migrate(ctx context.Context, sqlitePath string, upTo int64) erro
 		s.Schema = upTo
 	}
 	return s.Jobs.Migrate(ctx)
-}
-
-func (s *Store) lockSchema(ctx context.Context, sqlitePath string) (unlock func(), err error) {
-	if !s.Postgres {
-		return lockFile(ctx, sqlitePath+"-migrating")
-	}
-	tx, err := s.Writer.BeginTx(ctx, nil)
-	if err != nil {
-		return nil, err
-	}
-	unlock = func() { _ = tx.Rollback() }
-	if _, err := tx.ExecContext(ctx, fmt.Sprintf("SET LOCAL idle_in_transaction_session_timeout = 0; SELECT pg_advisory_xact_lock(%d)", migrationLock)); err != nil {
-		unlock()
-		return nil, err
-	}
-	return unlock, nil
-}
-
-// Analyze keeps SQLite's query plans in step with the data. PostgreSQL does that by itself.
-func (s *Store) Analyze(ctx context.Context) error {
-	if s.Postgres {
-		return nil
-	}
-	_, err := s.Writer.ExecContext(ctx, "PRAGMA optimize(0x10012)")
-	return err
 }

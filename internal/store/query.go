@@ -1,15 +1,8 @@
 package store
 
 import (
-	"context"
-	"database/sql"
-	"database/sql/driver"
 	"errors"
-	"io"
-	"net"
-	"strings"
 
-	"github.com/jackc/pgx/v5/pgconn"
 	"gorm.io/gorm"
 
 	"portico/models"
@@ -79,41 +72,4 @@ func WhereAny[T ~string](query *gorm.DB, column string, values ...T) *gorm.DB {
 		return query
 	}
 	return query.Where(column+" IN ?", wanted)
-}
-
-// Snapshot runs read-only queries that all see the same moment.
-func (s *Store) Snapshot(ctx context.Context, read func(*gorm.DB) error) error {
-	options := &sql.TxOptions{ReadOnly: true}
-	if s.Postgres {
-		options.Isolation = sql.LevelRepeatableRead
-	}
-	return s.Read(ctx).Transaction(read, options)
-}
-
-// Unreachable reports whether an error says that the database is away, not that a query is wrong.
-func Unreachable(err error) bool {
-	if failure, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return strings.HasPrefix(failure.Code, "57P") || strings.HasPrefix(failure.Code, "08") || strings.HasPrefix(failure.Code, "53")
-	}
-	_, network := errors.AsType[net.Error](err)
-	return network || errors.Is(err, driver.ErrBadConn) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, pgconn.ErrConnClosed)
-}
-
-// Prune deletes matching rows in short transactions, so that other writers get their turn.
-// The key is the table's primary key, with commas if it has several columns.
-func (s *Store) Prune(ctx context.Context, table, key, condition string, args ...any) error {
-	const batch = 2000
-	for ctx.Err() == nil {
-		var deleted int64
-		err := s.Record(ctx, func(tx *Tx) error {
-			doomed := tx.Table(table).Select(key).Where(condition, args...).Limit(batch)
-			result := tx.Exec("DELETE FROM "+table+" WHERE ("+key+") IN (?)", doomed)
-			deleted = result.RowsAffected
-			return result.Error
-		})
-		if err != nil || deleted < batch {
-			return err
-		}
-	}
-	return ctx.Err()
 }

@@ -25,7 +25,7 @@ func WithoutLogo(db *gorm.DB) *gorm.DB {
 	return db.Select("id", "name", "host", "color", "logo_type", "created_at", "updated_at")
 }
 
-// Whole loads what it takes to change a subscription and to tell people of it.
-func Whole(db *gorm.DB) *gorm.DB {
+// WithDetails loads what it takes to change a subscription and to tell people of it.
+func WithDetails(db *gorm.DB) *gorm.DB {
 	return WithParties(db).Preload("Product.Portal", WithoutLogo).Preload("Product.Grants").Preload("Product.Notifications")
 }

@@ -40,7 +40,7 @@ func (s *Service) act(tx *store.Tx, id string, action models.Action, reason stri
 // Retry pushes to the gateway again. It also reaches an ended subscription whose removal failed.
 func (s *Service) Retry(ctx context.Context, actor models.Actor, id string) (models.Subscription, error) {
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Subscription, error) {
-		sub, err := store.One[models.Subscription](store.Whole(permit.EitherSide(tx.DB, actor)).Where("id = ?", id).Where("("+store.Live+" OR sync <> 'done')"), "Subscription")
+		sub, err := store.One[models.Subscription](store.WithDetails(permit.EitherSide(tx.DB, actor)).Where("id = ?", id).Where("("+store.Live+" OR sync <> 'done')"), "Subscription")
 		if err != nil {
 			return sub, err
 		}

@@ -45,7 +45,7 @@ func (s *Service) cascade(tx *store.Tx, job cascadeJob) error {
 			OR (p.visibility = 'teams' AND NOT EXISTS (SELECT 1 FROM product_grants g JOIN applications a ON a.team_id = g.team_id
 				WHERE g.product_id = p.id AND a.id = application_id))))`)
 	}
-	subs, err := store.All[models.Subscription](store.Whole(query).Where("status NOT IN ('rejected', 'cancelled', 'retired')").Limit(cascadeBatch))
+	subs, err := store.All[models.Subscription](store.WithDetails(query).Where("status NOT IN ('rejected', 'cancelled', 'retired')").Limit(cascadeBatch))
 	if err != nil {
 		return err
 	}

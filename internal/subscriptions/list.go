@@ -126,7 +126,7 @@ const maxTimeline = 200
 // Detail returns the subscription as history too.
 func (s *Service) Detail(ctx context.Context, actor models.Actor, id string) (detail Detail, err error) {
 	db := s.store.Read(ctx)
-	if detail.Subscription, err = store.One[models.Subscription](store.Whole(permit.EitherSide(db, actor)).Where("id = ?", id), "Subscription"); err != nil {
+	if detail.Subscription, err = store.One[models.Subscription](store.WithDetails(permit.EitherSide(db, actor)).Where("id = ?", id), "Subscription"); err != nil {
 		return detail, err
 	}
 	if detail.Party, err = permit.PartyTo(db, actor, detail.Subscription); err != nil {

@@ -62,7 +62,7 @@ func (s *Service) move(tx *store.Tx, before models.Subscription, st step) (model
 	}
 
 	// People are told of the approval that the step opens, or else of the one that it has closed.
-	told := notify.Happening{Event: st.event, Message: st.reason, Approval: closed}
+	told := notify.SubscriptionEvent{Event: st.event, Message: st.reason, Approval: closed}
 	if st.needsApproval {
 		opened, decisionToken, err := s.openApproval(tx, sub, st.terms)
 		if err != nil {

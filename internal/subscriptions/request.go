@@ -69,7 +69,8 @@ func (s *Service) SubscribeIn(tx *store.Tx, request Request) ([]models.Subscript
 }
 
 func (r *Request) clean() error {
-	switch r.ApplicationIDs, r.ProductIDs = models.Unique(r.ApplicationIDs), models.Unique(r.ProductIDs); {
+	r.ApplicationIDs, r.ProductIDs = models.Unique(r.ApplicationIDs), models.Unique(r.ProductIDs)
+	switch {
 	case len(r.ApplicationIDs) == 0:
 		return models.Invalid("applications", "applications must name at least one application.")
 	case len(r.ProductIDs) == 0:
@@ -149,7 +150,7 @@ func (s *Service) request(tx *store.Tx, sub models.Subscription, newApplication 
 
 // freePair ends a revoked or expired subscription quietly, and refuses any other that has not ended.
 func (s *Service) freePair(tx *store.Tx, pair models.Subscription) error {
-	old, found, err := store.Maybe[models.Subscription](store.Whole(tx.DB).Where("application_id = ? AND product_id = ?", pair.ApplicationID, pair.ProductID).Where(store.Live))
+	old, found, err := store.Maybe[models.Subscription](store.WithDetails(tx.DB).Where("application_id = ? AND product_id = ?", pair.ApplicationID, pair.ProductID).Where(store.Live))
 	if err != nil || !found {
 		return err
 	}

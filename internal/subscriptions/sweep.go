@@ -2,6 +2,7 @@ package subscriptions
 
 import (
 	"context"
+	"errors"
 
 	"gorm.io/gorm"
 
@@ -19,14 +20,15 @@ func (s *Service) Sweep(ctx context.Context) error {
 		_, err := s.settle(tx, sub, models.Portico)
 		return err
 	}
-	return models.FirstError(
-		store.Drain(ctx, s.store, due(store.Running+" AND expires_at IS NOT NULL AND expires_at <= ?"), expire, store.Whole),
-		store.Drain(ctx, s.store, due("remind_at <= ?"), s.remind, store.Whole))
+	// Each goes ahead even if the other fails.
+	return errors.Join(
+		store.Drain(ctx, s.store, due(store.Running+" AND expires_at IS NOT NULL AND expires_at <= ?"), expire, store.WithDetails),
+		store.Drain(ctx, s.store, due("remind_at <= ?"), s.remind, store.WithDetails))
 }
 
 func (s *Service) remind(tx *store.Tx, sub models.Subscription) error {
 	if sub.StatusAt(tx.Now).Running() {
-		if err := s.notify.Subscription(tx, sub, notify.Happening{Event: models.EventExpiring}); err != nil {
+		if err := s.notify.Subscription(tx, sub, notify.SubscriptionEvent{Event: models.EventExpiring}); err != nil {
 			return err
 		}
 	}

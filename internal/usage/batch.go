@@ -49,17 +49,22 @@ func (b *batch) save(tx *store.Tx) (map[pair]models.QuotaCount, error) {
 	for key, calls := range b.products {
 		products.Add(key.hour, key.productID, calls)
 	}
-	err := models.FirstError(
-		b.hourly.Insert(tx, "hourly_usage (application_id, hour, product_id, credential_id, calls)",
-			"ON CONFLICT (application_id, hour, product_id, credential_id) DO UPDATE SET calls = hourly_usage.calls + excluded.calls", nil),
-		products.Insert(tx, "product_usage (hour, product_id, calls)",
-			"ON CONFLICT (hour, product_id) DO UPDATE SET calls = product_usage.calls + excluded.calls", nil))
-	for _, use := range b.lastUses {
-		at := time.Unix(use.at, 0).UTC()
-		err = models.FirstError(err, tx.Exec("UPDATE credentials SET last_used_at = ? WHERE id IN ? AND (last_used_at IS NULL OR last_used_at < ?)", at, use.credentialIDs, at).Error)
-	}
+	err := b.hourly.Insert(tx, "hourly_usage (application_id, hour, product_id, credential_id, calls)",
+		"ON CONFLICT (application_id, hour, product_id, credential_id) DO UPDATE SET calls = hourly_usage.calls + excluded.calls", nil)
 	if err != nil {
 		return nil, err
+	}
+	err = products.Insert(tx, "product_usage (hour, product_id, calls)",
+		"ON CONFLICT (hour, product_id) DO UPDATE SET calls = product_usage.calls + excluded.calls", nil)
+	if err != nil {
+		return nil, err
+	}
+	for _, use := range b.lastUses {
+		at := time.Unix(use.at, 0).UTC()
+		err := tx.Exec("UPDATE credentials SET last_used_at = ? WHERE id IN ? AND (last_used_at IS NULL OR last_used_at < ?)", at, use.credentialIDs, at).Error
+		if err != nil {
+			return nil, err
+		}
 	}
 	totals := map[pair]models.QuotaCount{}
 	return totals, b.quotas.Insert(tx, "quota_counts AS q (application_id, product_id, day, day_calls, month, month_calls)", `ON CONFLICT (application_id, product_id) DO UPDATE SET

@@ -86,7 +86,8 @@ func (m *Meter) Take(plan models.Plan, credentialID string, now time.Time) (Verd
 	}
 	var allowance Allowance
 	if plan.Quota > 0 {
-		if allowance = m.quota(plan, now); allowance.RetryAfter > 0 {
+		allowance = m.quota(plan, now)
+		if allowance.RetryAfter > 0 {
 			return QuotaUsed, allowance
 		}
 	}

@@ -24,7 +24,10 @@ func (s *Meters) WriteSome(ctx context.Context) error { return s.write(ctx, Writ
 func (s *Meters) WriteAll(ctx context.Context) error {
 	const all = 1 << 30
 	// The first call may only finish a round that had begun.
-	return models.FirstError(s.write(ctx, all), s.write(ctx, all))
+	if err := s.write(ctx, all); err != nil {
+		return err
+	}
+	return s.write(ctx, all)
 }
 
 func (s *Meters) write(ctx context.Context, limit int) error {
@@ -66,7 +69,8 @@ func (s *Meters) writeBatch(ctx context.Context, meters []*Meter) error {
 		} else {
 			m.learn(totals[pair{m.count.ApplicationID, m.count.ProductID}])
 		}
-		if m.queued = len(m.unwritten) > 0; m.queued {
+		m.queued = len(m.unwritten) > 0
+		if m.queued {
 			s.enqueue(m)
 		}
 		m.mu.Unlock()

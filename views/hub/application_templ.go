@@ -374,7 +374,7 @@ func Application(p ApplicationPage) templ.Component {
 					return templ_7745c5c3_Err
 				}
 			} else {
-				templ_7745c5c3_Err = shared.Subscriptions(p.Consumes.Items, models.ByTeam, p.Quotas).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = shared.OwnSubscriptions(p.Consumes.Items, p.Quotas).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -522,7 +522,7 @@ func Application(p ApplicationPage) templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = shared.Subscriptions(p.History.Items, models.ByTeam, nil).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = shared.OwnSubscriptions(p.History.Items, nil).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -558,7 +558,7 @@ func ApplicationSubscriptions(application models.Application, page models.Page[m
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = subscriptionList(page, quotas).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = subscriptionList(page.Paging, shared.OwnSubscriptions(page.Items, quotas)).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

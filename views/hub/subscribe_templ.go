@@ -232,7 +232,7 @@ func Subscriptions(page models.Page[models.Subscription]) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = subscriptionList(page, nil).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = subscriptionList(page.Paging, shared.Subscriptions(page.Items, models.ByTeam, nil)).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -240,7 +240,7 @@ func Subscriptions(page models.Page[models.Subscription]) templ.Component {
 	})
 }
 
-func subscriptionList(page models.Page[models.Subscription], quotas map[string]models.QuotaCount) templ.Component {
+func subscriptionList(paging models.Paging, table templ.Component) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -299,7 +299,7 @@ func subscriptionList(page models.Page[models.Subscription], quotas map[string]m
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = shared.Subscriptions(page.Items, models.ByTeam, quotas).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = table.Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -309,7 +309,7 @@ func subscriptionList(page models.Page[models.Subscription], quotas map[string]m
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Results(page.Paging, noSubscriptions).Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Results(paging, noSubscriptions).Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -73,7 +73,8 @@ func WithParam(ctx context.Context, name, value string) string {
 	page := *In(ctx).URL
 	query := page.Query()
 	query.Del("page")
-	if query.Set(name, value); value == "" {
+	query.Set(name, value)
+	if value == "" {
 		query.Del(name)
 	}
 	page.RawQuery = query.Encode()

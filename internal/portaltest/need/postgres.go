@@ -92,7 +92,8 @@ func newPostgres(durable bool) (*Postgres, error) {
 		}
 		uid, _ := strconv.Atoi(nobody.Uid)
 		gid, _ := strconv.Atoi(nobody.Gid)
-		if p.owner = (&syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}); os.Chown(dir, uid, gid) != nil {
+		p.owner = (&syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)})
+		if os.Chown(dir, uid, gid) != nil {
 			return nil, errors.New("cannot hand the cluster's folder to nobody")
 		}
 	}

@@ -75,7 +75,8 @@ func (s *session) putCredentials(ctx context.Context, consumerPath string, held 
 		case !unfit && !slices.Contains(held, c):
 			c.ID = ""
 			err = gateway.Send(ctx, s.Admin, http.MethodPut, path, c)
-			if refusal, unfit = want.RefusedBy(err); unfit {
+			refusal, unfit = want.RefusedBy(err)
+			if unfit {
 				err = nil
 			}
 		}

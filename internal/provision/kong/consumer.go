@@ -120,9 +120,12 @@ func (s session) Admit(ctx context.Context, grant gateway.Grant, consumers []str
 
 func (s session) admit(ctx context.Context, grant gateway.Grant, serviceID, consumer string) error {
 	path, group := "/consumers/"+consumer, GroupPrefix+grant.Target.Name
-	plugins, pluginsErr := s.list(ctx, path+"/plugins")
-	groups, groupsErr := s.list(ctx, path+"/acls")
-	if err := models.FirstError(pluginsErr, groupsErr); err != nil {
+	plugins, err := s.list(ctx, path+"/plugins")
+	if err != nil {
+		return err
+	}
+	groups, err := s.list(ctx, path+"/acls")
+	if err != nil {
 		return err
 	}
 	limited := false

@@ -93,7 +93,8 @@ type page struct {
 func (s session) list(ctx context.Context, path string) (all []entity, err error) {
 	for query := "?size=1000"; ; {
 		list, _, err := gateway.Get[page](ctx, s.Admin, path+query)
-		if all = append(all, list.Data...); err != nil || list.Offset == "" {
+		all = append(all, list.Data...)
+		if err != nil || list.Offset == "" {
 			return all, err
 		}
 		query = "?size=1000&offset=" + url.QueryEscape(list.Offset)

@@ -81,7 +81,8 @@ func (a *Adapter) Apply(ctx context.Context, state gateway.State) (gateway.Repor
 			if grant.Settled || grant.Access != access {
 				continue
 			}
-			if report.Outcomes[i].Failure = unreachable; unreachable != nil {
+			report.Outcomes[i].Failure = unreachable
+			if unreachable != nil {
 				continue
 			}
 			message := newMessage(state, grant, 2*state.Revision+int64(round))

@@ -1,0 +1,35 @@
+package catalog
+
+import (
+	"context"
+
+	"portico/internal/store"
+	"portico/models"
+)
+
+// Subscribers counts the subscriptions that unpublishing would end.
+func (s *Service) Subscribers(ctx context.Context, offer Offer) (int64, error) {
+	if !offer.Manages {
+		return 0, errNotApprover
+	}
+	return store.Count(s.store.Read(ctx).Model(&models.Subscription{}).Where("product_id = ? AND status <> 'retired'", offer.ID).Where(store.Live))
+}
+
+// SubscribersByTeam counts the subscriptions that withdrawing each team's grant would end.
+func (s *Service) SubscribersByTeam(ctx context.Context, offer Offer) (map[string]int64, error) {
+	if !offer.Manages {
+		return nil, errNotApprover
+	}
+	var rows []struct {
+		TeamID string
+		Count  int64
+	}
+	err := s.store.Read(ctx).Raw(`SELECT a.team_id, count(*) AS count FROM subscriptions JOIN applications a ON a.id = application_id
+		WHERE product_id = ? AND status <> 'retired' AND `+store.Live+` AND a.team_id IN (SELECT team_id FROM product_grants WHERE product_id = ?)
+		GROUP BY a.team_id`, offer.ID, offer.ID).Scan(&rows).Error
+	counts := map[string]int64{}
+	for _, row := range rows {
+		counts[row.TeamID] = row.Count
+	}
+	return counts, err
+}
