@@ -42,7 +42,7 @@ bench: $(HTMX)
 	go test ./cmd/portico-bench -v -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 90m
 
 bench-removal:
-	go test ./internal/provision -run '^$$' -bench Removal -benchtime 1x -timeout 30m
+	go test ./internal/gateway -run '^$$' -bench Removal -benchtime 1x -timeout 30m
 
 lint: $(LINT)
 	$(LINT) run

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"portico/internal/openapi"
 	pt "portico/internal/portaltest"
+	"portico/internal/reference/openapi"
 )
 
 func TestTheDescriptionHasExactlyTheRoutersRoutes(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"portico/internal/demo"
+	"portico/internal/portal/demo"
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"
 )

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"portico/internal/demo"
+	"portico/internal/portal/demo"
 	pt "portico/internal/portaltest"
 )
 

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"portico/internal/gateway/recipes"
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"
-	"portico/internal/recipes"
 	"portico/models"
 )
 

@@ -11,10 +11,10 @@ import (
 
 	"golang.org/x/net/websocket"
 
-	"portico/internal/document"
+	"portico/internal/gateway/recipes"
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"
-	"portico/internal/recipes"
+	"portico/internal/reference/document"
 	"portico/models"
 )
 

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"portico/internal/demo"
 	"portico/internal/portal"
+	"portico/internal/portal/demo"
 	pt "portico/internal/portaltest"
 )
 

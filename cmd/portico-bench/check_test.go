@@ -9,9 +9,9 @@ import (
 	"testing"
 	"time"
 
+	"portico/internal/platform/store"
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"
-	"portico/internal/store"
 )
 
 func BenchmarkCheck(b *testing.B) {

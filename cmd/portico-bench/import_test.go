@@ -9,8 +9,8 @@ import (
 
 	"github.com/pb33f/libopenapi"
 
+	"portico/internal/platform/store"
 	pt "portico/internal/portaltest"
-	"portico/internal/store"
 )
 
 func BenchmarkImport(b *testing.B) {

@@ -12,9 +12,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"portico/internal/platform/store"
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"
-	"portico/internal/store"
 )
 
 // emptyEchoAddr makes this program the yardstick: an Echo server with one empty handler.

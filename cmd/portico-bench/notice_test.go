@@ -6,10 +6,10 @@ import (
 	"testing"
 	"time"
 
+	"portico/internal/platform/store"
 	"portico/internal/portal"
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"
-	"portico/internal/store"
 	"portico/internal/subscriptions"
 	"portico/views/mail"
 )

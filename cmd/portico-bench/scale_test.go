@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"portico/internal/platform/store"
 	pt "portico/internal/portaltest"
-	"portico/internal/store"
 )
 
 // sized is a running installation with a developer and an admin signed in.

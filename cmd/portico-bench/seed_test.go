@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"portico/internal/keyring"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/store"
 	pt "portico/internal/portaltest"
-	"portico/internal/store"
 	"portico/models"
 )
 

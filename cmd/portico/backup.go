@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"portico/internal/backup"
-	"portico/internal/store"
+	"portico/internal/platform/backup"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -9,9 +9,9 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"portico/internal/platform/store"
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"
-	"portico/internal/store"
 )
 
 var kills = flag.Int("kills", 9, "how often the crash test kills the server")

@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"portico/internal/keyring"
-	"portico/internal/store"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/store"
 )
 
 // storeMode says what a command may create.

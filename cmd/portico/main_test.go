@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"testing"
 
+	"portico/internal/platform/store"
 	pt "portico/internal/portaltest"
-	"portico/internal/store"
 )
 
 func TestMain(m *testing.M) {

@@ -7,10 +7,10 @@ import (
 	"os"
 	"strings"
 
-	"portico/internal/keyring"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/rotation"
+	"portico/internal/platform/store"
 	"portico/internal/portal"
-	"portico/internal/rotation"
-	"portico/internal/store"
 )
 
 type secretCommands struct {

@@ -14,9 +14,9 @@ import (
 	"portico/handlers"
 	"portico/handlers/gate"
 	"portico/internal/accounts"
-	"portico/internal/demo"
+	"portico/internal/platform/store"
 	"portico/internal/portal"
-	"portico/internal/store"
+	"portico/internal/portal/demo"
 	"portico/models"
 	"portico/static"
 )

@@ -16,9 +16,9 @@ import (
 	"time"
 
 	"portico/handlers/web"
+	"portico/internal/accounts/sso"
 	"portico/internal/notify"
 	"portico/internal/portal"
-	"portico/internal/sso"
 	"portico/models"
 	mailview "portico/views/mail"
 )

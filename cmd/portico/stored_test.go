@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
+	"portico/internal/platform/store"
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"
-	"portico/internal/store"
 )
 
 var record = flag.Bool("record", false, "add the stored data of today's schema to testdata")

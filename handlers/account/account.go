@@ -4,7 +4,7 @@ import (
 	"portico/handlers/web"
 	"portico/internal/accounts"
 	"portico/internal/credentials"
-	"portico/internal/snippet"
+	"portico/internal/reference/snippet"
 	"portico/models"
 	view "portico/views/account"
 	"portico/views/ui"

@@ -3,7 +3,7 @@ package account
 import (
 	"portico/handlers/web"
 	"portico/internal/accounts"
-	"portico/internal/sso"
+	"portico/internal/accounts/sso"
 	"portico/models"
 )
 

@@ -1,9 +1,9 @@
 package api
 
 import (
+	"portico/internal/access/usage"
 	"portico/internal/applications"
 	"portico/internal/credentials"
-	"portico/internal/usage"
 	"portico/internal/wire"
 	"portico/models"
 )

@@ -1,7 +1,7 @@
 package api
 
 import (
-	"portico/internal/provision"
+	"portico/internal/gateway"
 	"portico/internal/wire"
 	"portico/models"
 )
@@ -15,7 +15,7 @@ func mountGateways(api routes) {
 		}
 		return pageOf(page, wire.NewGateway), nil
 	})
-	create(r, "", "Add a gateway", func(c call, in provision.GatewayInput) (wire.Gateway, error) {
+	create(r, "", "Add a gateway", func(c call, in gateway.GatewayInput) (wire.Gateway, error) {
 		gateway, secret, err := c.Provision.CreateGateway(c.ctx, c.actor, in)
 		created := wire.NewGateway(gateway)
 		created.Secret = secret
@@ -28,7 +28,7 @@ func mountGateways(api routes) {
 		}
 		return wire.NewGateway(gateway), nil
 	})
-	change(r, "/:id", "Change a gateway", func(c call, in provision.GatewayInput) (wire.Gateway, error) {
+	change(r, "/:id", "Change a gateway", func(c call, in gateway.GatewayInput) (wire.Gateway, error) {
 		gateway, err := c.Provision.UpdateGateway(c.ctx, c.actor, c.id(), in)
 		if err != nil {
 			return wire.Gateway{}, err
@@ -36,7 +36,7 @@ func mountGateways(api routes) {
 		return wire.NewGateway(gateway), nil
 	})
 	remove(r, "/:id", "Delete a gateway", func(c call) error { return c.Provision.DeleteGateway(c.ctx, c.actor, c.id()) })
-	post(r, "/:id/test", "Test the connection", func(c call, _ none) (provision.Check, error) {
+	post(r, "/:id/test", "Test the connection", func(c call, _ none) (gateway.Check, error) {
 		return c.Provision.TestConnection(c.ctx, c.actor, c.id())
 	})
 	post(r, "/:id/compare", "Look for drift and repair it", func(c call, _ none) (wire.Gateway, error) {

@@ -4,9 +4,9 @@ import (
 	"cmp"
 
 	"portico/internal/catalog"
-	"portico/internal/document"
-	"portico/internal/probe"
-	"portico/internal/provision"
+	"portico/internal/gateway"
+	"portico/internal/gateway/probe"
+	"portico/internal/reference/document"
 	"portico/internal/subscriptions"
 	"portico/internal/wire"
 	"portico/models"
@@ -64,7 +64,7 @@ func mountProductRoutes(r routes) {
 	remove(r, "/:id", "Delete a product", inPortal(func(c call) error { return c.Catalog.Delete(c.ctx, c.actor, c.id()) }))
 	put(r, "/:id/openapi", "Upload a product's OpenAPI document", ofProduct(uploadDocument))
 	remove(r, "/:id/openapi", "Remove a product's OpenAPI document", inPortal(func(c call) error { return c.Catalog.Detach(c.ctx, c.actor, c.id()) }))
-	post(r, "/:id/check_gateway", "Check that a product's gateway target enforces access", ofProduct(func(c call, _ none) (provision.Check, error) {
+	post(r, "/:id/check_gateway", "Check that a product's gateway target enforces access", ofProduct(func(c call, _ none) (gateway.Check, error) {
 		return c.Provision.CheckBinding(c.ctx, c.actor, c.id())
 	}))
 	post(r, "/:id/probe_gateway", "Call a product's server as a stranger would", ofProduct(func(c call, in probe.Input) (probe.Probe, error) {

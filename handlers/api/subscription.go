@@ -6,7 +6,7 @@ import (
 	"portico/internal/approvals"
 	"portico/internal/audit"
 	"portico/internal/credentials"
-	"portico/internal/provision"
+	"portico/internal/gateway"
 	"portico/internal/subscriptions"
 	"portico/internal/wire"
 	"portico/models"
@@ -159,7 +159,7 @@ func mountCallbacks(root routes) {
 			return wire.NewApproval(approval), nil
 		})
 	}
-	post(r, "/callbacks/:token", "A pipeline's callback_url", func(c call, in provision.Report) (received, error) {
+	post(r, "/callbacks/:token", "A pipeline's callback_url", func(c call, in gateway.Report) (received, error) {
 		return received{OK: true}, c.Provision.Callback(c.ctx, c.param("token"), in)
 	})
 }

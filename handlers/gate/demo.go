@@ -3,8 +3,8 @@ package gate
 import (
 	"github.com/labstack/echo/v4"
 
-	"portico/internal/demo"
 	"portico/internal/portal"
+	"portico/internal/portal/demo"
 )
 
 // MountDemo serves the demo's sample APIs behind the same check that a gateway would ask.

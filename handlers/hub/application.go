@@ -4,11 +4,11 @@ import (
 	"slices"
 
 	"portico/handlers/web"
+	"portico/internal/access/usage"
 	"portico/internal/applications"
 	"portico/internal/catalog"
 	"portico/internal/credentials"
 	"portico/internal/subscriptions"
-	"portico/internal/usage"
 	"portico/models"
 	view "portico/views/hub"
 )

@@ -7,7 +7,7 @@ import (
 	"portico/handlers/web"
 	"portico/internal/catalog"
 	"portico/internal/credentials"
-	"portico/internal/snippet"
+	"portico/internal/reference/snippet"
 	"portico/models"
 	view "portico/views/hub"
 	"portico/views/ui"

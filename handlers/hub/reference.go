@@ -10,7 +10,7 @@ import (
 
 	"portico/handlers/web"
 	"portico/internal/catalog"
-	"portico/internal/openapi"
+	"portico/internal/reference/openapi"
 	"portico/models"
 	"portico/views/reference"
 )

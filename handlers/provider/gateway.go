@@ -5,9 +5,9 @@ import (
 
 	"portico/handlers/web"
 	"portico/internal/catalog"
-	"portico/internal/probe"
-	"portico/internal/provision"
-	"portico/internal/recipes"
+	"portico/internal/gateway"
+	"portico/internal/gateway/probe"
+	"portico/internal/gateway/recipes"
 	"portico/models"
 	view "portico/views/provider"
 	"portico/views/ui"
@@ -63,7 +63,7 @@ func mountGateways(r, admin web.Routes) {
 	})
 }
 
-func checked(prefix string, check provision.Check) templ.Component {
+func checked(prefix string, check gateway.Check) templ.Component {
 	notices := []templ.Component{ui.Notice(ui.Bad, prefix+check.Message)}
 	if check.OK {
 		notices[0] = ui.Notice(ui.Good, prefix+check.Message)
@@ -74,8 +74,8 @@ func checked(prefix string, check provision.Check) templ.Component {
 	return templ.Join(notices...)
 }
 
-func postedGateway(c *web.Context) provision.GatewayInput {
-	in := provision.GatewayInput{Name: c.Sent("name"), Type: web.SentAs[models.GatewayType](c, "type"), URL: c.Sent("url")}
+func postedGateway(c *web.Context) gateway.GatewayInput {
+	in := gateway.GatewayInput{Name: c.Sent("name"), Type: web.SentAs[models.GatewayType](c, "type"), URL: c.Sent("url")}
 	if token := c.Posted("token"); token != "" {
 		in.Token = models.Some(token)
 	}

@@ -4,12 +4,12 @@ package provider
 import (
 	"portico/handlers/hub"
 	"portico/handlers/web"
+	"portico/internal/access/usage"
 	"portico/internal/approvals"
 	"portico/internal/audit"
 	"portico/internal/catalog"
 	"portico/internal/notify"
 	"portico/internal/subscriptions"
-	"portico/internal/usage"
 	"portico/models"
 	view "portico/views/provider"
 )

@@ -4,10 +4,10 @@ import (
 	"slices"
 
 	"portico/handlers/web"
+	"portico/internal/access/usage"
 	"portico/internal/applications"
 	"portico/internal/catalog"
-	"portico/internal/openapi"
-	"portico/internal/usage"
+	"portico/internal/reference/openapi"
 	"portico/models"
 	view "portico/views/provider"
 )

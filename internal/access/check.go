@@ -11,9 +11,9 @@ import (
 
 	"golang.org/x/sync/singleflight"
 
-	"portico/internal/store"
-	"portico/internal/tokens"
-	"portico/internal/usage"
+	"portico/internal/access/tokens"
+	"portico/internal/access/usage"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -14,9 +14,9 @@ import (
 	"golang.org/x/sync/singleflight"
 	"gorm.io/gorm"
 
-	"portico/internal/store"
-	"portico/internal/tokens"
-	"portico/internal/usage"
+	"portico/internal/access/tokens"
+	"portico/internal/access/usage"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"github.com/go-jose/go-jose/v4/jwt"
 
+	"portico/internal/access/tokens"
 	"portico/internal/permit"
-	"portico/internal/store"
-	"portico/internal/tokens"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -5,7 +5,7 @@ import (
 	"context"
 	"strings"
 
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/internal/wire"
 	"portico/models"
 )

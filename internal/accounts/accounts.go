@@ -9,7 +9,7 @@ import (
 
 	"portico/internal/applications"
 	"portico/internal/notify"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -6,10 +6,10 @@ import (
 
 	"gorm.io/gorm"
 
-	"portico/internal/keyring"
 	"portico/internal/notify"
 	"portico/internal/permit"
-	"portico/internal/store"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/store"
 	"portico/internal/wire"
 	"portico/models"
 )

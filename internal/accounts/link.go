@@ -6,9 +6,9 @@ import (
 
 	"gorm.io/gorm"
 
-	"portico/internal/keyring"
 	"portico/internal/notify"
-	"portico/internal/store"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

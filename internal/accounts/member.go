@@ -8,7 +8,7 @@ import (
 
 	"portico/internal/notify"
 	"portico/internal/permit"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/internal/wire"
 	"portico/models"
 )

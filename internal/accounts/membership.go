@@ -1,7 +1,7 @@
 package accounts
 
 import (
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

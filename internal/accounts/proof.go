@@ -3,7 +3,7 @@ package accounts
 import (
 	"portico/internal/applications"
 	"portico/internal/permit"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

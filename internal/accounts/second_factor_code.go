@@ -6,8 +6,8 @@ import (
 
 	"github.com/pquerna/otp/hotp"
 
-	"portico/internal/keyring"
-	"portico/internal/store"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"gorm.io/gorm"
 
-	"portico/internal/keyring"
-	"portico/internal/store"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

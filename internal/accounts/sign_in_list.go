@@ -3,7 +3,7 @@ package accounts
 import (
 	"context"
 
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

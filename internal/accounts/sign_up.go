@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"portico/internal/notify"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

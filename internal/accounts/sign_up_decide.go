@@ -2,7 +2,7 @@ package accounts
 
 import (
 	"portico/internal/notify"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

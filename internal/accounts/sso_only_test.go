@@ -6,9 +6,9 @@ import (
 
 	"github.com/oauth2-proxy/mockoidc"
 
+	"portico/internal/accounts/sso"
 	"portico/internal/portal"
 	pt "portico/internal/portaltest"
-	"portico/internal/sso"
 )
 
 // withMock has mail, and a provider whose group "platform" makes an admin.

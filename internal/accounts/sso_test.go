@@ -6,9 +6,9 @@ import (
 
 	"github.com/oauth2-proxy/mockoidc"
 
+	"portico/internal/accounts/sso"
 	"portico/internal/portal"
 	pt "portico/internal/portaltest"
-	"portico/internal/sso"
 )
 
 func TestSingleSignOn(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"portico/internal/notify"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 )
 
 const (

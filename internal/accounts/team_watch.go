@@ -3,8 +3,8 @@ package accounts
 import (
 	"slices"
 
-	"portico/internal/provision"
-	"portico/internal/store"
+	"portico/internal/gateway"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 
@@ -39,7 +39,7 @@ func (w teamWatch) recordChanges(tx *store.Tx) error {
 		if slices.Contains(w.enabled, id) == slices.Contains(enabled, id) {
 			continue
 		}
-		if err := provision.Changed(tx, models.ScopeTeam, id); err != nil {
+		if err := gateway.Changed(tx, models.ScopeTeam, id); err != nil {
 			return err
 		}
 	}

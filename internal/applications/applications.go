@@ -6,9 +6,9 @@ import (
 
 	"gorm.io/gorm"
 
+	"portico/internal/gateway"
 	"portico/internal/permit"
-	"portico/internal/provision"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/internal/subscriptions"
 	"portico/internal/wire"
 	"portico/models"
@@ -111,7 +111,7 @@ func (s *Service) Update(ctx context.Context, actor models.Actor, id string, in 
 			}
 		}
 		if moved || application.Active != before.Active {
-			return application, provision.Changed(tx, models.ScopeApplication, id)
+			return application, gateway.Changed(tx, models.ScopeApplication, id)
 		}
 		return application, nil
 	})
@@ -160,7 +160,7 @@ func DeactivateIn(tx *store.Tx, application models.Application) error {
 		return err
 	}
 	tx.Log("application.update", application.ID, application.Name, models.Change{Field: "active", From: "true", To: "false"})
-	return provision.Changed(tx, models.ScopeApplication, application.ID)
+	return gateway.Changed(tx, models.ScopeApplication, application.ID)
 }
 
 // Delete ends an application's credentials and cancels its subscriptions.

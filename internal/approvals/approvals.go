@@ -7,9 +7,9 @@ import (
 	"gorm.io/gorm"
 
 	"portico/internal/accounts"
-	"portico/internal/keyring"
 	"portico/internal/permit"
-	"portico/internal/store"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/store"
 	"portico/internal/subscriptions"
 	"portico/models"
 )

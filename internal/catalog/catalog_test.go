@@ -78,7 +78,7 @@ func TestAProviderCannotSendSecretsElsewhere(t *testing.T) {
 func TestWhoSeesWhichProductsAndOperations(t *testing.T) {
 	pt.Each(t, func(t *testing.T, e *pt.Env) {
 		insider, outsider := e.Developer("insider"), e.Developer("outsider")
-		shapes := read(t, "../openapi/testdata/shapes.yaml")
+		shapes := read(t, "../reference/openapi/testdata/shapes.yaml")
 		for id, fields := range map[string]pt.J{
 			"open": {}, "members": {"visibility": "logged_in"}, "draft": {"status": "draft"}, "closed": {"can_view_unsubscribed": false},
 			"granted": {"visibility": "teams", "granted_team_ids": insider.Get("/teams").Pluck("id")},
@@ -113,7 +113,7 @@ func TestWhoSeesWhichProductsAndOperations(t *testing.T) {
 // OpenAPI: then a broken file.
 func TestABrokenFileLeavesTheStoredOneAlone(t *testing.T) {
 	pt.Each(t, func(t *testing.T, e *pt.Env) {
-		good, path := "\uFEFF"+read(t, "../openapi/testdata/shapes.yaml"), "/api_products/"+e.Product("shapes")
+		good, path := "\uFEFF"+read(t, "../reference/openapi/testdata/shapes.yaml"), "/api_products/"+e.Product("shapes")
 		e.Admin.Do("PUT", path+"/openapi", good).Is(200, `"api_count":5`, "never opens other files")
 		e.Admin.Do("PUT", path+"/openapi", "openapi: 3.0.0\ninfo:\n  title: a: b\n").Is(400, "line 3")
 		e.Admin.Do("PUT", path+"/openapi", strings.Repeat(" ", 20<<20+1)).Is(413, "20 MiB")

@@ -11,9 +11,9 @@ import (
 
 	"gorm.io/gorm"
 
-	"portico/internal/openapi"
 	"portico/internal/permit"
-	"portico/internal/store"
+	"portico/internal/platform/store"
+	"portico/internal/reference/openapi"
 	"portico/models"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"gorm.io/gorm"
 
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/internal/wire"
 	"portico/models"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"portico/internal/permit"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

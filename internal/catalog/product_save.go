@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"portico/internal/gateway"
 	"portico/internal/notify"
 	"portico/internal/permit"
-	"portico/internal/provision"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/internal/wire"
 	"portico/models"
 )
@@ -134,7 +134,7 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 		}
 	}
 	if changed("auth", "plans", "gateway_id", "gateway_target") {
-		return p, provision.Changed(tx, models.ScopeProduct, p.ID)
+		return p, gateway.Changed(tx, models.ScopeProduct, p.ID)
 	}
 	return p, nil
 }

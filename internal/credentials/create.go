@@ -6,10 +6,10 @@ import (
 	"strings"
 	"time"
 
-	"portico/internal/keyring"
+	"portico/internal/gateway"
 	"portico/internal/permit"
-	"portico/internal/provision"
-	"portico/internal/store"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/store"
 	"portico/internal/wire"
 	"portico/models"
 )
@@ -93,7 +93,7 @@ func (s *Service) create(tx *store.Tx, credential models.Credential, login wire.
 		tx.AccessChanged(models.ScopeApplication, credential.ApplicationID)
 		return revealed, nil
 	}
-	return revealed, provision.CredentialAdded(tx, credential.ApplicationID)
+	return revealed, gateway.CredentialAdded(tx, credential.ApplicationID)
 }
 
 func duplicateError(err error, credential models.Credential) error {

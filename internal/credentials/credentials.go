@@ -7,10 +7,10 @@ import (
 
 	"gorm.io/gorm"
 
+	"portico/internal/access/tokens"
+	"portico/internal/gateway"
 	"portico/internal/permit"
-	"portico/internal/provision"
-	"portico/internal/store"
-	"portico/internal/tokens"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 
@@ -168,7 +168,7 @@ func title(c models.Credential) string { return c.Name + " of " + c.Application.
 // changed audits the change and lets the access check and the gateways know.
 func changed(tx *store.Tx, verb string, credential models.Credential, changes ...models.Change) error {
 	tx.Log("credential."+verb, credential.ID, title(credential), changes...)
-	return provision.Changed(tx, models.ScopeApplication, credential.ApplicationID)
+	return gateway.Changed(tx, models.ScopeApplication, credential.ApplicationID)
 }
 
 // Prune deletes secrets whose grace period is over.

@@ -9,7 +9,7 @@ import (
 	"gorm.io/gorm"
 
 	"portico/internal/permit"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

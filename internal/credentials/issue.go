@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/internal/wire"
 	"portico/models"
 )

@@ -6,9 +6,9 @@ import (
 
 	"gorm.io/gorm"
 
+	"portico/internal/gateway"
 	"portico/internal/permit"
-	"portico/internal/provision"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/internal/wire"
 	"portico/models"
 )
@@ -42,7 +42,7 @@ func (s *Service) CreateJWT(ctx context.Context, actor models.Actor, subscriptio
 		if revealed, err = s.createByHand(tx, credential, wire.Login{}); err != nil {
 			return revealed, err
 		}
-		return revealed, provision.CredentialAdded(tx, sub.ApplicationID)
+		return revealed, gateway.CredentialAdded(tx, sub.ApplicationID)
 	})
 }
 

@@ -7,10 +7,10 @@ import (
 
 	"github.com/go-jose/go-jose/v4/jwt"
 
-	"portico/internal/keyring"
-	"portico/internal/provision/gateway"
-	"portico/internal/store"
-	"portico/internal/tokens"
+	"portico/internal/access/tokens"
+	"portico/internal/gateway/adapter"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/store"
 	"portico/internal/wire"
 	"portico/models"
 )
@@ -56,7 +56,7 @@ func cleanLogin(login *wire.Login) error {
 	if len(login.Password) > 256 || !models.Storable(login.Password) || strings.ContainsFunc(login.Password, unicode.IsControl) {
 		return models.Invalid("password", "password cannot hold a control character or more than 256 bytes.")
 	}
-	if gateway.IsReference(login.Password) {
+	if adapter.IsReference(login.Password) {
 		return models.Invalid("password", "password cannot start with $env:// or $secret://, which some gateways read as a reference to their own secrets.")
 	}
 	return nil

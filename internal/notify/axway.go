@@ -6,9 +6,9 @@ import (
 	"regexp"
 	"strings"
 
-	"portico/internal/keyring"
-	"portico/internal/outbound"
-	"portico/internal/store"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/outbound"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -5,9 +5,9 @@ import (
 
 	"gorm.io/gorm"
 
-	"portico/internal/keyring"
-	"portico/internal/outbound"
-	"portico/internal/store"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/outbound"
+	"portico/internal/platform/store"
 	"portico/internal/wire"
 	"portico/models"
 )

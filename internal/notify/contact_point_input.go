@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/net/http/httpguts"
 
-	"portico/internal/outbound"
+	"portico/internal/platform/outbound"
 	"portico/internal/wire"
 	"portico/models"
 )

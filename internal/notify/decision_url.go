@@ -3,8 +3,8 @@ package notify
 import (
 	"gorm.io/gorm"
 
-	"portico/internal/keyring"
-	"portico/internal/store"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -7,7 +7,7 @@ import (
 	"gorm.io/gorm"
 
 	"portico/internal/permit"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

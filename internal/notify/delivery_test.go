@@ -10,8 +10,8 @@ import (
 
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 
-	"portico/internal/jobs"
-	"portico/internal/outbound"
+	"portico/internal/platform/jobs"
+	"portico/internal/platform/outbound"
 	"portico/internal/portal"
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"

@@ -3,7 +3,7 @@ package notify
 import (
 	"time"
 
-	"portico/internal/keyring"
+	"portico/internal/platform/keyring"
 	"portico/models"
 )
 

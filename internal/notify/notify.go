@@ -6,9 +6,9 @@ import (
 	"context"
 	"time"
 
-	"portico/internal/jobs"
-	"portico/internal/outbound"
-	"portico/internal/store"
+	"portico/internal/platform/jobs"
+	"portico/internal/platform/outbound"
+	"portico/internal/platform/store"
 	"portico/internal/wire"
 	"portico/models"
 )

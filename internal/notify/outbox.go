@@ -1,9 +1,9 @@
 package notify
 
 import (
-	"portico/internal/keyring"
-	"portico/internal/outbound"
-	"portico/internal/store"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/outbound"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"gorm.io/gorm"
 
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -7,10 +7,10 @@ import (
 	"strings"
 	"time"
 
-	"portico/internal/jobs"
-	"portico/internal/keyring"
-	"portico/internal/outbound"
-	"portico/internal/store"
+	"portico/internal/platform/jobs"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/outbound"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

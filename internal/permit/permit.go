@@ -5,7 +5,7 @@ package permit
 import (
 	"gorm.io/gorm"
 
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

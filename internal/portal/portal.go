@@ -8,23 +8,23 @@ import (
 	"time"
 
 	"portico/internal/access"
+	"portico/internal/access/tokens"
+	"portico/internal/access/usage"
 	"portico/internal/accounts"
+	"portico/internal/accounts/sso"
 	"portico/internal/applications"
-	"portico/internal/apply"
 	"portico/internal/approvals"
 	"portico/internal/audit"
 	"portico/internal/catalog"
 	"portico/internal/credentials"
-	"portico/internal/metrics"
+	"portico/internal/gateway"
+	"portico/internal/gateway/probe"
 	"portico/internal/notify"
-	"portico/internal/outbound"
-	"portico/internal/probe"
-	"portico/internal/provision"
-	"portico/internal/sso"
-	"portico/internal/store"
+	"portico/internal/platform/outbound"
+	"portico/internal/platform/store"
+	"portico/internal/portal/apply"
+	"portico/internal/portal/metrics"
 	"portico/internal/subscriptions"
-	"portico/internal/tokens"
-	"portico/internal/usage"
 	"portico/models"
 )
 
@@ -56,7 +56,7 @@ type Portal struct {
 	Credentials   *credentials.Service
 	Notify        *notify.Service
 	Probe         *probe.Service
-	Provision     *provision.Service
+	Provision     *gateway.Service
 	Subscriptions *subscriptions.Service
 	SSO           *sso.Service
 	Usage         *usage.Reports
@@ -88,7 +88,7 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 	config.Defaults.ApprovalWebhook = config.Notify.Axway.Approval.URL != ""
 
 	p.Notify = notify.New(db, client, config.Notify)
-	p.Provision = provision.New(db, p.Notify, client)
+	p.Provision = gateway.New(db, p.Notify, client)
 	p.Credentials = credentials.New(db, p.Signer, p.Site)
 	p.Subscriptions = subscriptions.New(db, p.Notify, p.Credentials)
 	p.Applications = applications.New(db, p.Subscriptions)

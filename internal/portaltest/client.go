@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"portico/internal/outbound"
+	"portico/internal/platform/outbound"
 )
 
 // J is a JSON object.

@@ -12,8 +12,8 @@ import (
 	"sync"
 	"testing"
 
+	"portico/internal/platform/store"
 	"portico/internal/portaltest/need"
-	"portico/internal/store"
 )
 
 // Secret is the master secret of every test.

@@ -14,11 +14,11 @@ import (
 
 	"portico/handlers"
 	"portico/internal/accounts"
-	"portico/internal/jobs"
-	"portico/internal/outbound"
+	"portico/internal/platform/jobs"
+	"portico/internal/platform/outbound"
+	"portico/internal/platform/store"
 	"portico/internal/portal"
 	"portico/internal/portaltest/need"
-	"portico/internal/store"
 	"portico/models"
 	"portico/views/mail"
 )

@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 	"testing"
 
+	"portico/internal/accounts/sso"
 	"portico/internal/portal"
 	"portico/internal/portaltest/need"
-	"portico/internal/sso"
 )
 
 // IdentityProvider is npm's oidc-provider. With its defaults, it gives a person's claims through UserInfo alone.

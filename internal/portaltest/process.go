@@ -14,8 +14,8 @@ import (
 	"testing"
 	"time"
 
+	"portico/internal/platform/store"
 	"portico/internal/portaltest/need"
-	"portico/internal/store"
 )
 
 var (

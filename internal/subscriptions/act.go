@@ -3,9 +3,9 @@ package subscriptions
 import (
 	"context"
 
+	"portico/internal/gateway"
 	"portico/internal/permit"
-	"portico/internal/provision"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 
@@ -47,7 +47,7 @@ func (s *Service) Retry(ctx context.Context, actor models.Actor, id string) (mod
 		if sub.Sync == models.SyncDone {
 			return sub, models.Conflict("There is nothing to retry: the subscription's status is %s and its sync is done.", sub.StatusAt(tx.Now))
 		}
-		if err := provision.Mark(tx, &sub); err != nil {
+		if err := gateway.Mark(tx, &sub); err != nil {
 			return sub, err
 		}
 		tx.Audit(models.AuditEntry{Action: "subscription.retry", SubjectID: id, SubjectName: sub.Title(), ProductID: &sub.ProductID})

@@ -3,8 +3,8 @@ package subscriptions
 import (
 	"cmp"
 
-	"portico/internal/keyring"
-	"portico/internal/store"
+	"portico/internal/platform/keyring"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -8,7 +8,7 @@ import (
 	"gorm.io/gorm"
 
 	"portico/internal/permit"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

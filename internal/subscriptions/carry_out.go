@@ -3,7 +3,7 @@ package subscriptions
 import (
 	"time"
 
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -3,8 +3,8 @@ package subscriptions
 import (
 	"context"
 
-	"portico/internal/jobs"
-	"portico/internal/store"
+	"portico/internal/platform/jobs"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -6,9 +6,9 @@ import (
 	"testing"
 	"time"
 
+	"portico/internal/platform/store"
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"
-	"portico/internal/store"
 	"portico/models"
 )
 

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"time"
 
+	"portico/internal/gateway"
 	"portico/internal/notify"
-	"portico/internal/provision"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 
@@ -79,7 +79,7 @@ func (s *Service) move(tx *store.Tx, before models.Subscription, st step) (model
 	// The access check sees the change at the commit, and a gateway when its push arrives.
 	tx.AccessChanged(models.ScopeApplication, sub.ApplicationID)
 	if concernsGateways(before, sub, st.action) {
-		if err := provision.Mark(tx, &sub); err != nil {
+		if err := gateway.Mark(tx, &sub); err != nil {
 			return before, err
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"context"
 
 	"portico/internal/permit"
-	"portico/internal/store"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

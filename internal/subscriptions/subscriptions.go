@@ -4,10 +4,10 @@ package subscriptions
 
 import (
 	"portico/internal/credentials"
-	"portico/internal/jobs"
 	"portico/internal/notify"
 	"portico/internal/permit"
-	"portico/internal/store"
+	"portico/internal/platform/jobs"
+	"portico/internal/platform/store"
 	"portico/models"
 )
 

@@ -13,7 +13,7 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"portico/internal/catalog"
-	"portico/internal/markdown"
+	"portico/internal/reference/markdown"
 	"portico/models"
 	"portico/views/reference"
 	"portico/views/ui"

@@ -11,7 +11,7 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"portico/internal/catalog"
-	"portico/internal/openapi"
+	"portico/internal/reference/openapi"
 	"portico/models"
 	"portico/views/reference"
 	"portico/views/shared"

@@ -11,8 +11,8 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"maps"
-	"portico/internal/markdown"
 	"portico/internal/notify"
+	"portico/internal/reference/markdown"
 	"portico/internal/wire"
 	"portico/models"
 	"portico/views/ui"

@@ -11,8 +11,8 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"portico/internal/catalog"
-	"portico/internal/probe"
-	"portico/internal/recipes"
+	"portico/internal/gateway/probe"
+	"portico/internal/gateway/recipes"
 	"portico/models"
 	"portico/views/ui"
 	"strconv"

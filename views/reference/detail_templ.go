@@ -11,9 +11,9 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"cmp"
-	"portico/internal/markdown"
-	"portico/internal/openapi"
-	"portico/internal/snippet"
+	"portico/internal/reference/markdown"
+	"portico/internal/reference/openapi"
+	"portico/internal/reference/snippet"
 	"portico/models"
 	"portico/views/shared"
 	"portico/views/ui"

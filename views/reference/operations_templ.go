@@ -12,7 +12,7 @@ import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
 import (
-	"portico/internal/openapi"
+	"portico/internal/reference/openapi"
 	"portico/models"
 	"portico/views/ui"
 )

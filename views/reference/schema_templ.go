@@ -12,7 +12,7 @@ import templruntime "github.com/a-h/templ/runtime"
 import (
 	"cmp"
 	"net/url"
-	"portico/internal/openapi"
+	"portico/internal/reference/openapi"
 	"portico/models"
 	"portico/views/ui"
 	"strings"

@@ -10,7 +10,7 @@ import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
 import (
-	"portico/internal/markdown"
+	"portico/internal/reference/markdown"
 	"portico/models"
 	"time"
 )

@@ -1,0 +1,201 @@
+// Package usage counts allowed calls in memory, enforces plans with those counts,
+// writes them in batches and reports them.
+package usage
+
+import (
+	"cmp"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"portico/internal/platform/store"
+	"portico/models"
+)
+
+// Verdict is a meter's answer.
+type Verdict uint8
+
+const (
+	Counted Verdict = iota
+	TooFast
+	QuotaUsed
+	// Retired asks the caller to get the pair's meter anew.
+	Retired
+)
+
+const (
+	hour = 60 * 60
+	day  = 24 * hour
+)
+
+// Meter counts for one application on one product, whichever credential or subscription is used.
+type Meter struct {
+	// incarnation is the product's.
+	incarnation string
+
+	mu      sync.Mutex
+	retired atomic.Bool
+	// queued is set from the first unwritten call until all are written.
+	queued bool
+	// count includes the unwritten calls.
+	count models.QuotaCount
+	// nextFree is when the rate limit's bucket is full again, in Unix nanoseconds.
+	nextFree  int64
+	lastUse   int64
+	unwritten []tally
+	meters    *Meters
+}
+
+// tally is one credential's calls in one hour.
+type tally struct {
+	credentialID string
+	// last is the latest of them, in Unix seconds.
+	last  int64
+	calls int64
+}
+
+func (t tally) hour() int64 { return t.last - t.last%hour }
+
+// Retired reports that the meter was idle and has been dropped.
+func (m *Meter) Retired() bool { return m.retired.Load() }
+
+// Allowance is what a caller is told of one limit: the quota, or the rate if that refused the call or there is no quota.
+type Allowance struct {
+	// Limit is 0 on a plan without limits.
+	Limit, Remaining int64
+	// Reset is the time until the whole limit is there again.
+	Reset time.Duration
+	// RetryAfter is set on a refusal.
+	RetryAfter time.Duration
+}
+
+// Take counts a call if the plan has room. A refused call uses nothing up.
+func (m *Meter) Take(plan models.Plan, credentialID string, now time.Time) (Verdict, Allowance) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.Retired() {
+		return Retired, Allowance{}
+	}
+	seconds := now.Unix()
+	m.lastUse = seconds
+	if seconds >= m.count.Day+day {
+		m.count.Day, m.count.DayCalls = seconds-seconds%day, 0
+		if month, _ := models.PerMonth.Bounds(now); month > m.count.Month {
+			m.count.Month, m.count.MonthCalls = month, 0
+		}
+	}
+	var allowance Allowance
+	if plan.Quota > 0 {
+		allowance = m.quota(plan, now)
+		if allowance.RetryAfter > 0 {
+			return QuotaUsed, allowance
+		}
+	}
+	if plan.RateLimitPerSecond > 0 {
+		rate := m.takeFromBucket(plan.RateLimitPerSecond, now)
+		if rate.RetryAfter > 0 {
+			return TooFast, rate
+		}
+		allowance = cmp.Or(allowance, rate)
+	}
+	m.count.DayCalls++
+	m.count.MonthCalls++
+	m.add(tally{credentialID: credentialID, last: seconds, calls: 1})
+	if !m.queued {
+		m.queued = true
+		m.meters.enqueue(m)
+	}
+	return Counted, allowance
+}
+
+// quota is what remains after one more call.
+func (m *Meter) quota(plan models.Plan, now time.Time) Allowance {
+	used := m.count.DayCalls
+	if plan.QuotaPeriod == models.PerMonth {
+		used = m.count.MonthCalls
+	}
+	_, end := plan.QuotaPeriod.Bounds(now)
+	reset := time.Unix(end, 0).Sub(now)
+	if used >= plan.Quota {
+		return Allowance{Limit: plan.Quota, Reset: reset, RetryAfter: reset}
+	}
+	return Allowance{Limit: plan.Quota, Remaining: plan.Quota - used - 1, Reset: reset}
+}
+
+// takeFromBucket uses a bucket that holds one second's worth of calls.
+func (m *Meter) takeFromBucket(rate int64, now time.Time) Allowance {
+	cost, owed := time.Second/time.Duration(rate), time.Duration(max(m.nextFree-now.UnixNano(), 0))
+	room := time.Second - owed - cost
+	if room < 0 {
+		return Allowance{Limit: rate, Reset: owed, RetryAfter: -room}
+	}
+	m.nextFree = now.Add(owed + cost).UnixNano()
+	return Allowance{Limit: rate, Remaining: min(int64(room/cost), rate-1), Reset: owed + cost}
+}
+
+func (m *Meter) add(more tally) {
+	for i := range m.unwritten {
+		if t := &m.unwritten[i]; t.hour() == more.hour() && t.credentialID == more.credentialID {
+			t.calls, t.last = t.calls+more.calls, max(t.last, more.last)
+			return
+		}
+	}
+	m.unwritten = append(m.unwritten, more)
+}
+
+type pair struct{ applicationID, productID string }
+
+// meterKey keeps the counts of a deleted product from one that takes its id.
+type meterKey struct {
+	pair
+	incarnation string
+}
+
+// Meters holds this process's meters. They outlive the access check's cache, so no change resets a count.
+type Meters struct {
+	store *store.Store
+
+	mu     sync.Mutex
+	byPair map[meterKey]*Meter
+
+	queueMu sync.Mutex
+	queue   []*Meter
+
+	// round is the meters being written, in key order. It belongs to whoever holds writing.
+	writing sync.Mutex
+	round   []*Meter
+}
+
+func NewMeters(db *store.Store) *Meters { return &Meters{store: db, byPair: map[meterKey]*Meter{}} }
+
+// For returns a pair's meter. A new one starts from the stored count.
+func (s *Meters) For(stored models.QuotaCount, incarnation string) *Meter {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	key := meterKey{pair{stored.ApplicationID, stored.ProductID}, incarnation}
+	if s.byPair[key] == nil {
+		s.byPair[key] = &Meter{incarnation: incarnation, count: stored, meters: s, lastUse: s.store.Now().Unix()}
+	}
+	return s.byPair[key]
+}
+
+func (s *Meters) enqueue(m *Meter) {
+	s.queueMu.Lock()
+	defer s.queueMu.Unlock()
+	s.queue = append(s.queue, m)
+}
+
+// Tidy drops the meters that have been idle for an hour and have nothing to write.
+func (s *Meters) Tidy() {
+	idleSince := s.store.Now().Unix() - hour
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for key, m := range s.byPair {
+		m.mu.Lock()
+		if !m.queued && m.lastUse < idleSince {
+			m.retired.Store(true)
+			delete(s.byPair, key)
+		}
+		m.mu.Unlock()
+	}
+}

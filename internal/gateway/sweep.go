@@ -1,0 +1,31 @@
+package gateway
+
+import (
+	"context"
+	"errors"
+
+	"gorm.io/gorm"
+
+	"portico/internal/platform/jobs"
+	"portico/internal/platform/store"
+	"portico/models"
+)
+
+// Sweep acts on what is due without anybody asking: a secret that has run out, a
+// callback that never came, a failure to try again, a comparison.
+func (s *Service) Sweep(ctx context.Context) error {
+	due := func(db *gorm.DB) *gorm.DB { return db.Model(&models.Placement{}).Where("due_at <= ?", s.store.Now()) }
+	// Each goes ahead even if the other fails.
+	return errors.Join(store.Drain(ctx, s.store, due, s.wake), s.compareDue(ctx))
+}
+
+func (s *Service) wake(tx *store.Tx, placement models.Placement) error {
+	switch placement.State {
+	case models.PlacementDeferred:
+		return s.conclude(tx, placement, result{problem: "The pipeline accepted the change but did not report back within 15 minutes. Check the pipeline, then retry."})
+	case models.PlacementFailed:
+		// One quiet attempt: the subscription stays failed until it succeeds.
+		return requeue(tx, placement, jobs.MaxAttempts, !placement.Access)
+	}
+	return s.resync(tx, placement.SubscriptionID, true)
+}

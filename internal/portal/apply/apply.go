@@ -1,0 +1,156 @@
+package apply
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"strings"
+
+	"portico/internal/catalog"
+	"portico/internal/notify"
+	"portico/internal/platform/store"
+	"portico/models"
+)
+
+// Service holds the one use case.
+type Service struct {
+	store   *store.Store
+	catalog *catalog.Service
+	notify  *notify.Service
+}
+
+func New(db *store.Store, products *catalog.Service, notifier *notify.Service) *Service {
+	return &Service{store: db, catalog: products, notify: notifier}
+}
+
+// Result is what changed, or what would.
+type Result struct {
+	Changes  []models.AuditEntry
+	Warnings []string
+	// Created are the new webhooks, whose signing secrets are shown this once.
+	Created []models.ContactPoint
+}
+
+var errDryRun = errors.New("dry run")
+
+// Apply runs the same use cases as the API, in one transaction. A dry run rolls that back.
+func (s *Service) Apply(ctx context.Context, path string, dryRun bool) (result Result, err error) {
+	f, err := s.read(ctx, path)
+	if err != nil {
+		return result, err
+	}
+	result.Warnings = f.warnings
+	err = s.store.Write(ctx, models.SystemActor("portico apply"), func(tx *store.Tx) error {
+		seen := map[string]bool{}
+		once := func(id string, err error) error {
+			if err == nil && seen[id] {
+				return models.Invalid("", "This entry is the same as an earlier one in the file.")
+			}
+			seen[id] = true
+			return err
+		}
+		for i, in := range f.ContactPoints {
+			if err := once(s.applyContactPoint(tx, in, &result)); err != nil {
+				return f.at("contact_points", i, err)
+			}
+		}
+		for i, p := range f.Products {
+			if err := once(s.applyProduct(tx, p)); err != nil {
+				return f.at("products", i, err)
+			}
+		}
+		result.Changes = tx.Audited()
+		if dryRun {
+			result.Created = nil
+			return errDryRun
+		}
+		return nil
+	})
+	if errors.Is(err, errDryRun) {
+		err = nil
+	}
+	return result, err
+}
+
+func (s *Service) applyContactPoint(tx *store.Tx, in notify.ContactPointInput, result *Result) (string, error) {
+	stored, found, err := store.Maybe[models.ContactPoint](tx.Where("name = ?", strings.TrimSpace(in.Name.Value)))
+	if err != nil {
+		return "", err
+	}
+	point, err := s.notify.SaveContactPointIn(tx, stored.ID, in)
+	if !found && point.Type == models.ByWebhook {
+		result.Created = append(result.Created, point)
+	}
+	return point.ID, err
+}
+
+// catalogueTeam owns the products of a file that names no team.
+var catalogueTeam = models.Team{ID: "catalogue", Name: "Catalogue"}
+
+func (s *Service) applyProduct(tx *store.Tx, p product) (string, error) {
+	if err := resolveNames(tx, &p); err != nil {
+		return "", err
+	}
+	p.ID = strings.TrimSpace(p.ID)
+	query := tx.Where("id = ?", p.ID)
+	if p.ID == "" {
+		slug := cmp.Or(strings.TrimSpace(p.Slug.Value), catalog.Slugify(p.Name.Value))
+		version := cmp.Or(strings.TrimSpace(p.Version.Value), catalog.DefaultVersion)
+		query = tx.Where("portal_id = ? AND slug = ? AND version = ?", cmp.Or(p.PortalID, models.DefaultPortalID), slug, version)
+	}
+	stored, found, err := store.Maybe[models.Product](query)
+	switch {
+	case err != nil:
+		return "", err
+	case found && cmp.Or(p.PortalID, stored.PortalID) != stored.PortalID:
+		return "", models.Invalid("portal_id", "A product cannot move to another portal.")
+	case found:
+		stored, err = s.catalog.EditIn(tx, stored.ID, func(models.Product) catalog.Input { return p.Input })
+	default:
+		stored, err = s.create(tx, p)
+	}
+	if err != nil || p.upload == nil {
+		return stored.ID, err
+	}
+	return stored.ID, s.catalog.AttachIn(tx, stored.ID, *p.upload)
+}
+
+// resolveNames puts ids in the place of the names of contact points and of the gateway.
+func resolveNames(tx *store.Tx, p *product) error {
+	if err := resolve(tx, "contact_points", &p.ApprovalContactPointID.Value); err != nil {
+		return err
+	}
+	if err := resolve(tx, "gateways", &p.GatewayID.Value); err != nil {
+		return err
+	}
+	for i := range p.Notifications.Value {
+		if err := resolve(tx, "contact_points", &p.Notifications.Value[i].ContactPointID); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Service) create(tx *store.Tx, p product) (models.Product, error) {
+	if p.TeamID.Value == "" {
+		team := catalogueTeam
+		if err := tx.FirstOrCreate(&team).Error; err != nil {
+			return models.Product{}, err
+		}
+		if err := tx.Model(&team).Update("deleted", false).Error; err != nil {
+			return models.Product{}, err
+		}
+		p.TeamID = models.Some(team.ID)
+	}
+	return s.catalog.CreateIn(tx, p.PortalID, p.Input)
+}
+
+// resolve turns a name into its id. Anything else is left for the use case to judge.
+func resolve(tx *store.Tx, table string, reference *string) error {
+	var ids []string
+	err := tx.Table(table).Where("name = ?", strings.TrimSpace(*reference)).Pluck("id", &ids).Error
+	if len(ids) > 0 {
+		*reference = ids[0]
+	}
+	return err
+}

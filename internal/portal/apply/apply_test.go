@@ -1,0 +1,78 @@
+package apply_test
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	pt "portico/internal/portaltest"
+	"portico/models"
+)
+
+func TestMain(m *testing.M) { pt.Main(m) }
+
+// apply runs the manual's example with some of its text replaced, and returns the actions or the error.
+func apply(e *pt.Env, dryRun bool, replacements ...string) string {
+	dir := e.T.TempDir()
+	for _, name := range []string{"catalogue.yaml", "maps.yaml"} {
+		content, err := os.ReadFile("../../../docs/examples/" + name)
+		pt.Must(e.T, err)
+		pt.Must(e.T, os.WriteFile(filepath.Join(dir, name), []byte(strings.NewReplacer(replacements...).Replace(string(content))), 0o600))
+	}
+	result, err := e.App.Apply.Apply(e.T.Context(), filepath.Join(dir, "catalogue.yaml"), dryRun)
+	if err != nil {
+		return err.Error()
+	}
+	return fmt.Sprint(models.Map(result.Changes, func(entry models.AuditEntry) string { return entry.Action }))
+}
+
+// Catalogue: the same file is applied twice.
+func TestApplyingTwiceChangesNothing(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		const all = "[contact_point.create product.create product.document]"
+		pt.Equal(t, "dry run", apply(e, true), all)
+		pt.Equal(t, "after the dry run", e.Count("products")+e.Count("contact_points"), 0)
+		pt.Equal(t, "first run", apply(e, false), all)
+		dev := e.Subscriber("dev", "maps", pt.J{"plan_id": "pro"})
+		before, entries := e.Admin.Get("/api_products/maps"), e.Count("audit_entries")
+		pt.Equal(t, "version and count", before.S("version")+" "+before.S("api_count"), "1.0 1")
+		e.Advance(1e9)
+		pt.Equal(t, "second run", apply(e, false), "[]")
+		pt.Equal(t, "found by slug and version", apply(e, false, "id: maps\n    ", ""), "[]")
+		pt.Equal(t, "nothing changed", []any{e.Admin.Get("/api_products/maps"), e.Count("audit_entries")}, []any{before, entries})
+
+		pt.Equal(t, "a dry unpublishing", apply(e, true, "published", "draft"), "[product.unpublish subscription.unsubscribe]")
+		e.Gate("maps", dev.APIKey).Is(200)
+		pt.Has(t, apply(e, false, "id: pro", "id: plus"), "Pro is in use")
+	})
+}
+
+func TestAFaultyFileChangesNothingAndNamesItsLine(t *testing.T) {
+	t.Setenv("PORTICO_TEST_HOOK", "http://127.0.0.1:1/hook")
+	webhook := "type: email\n    addresses: [api-team@example.com]"
+	for _, db := range []pt.Database{pt.SQLite, pt.Postgres} {
+		e := pt.New(t, db)
+		for want, replacement := range map[string][]string{
+			`line 16: Unknown key "term_dys"`:        {"term_days", "term_dys"},
+			`line 18: Unknown key "quotas"`:          {"quota:", "quotas:"},
+			"line 18: quota must be a whole number":  {"1000", "1e3x"},
+			"line 10: status must be one of":         {"published", "live"},
+			"line 12: tags must be a list":           {"[location]", "location"},
+			`line 16: The key "name" stands twice`:   {"term_days", "name"},
+			"line 14: missing.yaml":                  {"maps.yaml", "missing.yaml"},
+			"line 14: maps.yaml: Error on line 3":    {"title: Maps", "title: a: b"},
+			"URLs are never fetched":                 {"maps.yaml", "https://example.com/maps.yaml"},
+			"line 20: notifications names":           {"contact_point_id: API team", "contact_point_id: Nobody"},
+			"line 8: This entry is the same":         {"products:\n", "products:\n  - {id: maps, name: Maps}\n"},
+			"line 3: url uses ${PORTICO_TEST_UNSET}": {webhook, "url: ${PORTICO_TEST_UNSET}"},
+		} {
+			pt.Has(t, apply(e, false, replacement...), want)
+		}
+		pt.Equal(t, "stored", e.Count("products")+e.Count("contact_points"), 0)
+		apply(e, false, webhook, "url: ${PORTICO_TEST_HOOK}")
+		pt.Equal(t, "from the environment", e.Admin.Get("/contact_points").Pluck("url"), []string{"http://127.0.0.1:1/hook"})
+		pt.Equal(t, "again", apply(e, false, webhook, "url: ${PORTICO_TEST_HOOK}"), "[]")
+	}
+}

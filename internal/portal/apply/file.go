@@ -1,0 +1,134 @@
+// Package apply brings the catalogue to what a YAML file says, all or nothing.
+// What the file does not mention is left as it is.
+package apply
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"portico/internal/catalog"
+	"portico/internal/notify"
+	"portico/internal/reference/document"
+	"portico/models"
+)
+
+type catalogue struct {
+	ContactPoints []notify.ContactPointInput `json:"contact_points"`
+	Products      []product                  `json:"products"`
+}
+
+// product is the API's product. Wherever that takes a contact point's or a gateway's id, this also takes its name.
+type product struct {
+	catalog.Input
+	PortalID string `json:"portal_id"`
+	// OpenAPI is a path from the catalogue's folder.
+	OpenAPI string `json:"openapi"`
+
+	upload *catalog.Upload
+}
+
+// file is a catalogue with its documents read, and its nodes for the lines of errors.
+type file struct {
+	catalogue
+	root     *document.Node
+	warnings []string
+}
+
+func readLimited(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	return io.ReadAll(io.LimitReader(f, models.MaxDocumentBytes+1))
+}
+
+func (s *Service) read(ctx context.Context, path string) (*file, error) {
+	content, err := readLimited(path)
+	if err != nil {
+		return nil, err
+	}
+	parsed, err := document.Parse(content)
+	if err != nil {
+		return nil, err
+	}
+	f := &file{root: parsed.Root, warnings: parsed.Warnings}
+	if f.catalogue, err = document.Decode[catalogue](parsed.Root); err != nil || parsed.Repeated != nil {
+		return nil, cmp.Or(parsed.Repeated, err)
+	}
+	for i := range f.ContactPoints {
+		if err := expandVariables(&f.ContactPoints[i]); err != nil {
+			return nil, f.at("contact_points", i, err)
+		}
+	}
+	for i := range f.Products {
+		if err := s.readDocument(ctx, f, &f.Products[i], filepath.Dir(path)); err != nil {
+			return nil, f.at("products", i, models.Invalid("openapi", "%s: %v", f.Products[i].OpenAPI, err))
+		}
+	}
+	return f, nil
+}
+
+func (s *Service) readDocument(ctx context.Context, f *file, p *product, dir string) error {
+	p.OpenAPI = strings.TrimSpace(p.OpenAPI)
+	if p.OpenAPI == "" {
+		return nil
+	}
+	if strings.Contains(p.OpenAPI, "://") {
+		return errors.New("openapi must be a file's path; URLs are never fetched")
+	}
+	// The same catalogue is applied from Windows and from Linux.
+	path := filepath.FromSlash(strings.ReplaceAll(p.OpenAPI, `\`, "/"))
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(dir, path)
+	}
+	content, err := readLimited(path)
+	if err != nil {
+		return err
+	}
+	upload, err := s.catalog.Read(ctx, content)
+	if err != nil {
+		return err
+	}
+	for _, warning := range upload.Warnings {
+		f.warnings = append(f.warnings, p.OpenAPI+": "+warning)
+	}
+	p.upload = &upload
+	return nil
+}
+
+var variable = regexp.MustCompile(`\$\{[A-Za-z_]\w*\}`)
+
+// expandVariables fills in ${NAME} in a URL and in header values, so that secrets stay out of git.
+func expandVariables(in *notify.ContactPointInput) (err error) {
+	expand := func(field, text string) string {
+		return variable.ReplaceAllStringFunc(text, func(match string) string {
+			value, set := os.LookupEnv(match[2 : len(match)-1])
+			if !set {
+				err = models.Invalid(field, "%s uses %s, which is not set in the environment.", field, match)
+			}
+			return value
+		})
+	}
+	in.URL.Value = expand("url", in.URL.Value)
+	for name, value := range in.Headers.Value {
+		in.Headers.Value[name] = expand("headers", value)
+	}
+	return err
+}
+
+// at gives an error the line of the field, or else of the entry, that it is about.
+func (f *file) at(list string, i int, err error) error {
+	known, ok := errors.AsType[*models.Error](err)
+	if !ok {
+		return fmt.Errorf("%s, entry %d: %w", list, i+1, err)
+	}
+	return document.Fault(f.root.Get(list).Items()[i].LineOf(known.Field), known.Message)
+}
