@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"testing"
 
 	"golang.org/x/net/websocket"
@@ -123,6 +124,19 @@ func TestARecipeFailsClosedBehindAProxyThatRoutesByName(t *testing.T) {
 		pt.Has(t, pt.Fetch(t, "PUT", maps, nil, forged...).Is(503).S("message"), "Portico")
 		pt.Equal(t, "the method", stranger.Take(1)[0].Header.Get("X-Forwarded-Method"), "PUT")
 		pt.Equal(t, "calls that reached the API", len(api.All()), 1)
+	})
+}
+
+func TestProductsWithSimilarOrLongIDsStandSideBySide(t *testing.T) {
+	eachGateway(t, func(t *testing.T, e *pt.Env, name string) {
+		var texts []string
+		for _, id := range []string{"maps", "Maps", "a.b", "a_b", strings.Repeat("long", 16)} {
+			texts = append(texts, printed(e, name, e.Product(id, pt.J{"slug": fmt.Sprint(len(texts))})))
+		}
+		gateway, dev := runGateway(t, name, pt.NewReceiver(t).URL, texts...), e.Subscriber("dev", "a_b")
+		for id, status := range map[string]int{"a.b": 403, "a_b": 200} {
+			pt.Fetch(t, "GET", "http://"+recipes.HostOf(models.Product{ID: id})+":"+string(gateway), nil, "apikey", dev.APIKey).Is(status)
+		}
 	})
 }
 

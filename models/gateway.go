@@ -52,7 +52,9 @@ type Placement struct {
 	// Access is what the latest push said.
 	Access bool
 	// MayHold says that an earlier push may have left something on the gateway.
-	MayHold  bool
+	MayHold bool
+	// Removes says that a change which takes something away has yet to arrive.
+	Removes  bool
 	Attempts int
 	Error    string
 	// PushDigest names the push under way. A newer change clears it, which voids that push's result.

@@ -133,8 +133,11 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 			return before, err
 		}
 	}
-	if changed("auth", "plans", "gateway_id", "gateway_target") {
+	if changed("auth") {
 		return p, gateway.Changed(tx, models.ScopeProduct, p.ID)
+	}
+	if changed("plans", "gateway_id", "gateway_target") {
+		return p, gateway.Amended(tx, models.ScopeProduct, p.ID)
 	}
 	return p, nil
 }

@@ -93,7 +93,7 @@ func (s *Service) create(tx *store.Tx, credential models.Credential, login wire.
 		tx.AccessChanged(models.ScopeApplication, credential.ApplicationID)
 		return revealed, nil
 	}
-	return revealed, gateway.CredentialAdded(tx, credential.ApplicationID)
+	return revealed, gateway.Amended(tx, models.ScopeApplication, credential.ApplicationID)
 }
 
 func duplicateError(err error, credential models.Credential) error {

@@ -42,7 +42,7 @@ func (s *Service) CreateJWT(ctx context.Context, actor models.Actor, subscriptio
 		if revealed, err = s.createByHand(tx, credential, wire.Login{}); err != nil {
 			return revealed, err
 		}
-		return revealed, gateway.CredentialAdded(tx, sub.ApplicationID)
+		return revealed, gateway.Amended(tx, models.ScopeApplication, sub.ApplicationID)
 	})
 }
 

@@ -29,10 +29,10 @@ func Changed(tx *store.Tx, scope models.AccessScope, id string) error {
 	return markBatch(tx, markJob{Scope: scope, ID: id})
 }
 
-// CredentialAdded is Changed for a new credential, whose push lets removals go first.
-func CredentialAdded(tx *store.Tx, applicationID string) error {
-	tx.AccessChanged(models.ScopeApplication, applicationID)
-	return markBatch(tx, markJob{Scope: models.ScopeApplication, ID: applicationID, Adds: true})
+// Amended is Changed for what takes no access away, such as a new credential or a plan's rate. Its pushes let removals go first.
+func Amended(tx *store.Tx, scope models.AccessScope, id string) error {
+	tx.AccessChanged(scope, id)
+	return markBatch(tx, markJob{Scope: scope, ID: id, Adds: true})
 }
 
 func (s *Service) workMark(ctx context.Context, job markJob) error {
@@ -63,7 +63,7 @@ func markBatch(tx *store.Tx, job markJob) error {
 	// An application's subscriptions share one push to each gateway.
 	tx.Bulk = tx.Bulk || (job.Scope != models.ScopeApplication && (len(subs) > fewPushes || job.After != ""))
 	for _, sub := range subs {
-		if err := markUpdated(tx, sub, !job.Adds && job.Scope != models.ScopeProduct); err != nil {
+		if err := markUpdated(tx, sub, !job.Adds); err != nil {
 			return err
 		}
 	}

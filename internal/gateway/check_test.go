@@ -84,6 +84,9 @@ func TestTheCheckComparesWhereTheKeyIsRead(t *testing.T) {
 			r.product("hidden")
 			r.plugin("/routes/hidden", "key-auth", pt.J{"key_names": []string{"apikey"}, "key_in_header": false})
 			r.check("hidden").Is(200, `"ok":false`, "header apikey")
+		} else {
+			r.route("other", pt.J{"plugins": pt.J{"key-auth": pt.J{"header": "X-Other"}, "consumer-restriction": nobody}})
+			r.state(dev.Subscribe(dev.App, r.bind("other")), "activation_error", "header apikey")
 		}
 	})
 }

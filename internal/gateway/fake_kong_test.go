@@ -43,10 +43,13 @@ func (k *fakeKong) find(table, segment string, belongs func(pt.J) bool) int {
 }
 
 func (k *fakeKong) admin(r *http.Request, path []string, body pt.J) (int, any) {
-	if token := r.Header.Get("Kong-Admin-Token"); token == readOnlyToken && r.Method != http.MethodGet {
-		return kongError(405, "operation unsupported", "cannot remove 'consumers' entities when not using a database")
-	} else if token != gatewayToken && token != readOnlyToken {
+	if token := r.Header.Get("Kong-Admin-Token"); token != gatewayToken && token != readOnlyToken {
 		return 401, pt.J{"message": "Invalid credentials. Token or User credentials required"}
+	} else if token == readOnlyToken && r.Method == http.MethodPut {
+		// Deleting what is absent succeeds even so.
+		return kongError(405, "operation unsupported", "cannot create or update entities when not using a database")
+	} else if path[0] == "" {
+		return 200, pt.J{"configuration": pt.J{"database": map[string]string{gatewayToken: "postgres", readOnlyToken: "off"}[token]}}
 	}
 	parentField, parentID, belongs := "", "", func(pt.J) bool { return true }
 	if len(path) > 2 {

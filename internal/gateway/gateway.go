@@ -4,6 +4,7 @@ package gateway
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"portico/internal/gateway/adapter"
@@ -33,13 +34,18 @@ type Service struct {
 	store  *store.Store
 	notify *notify.Service
 	client *outbound.Client
+
+	mu sync.Mutex
+	// foreignNames are by the gateway's id and URL.
+	foreignNames map[string]*adapter.Names
+
 	// Observe is told the result of each push.
 	Observe func(ok bool)
 }
 
 // New registers the workers.
 func New(db *store.Store, notifier *notify.Service, client *outbound.Client) *Service {
-	s := &Service{store: db, notify: notifier, client: client, Observe: func(bool) {}}
+	s := &Service{store: db, notify: notifier, client: client, foreignNames: map[string]*adapter.Names{}, Observe: func(bool) {}}
 	jobs.Handle(db.Jobs, s.workPush)
 	jobs.Handle(db.Jobs, s.workMark)
 	jobs.Handle(db.Jobs, s.workCompare)
@@ -58,7 +64,7 @@ func (s *Service) connect(g models.Gateway) (adapter.Adapter, error) {
 	if err != nil {
 		return nil, err
 	}
-	connection := adapter.Connection{ID: g.ID, URL: g.URL, Token: token, SigningSecret: secret}
+	connection := adapter.Connection{ID: g.ID, URL: g.URL, Token: token, SigningSecret: secret, ForeignNames: s.namesOn(g)}
 	switch g.Type {
 	case models.GatewayAPISIX:
 		return apisix.New(connection, s.client), nil
@@ -76,4 +82,14 @@ func (s *Service) adapterOf(ctx context.Context, gatewayID string) (g models.Gat
 	}
 	remote, err = s.connect(g)
 	return g, remote, err
+}
+
+func (s *Service) namesOn(g models.Gateway) *adapter.Names {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	key := g.ID + g.URL
+	if s.foreignNames[key] == nil {
+		s.foreignNames[key] = &adapter.Names{}
+	}
+	return s.foreignNames[key]
 }

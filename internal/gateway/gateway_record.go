@@ -75,7 +75,7 @@ func (s *Service) UpdateGateway(ctx context.Context, actor models.Actor, id stri
 				return g, err
 			}
 			for _, product := range products {
-				if err := Changed(tx, models.ScopeProduct, product.ID); err != nil {
+				if err := Amended(tx, models.ScopeProduct, product.ID); err != nil {
 					return g, err
 				}
 			}

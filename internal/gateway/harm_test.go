@@ -2,6 +2,7 @@ package gateway_test
 
 import (
 	"encoding/base64"
+	"fmt"
 	"testing"
 	"time"
 
@@ -147,5 +148,50 @@ func TestAPISIXEnforcesAChangedRatePerProduct(t *testing.T) {
 		dev.Subscribe(dev.App, "tiles")
 		pt.Equal(t, "the counter of the other route", call("maps-b").S("counter"), call("maps-a").S("counter"))
 		pt.Equal(t, "two products share a counter", call("tiles-a").S("counter") == call("maps-a").S("counter"), false)
+	})
+}
+
+func TestAKeyThatExpiresBesideARefusedLoginIsNeverGivenUpOn(t *testing.T) {
+	withFakes(t, onAPISIX, func(t *testing.T, r *rig) {
+		both := pt.J{"auth": pt.J{"basic-auth": pt.J{}, "key-auth": pt.J{}}}
+		either := pt.J{"auth_plugins": []pt.J{{"key-auth": pt.J{}}, {"basic-auth": pt.J{}}}}
+		r.route("maps", pt.J{"plugins": pt.J{"multi-auth": either, "consumer-restriction": nobody}})
+		dev := r.Developer("dev")
+		app := dev.Application("app")
+		dev.Subscribe(app, r.Product("unbound", both))
+		createLogin(dev, app, "colon", "a-long:password")
+		dev.Create("/applications/"+app+"/credentials", pt.J{"expires_at": r.Now().Add(10 * time.Minute)})
+		r.state(dev.Subscribe(app, r.bind("maps", both)), "activation_error", "colon")
+		held := func() string { return r.operator("GET", "/consumers/"+r.consumer(app)+"/credentials", nil).S("total") }
+		pt.Equal(t, "held", held(), "1")
+
+		for _, token := range []string{"wrong", gatewayToken} {
+			r.Admin.Patch("/gateways/"+r.id, pt.J{"token": token})
+			r.Advance(11 * time.Minute)
+			r.Settle()
+		}
+		pt.Equal(t, "held after its expiry", held(), "0")
+	})
+}
+
+func TestANameThatIsKnownToBeTakenCostsNoFurtherSearch(t *testing.T) {
+	withFakes(t, onAPISIX, func(t *testing.T, r *rig) {
+		for i := range 100 {
+			name := fmt.Sprint("operator", i)
+			r.operator("PUT", "/consumers", pt.J{"username": name, "plugins": pt.J{"basic-auth": pt.J{"username": name, "password": "theirs"}}})
+		}
+		r.target("maps", "basic-auth")
+		dev := r.Developer("dev")
+		app := dev.Application("app")
+		sub := dev.Subscribe(app, r.bind("maps", basicOnly))
+		r.state(sub, "active")
+		r.fake.inject(nil)
+		createLogin(dev, app, "operator1", "a-long-password")
+		r.state(sub, "update_error", "has that user name")
+		pt.Equal(t, "searches in six attempts", r.fake.inject(nil)/100, 1)
+
+		r.operator("DELETE", "/consumers/operator1", nil)
+		r.Admin.Post("/gateways/"+r.id+"/compare", nil)
+		r.state(sub, "active")
 	})
 }

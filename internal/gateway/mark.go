@@ -28,8 +28,9 @@ func mark(tx *store.Tx, sub *models.Subscription, mayRemove bool) error {
 	for _, placement := range placements {
 		// An earlier push may have arrived even though its answer did not.
 		placement.Error, placement.MayHold = "", placement.MayHold || (placement.Mark > 0 && placement.Mark < tx.Version)
-		removes := mayRemove || !binds(sub.Product, placement) || sub.StatusAt(tx.Now) != models.StatusSubscribed
-		if err := requeue(tx, placement, 0, removes); err != nil {
+		ended := !binds(sub.Product, placement) || sub.StatusAt(tx.Now) != models.StatusSubscribed
+		placement.Removes = placement.Removes || mayRemove || ended
+		if err := requeue(tx, placement, 0); err != nil {
 			return err
 		}
 		sub.Sync, sub.SyncError = models.SyncPending, ""
@@ -46,13 +47,13 @@ func binds(product models.Product, placement models.Placement) bool {
 }
 
 // requeue voids any push under way and enqueues another.
-func requeue(tx *store.Tx, placement models.Placement, attempts int, removes bool) error {
+func requeue(tx *store.Tx, placement models.Placement, attempts int) error {
 	placement.State, placement.Mark, placement.Attempts = models.PlacementPending, tx.Version, attempts
 	placement.PushDigest, placement.DueAt = nil, nil
 	job := pushJob{GatewayID: placement.GatewayID, ApplicationID: placement.ApplicationID, Mark: tx.Version, Rank: update}
-	if removes && tx.Bulk {
+	if placement.Removes && tx.Bulk {
 		job.Rank = bulkRemoval
-	} else if removes {
+	} else if placement.Removes {
 		job.Rank = removal
 	}
 	tx.Enqueue(job)

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"portico/internal/platform/jobs"
 	pt "portico/internal/portaltest"
 	"portico/internal/portaltest/need"
 )
@@ -83,5 +84,19 @@ func TestAPushHealsWhenTheGatewayIsBack(t *testing.T) {
 		r.fake.inject(nil)
 		r.Advance(time.Minute)
 		r.state(sub, "active")
+	})
+}
+
+func TestARemovalThatHasFailedKeepsItsPlace(t *testing.T) {
+	withFakes(t, onAPISIX, func(t *testing.T, r *rig) {
+		dev := r.Subscriber("dev", r.product("maps"))
+		r.Settle()
+		r.fake.inject(always(loseCall))
+		dev.Delete(dev.Credential)
+		r.state(dev.Sub, "update_error")
+		r.fake.inject(always(hang))
+		r.Advance(time.Minute)
+		pt.Must(t, r.App.Sweep(t.Context()))
+		pt.Equal(t, "retries ahead of additions", r.Count("river_job WHERE kind = 'push' AND finalized_at IS NULL AND priority < ?", jobs.Routine), 1)
 	})
 }

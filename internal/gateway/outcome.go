@@ -3,6 +3,7 @@ package gateway
 import (
 	"cmp"
 	"errors"
+	"time"
 
 	"gorm.io/gorm"
 
@@ -128,17 +129,10 @@ func (s *Service) conclude(tx *store.Tx, placement models.Placement, r result) (
 		placement.State, placement.DueAt = models.PlacementDeferred, new(tx.Now.Add(CallbackWindow))
 		return savePlacement(tx, placement)
 	case r.problem != "":
-		placement.State, placement.Error, placement.PushDigest, placement.DueAt = models.PlacementFailed, models.Excerpt(r.problem, 1000), nil, placement.ChangesAt
-		// A gateway that may come back, or may still hold something that it should not, is never given up on.
-		if r.cause == adapter.Unreachable || !placement.Access || (placement.MayHold && r.cause != adapter.CredentialRefused) {
-			placement.DueAt = new(tx.Now.Add(quietRetry))
-		} else if models.Passed(placement.DueAt, tx.Now) {
-			placement.DueAt = nil
-		}
-		err = savePlacement(tx, placement)
+		err = savePlacement(tx, failed(placement, r, tx.Now))
 	case placement.Access:
 		placement.State, placement.MayHold, placement.Error = models.PlacementDone, true, ""
-		placement.PushDigest, placement.DueAt = nil, placement.ChangesAt
+		placement.PushDigest, placement.DueAt, placement.Removes = nil, placement.ChangesAt, false
 		err = savePlacement(tx, placement)
 	default:
 		err = keyed(tx.DB, placement).Delete(&models.Placement{}).Error
@@ -147,6 +141,27 @@ func (s *Service) conclude(tx *store.Tx, placement models.Placement, r result) (
 		return err
 	}
 	return s.refresh(tx, placement.SubscriptionID)
+}
+
+// failed is the placement once its attempts are over, with the time of its next quiet one.
+func failed(placement models.Placement, r result, now time.Time) models.Placement {
+	placement.State, placement.Error, placement.PushDigest = models.PlacementFailed, models.Excerpt(r.problem, 1000), nil
+	// A gateway that may come back, or may still hold something that it should not, is never given up on.
+	again := r.cause == adapter.Unreachable || !placement.Access || placement.MayHold
+	if r.cause == adapter.CredentialRefused {
+		// All the rest has arrived.
+		placement.MayHold, placement.Removes, again = true, false, false
+	}
+	expired := models.Passed(placement.ChangesAt, now)
+	switch {
+	case again, expired && placement.MayHold:
+		placement.DueAt = new(now.Add(quietRetry))
+	case expired:
+		placement.DueAt = nil
+	default:
+		placement.DueAt = placement.ChangesAt
+	}
+	return placement
 }
 
 // refresh derives a subscription's sync from its placements and tells of a change.

@@ -25,7 +25,8 @@ func (s *Service) wake(tx *store.Tx, placement models.Placement) error {
 		return s.conclude(tx, placement, result{problem: "The pipeline accepted the change but did not report back within 15 minutes. Check the pipeline, then retry."})
 	case models.PlacementFailed:
 		// One quiet attempt: the subscription stays failed until it succeeds.
-		return requeue(tx, placement, jobs.MaxAttempts, !placement.Access)
+		placement.Removes = placement.Removes || !placement.Access || models.Passed(placement.ChangesAt, tx.Now)
+		return requeue(tx, placement, jobs.MaxAttempts)
 	}
 	return s.resync(tx, placement.SubscriptionID, true)
 }

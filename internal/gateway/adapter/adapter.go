@@ -4,6 +4,7 @@ package adapter
 
 import (
 	"context"
+	"sync/atomic"
 
 	"portico/models"
 )
@@ -54,7 +55,12 @@ type Connection struct {
 	URL           string
 	Token         string
 	SigningSecret string
+	// ForeignNames outlives the adapter.
+	ForeignNames *Names
 }
+
+// Names holds the basic-auth names that others had on a gateway when it was last searched, if it has been.
+type Names = atomic.Pointer[map[string]bool]
 
 // Target is the route or service that serves a product.
 type Target struct {

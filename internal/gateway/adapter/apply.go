@@ -55,7 +55,8 @@ func (p *push) run(ctx context.Context) error {
 			return err
 		}
 	}
-	for _, consumer := range append([]Consumer{p.own}, p.exclusive...) {
+	// The application's own comes last, because adding a name to it can be slow.
+	for _, consumer := range append(slices.Clip(p.exclusive), p.own) {
 		refused, err := p.api.Put(ctx, consumer)
 		p.report.Refused = append(p.report.Refused, refused...)
 		if err := p.charge(on(consumer.Target), err); err != nil {

@@ -12,6 +12,8 @@ import (
 type API interface {
 	// Reach checks that it is the Admin API that answers.
 	Reach(ctx context.Context) error
+	// NeedWritable fails for a gateway that is set up to take no writes from anybody.
+	NeedWritable(ctx context.Context) error
 	Holdings(ctx context.Context) ([]Holding, error)
 
 	// Entrances fails for a target that is missing, and, with what it has read, for one that keeps no list
@@ -47,6 +49,9 @@ func (g ConsumerGateway) open() *session {
 func (g ConsumerGateway) Ping(ctx context.Context) error {
 	s := g.open()
 	if err := s.api.Reach(ctx); err != nil {
+		return err
+	}
+	if err := s.api.NeedWritable(ctx); err != nil {
 		return err
 	}
 	err := s.admin.Delete(ctx, "/consumers/"+g.Connection.Prefix()+"nobody")

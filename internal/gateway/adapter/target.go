@@ -13,8 +13,8 @@ type Entrance struct {
 	// Name is for messages, such as: route "tiles".
 	Name  string
 	Kinds []models.CredentialKind
-	// KeyHeaders and KeyQueries are where a key is read.
-	KeyHeaders, KeyQueries []string
+	// KeyHeaders and KeyQueries are where a key is read. KeyNames are the headers that are named, even if switched off.
+	KeyHeaders, KeyQueries, KeyNames []string
 	// DemandsBoth is set if a call needs a key and a password at once, and says how to change that.
 	DemandsBoth string
 	// PassesCredential says that the API gets the caller's key or password.
@@ -52,8 +52,7 @@ func checkEntrances(target Target, entrances []Entrance) error {
 		if e.DemandsBoth != "" {
 			return Mismatch("the "+e.Name+" demands a key and a password at once", e.DemandsBoth)
 		}
-		// Kong has one list of names for both places, of which the header may be switched off.
-		if e.checksKeys() && !hasHeader(e.KeyHeaders, key.Header) && !hasHeader(e.KeyQueries, key.Header) {
+		if e.checksKeys() && !hasHeader(e.KeyNames, key.Header) {
 			return Mismatch("the "+e.Name+" does not read keys from the header "+key.Header, "Name that header in its key-auth plugin")
 		}
 	}

@@ -31,8 +31,8 @@ type session struct {
 	connection adapter.Connection
 	// targets spares a preview the parsing of a long whitelist for every application.
 	targets map[string]target
-	// foreignNames are the basic-auth names of consumers that are not this connection's, once they have been read.
-	foreignNames map[string]bool
+	// searched says that this operation has read the connection's ForeignNames anew.
+	searched bool
 }
 
 func (s *session) Reach(ctx context.Context) error {
@@ -42,6 +42,9 @@ func (s *session) Reach(ctx context.Context) error {
 	}
 	return err
 }
+
+// NeedWritable has nothing to ask: an APISIX that takes no writes has no Admin API to reach.
+func (*session) NeedWritable(context.Context) error { return nil }
 
 func (s *session) Holdings(ctx context.Context) (holdings []adapter.Holding, err error) {
 	note := func(name, target string) {

@@ -67,7 +67,7 @@ func (s *session) putCredentials(ctx context.Context, consumerPath string, held 
 		c.Labels.Limit = limit.label()
 		path := pathOf(consumerPath+"/credentials/", c.ID)
 		present := slices.ContainsFunc(held, func(have credential) bool { return have.is(want) })
-		refusal, unfit, err := s.screen(ctx, want, !present || wanted.Repair)
+		refusal, unfit, err := s.screen(ctx, want, present, wanted.Repair)
 		switch {
 		case err != nil:
 		case unfit && present:
@@ -94,7 +94,7 @@ func (s *session) putCredentials(ctx context.Context, consumerPath string, held 
 const generatedName = "ptu_"
 
 // screen finds what APISIX would accept and then get wrong.
-func (s *session) screen(ctx context.Context, c adapter.Credential, checkName bool) (refusal adapter.Refused, unfit bool, err error) {
+func (s *session) screen(ctx context.Context, c adapter.Credential, present, repair bool) (refusal adapter.Refused, unfit bool, err error) {
 	const spaces = " \t\n\v\f\r"
 	switch {
 	case adapter.IsReference(c.Username) || adapter.IsReference(c.Secret):
@@ -105,14 +105,27 @@ func (s *session) screen(ctx context.Context, c adapter.Credential, checkName bo
 		return c.Refuse("APISIX cannot check a user name with a space", "Delete it and create one with another name"), true, nil
 	case strings.ContainsAny(c.Secret, ":"+spaces):
 		return c.Refuse("APISIX cannot check a password with a colon or a space", "Rotate it"), true, nil
-	case !checkName || strings.HasPrefix(c.Username, generatedName):
+	case (present && !repair) || strings.HasPrefix(c.Username, generatedName):
 		return refusal, false, nil
 	}
-	// Before 3.18 a second holder of a name is accepted, and locks the first one out.
-	if s.foreignNames == nil {
-		s.foreignNames, err = s.readForeignNames(ctx)
+	taken, err := s.nameTaken(ctx, c.Username, present)
+	return c.NameTaken(), taken, err
+}
+
+// nameTaken matters because before 3.18 a second holder of a name is accepted, and locks the first one out.
+// A search is slow and a push keeps removals waiting, so it goes by the last search unless it is about to add the name.
+func (s *session) nameTaken(ctx context.Context, name string, present bool) (bool, error) {
+	known := models.Deref(s.connection.ForeignNames.Load())
+	if s.searched || (!s.ReadOnly && known != nil && (present || known[name])) {
+		return known[name], nil
 	}
-	return c.NameTaken(), s.foreignNames[c.Username], err
+	names, err := s.readForeignNames(ctx)
+	if err != nil {
+		return false, err
+	}
+	s.connection.ForeignNames.Store(&names)
+	s.searched = true
+	return names[name], nil
 }
 
 const readsAtOnce = 8

@@ -105,5 +105,6 @@ func (p plugins) entrance(name string) adapter.Entrance {
 			e.Kinds, e.PassesCredential = append(e.Kinds, models.BasicAuth), e.PassesCredential || !auth.Basic.HideCredentials
 		}
 	}
+	e.KeyNames = e.KeyHeaders
 	return e
 }

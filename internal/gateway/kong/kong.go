@@ -45,6 +45,22 @@ func (s session) Reach(ctx context.Context) error {
 	return err
 }
 
+type node struct {
+	Configuration struct {
+		Database string `json:"database"`
+	} `json:"configuration"`
+}
+
+// NeedWritable has to ask, because even without a database Kong agrees to delete what is absent.
+func (s session) NeedWritable(ctx context.Context) error {
+	// A token may be kept from reading this, and still do all that Portico needs.
+	about, _, _ := adapter.Get[node](ctx, s.Admin, "/")
+	if about.Configuration.Database == "off" {
+		return &adapter.Failure{Cause: adapter.Rejected, Problem: "The gateway takes no writes: it runs without a database.", Remedy: "Run it with one, or let it ask Portico instead."}
+	}
+	return nil
+}
+
 func (s session) Holdings(ctx context.Context) (holdings []adapter.Holding, err error) {
 	consumers, err := s.list(ctx, "/consumers")
 	for _, consumer := range consumers {

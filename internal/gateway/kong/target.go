@@ -98,6 +98,7 @@ func (p plugins) entrance(name string) adapter.Entrance {
 		e.DemandsBoth = "Give both plugins an anonymous consumer"
 	}
 	key := p[string(models.KeyAuth)]
+	e.KeyNames = key.KeyNames
 	if key.KeyInHeader == nil || *key.KeyInHeader {
 		e.KeyHeaders = key.KeyNames
 	}

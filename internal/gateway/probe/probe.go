@@ -57,7 +57,7 @@ func (s *Service) Run(ctx context.Context, actor models.Actor, productID string,
 	if err != nil {
 		return Probe{}, err
 	}
-	if err := s.Client.Guard.CheckURL("server_url", url); err != nil {
+	if err := s.Client.Guard.CheckURL("address", url); err != nil {
 		return Probe{}, err
 	}
 	err = s.Store.Write(ctx, actor, func(tx *store.Tx) error {
@@ -98,7 +98,7 @@ func (s *Service) urlOf(ctx context.Context, product catalog.Offer, server strin
 		}
 	}
 	if len(servers) == 0 {
-		return "", models.Conflict("The product has no server URL. Give it the address at which your gateway serves it.")
+		return "", models.Conflict("The product has no server URL. Under Addresses, on its Details tab, enter where your gateway serves it.")
 	}
 	return servers[0], nil
 }
@@ -128,7 +128,7 @@ func refusal(reply outbound.Reply) (ok bool, message string) {
 	case reply.Status == http.StatusUnauthorized || reply.Status == http.StatusForbidden:
 		return true, "Refused with " + status + "."
 	case reply.OK():
-		return false, "Let in with " + status + ". Anybody can call this address."
+		return false, "Let in with " + status + ". Anybody can call this address, or the gateway serves nothing under this host name."
 	case reply.Status >= 500:
 		return false, "Answered with " + status + ", which is no refusal. The gateway may be unable to reach Portico."
 	}

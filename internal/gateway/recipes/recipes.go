@@ -4,7 +4,9 @@ package recipes
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"embed"
+	"fmt"
 	"net"
 	"net/url"
 	"regexp"
@@ -97,6 +99,12 @@ func HostOf(product models.Product) string { return nameOf(product) + ".localhos
 
 var notInAName = regexp.MustCompile(`[^a-z0-9]`)
 
+// nameOf differs for different ids, and fits nginx's default limit on a server's name.
 func nameOf(product models.Product) string {
-	return notInAName.ReplaceAllString(strings.ToLower(product.ID), "-")
+	const longest = 36
+	name := notInAName.ReplaceAllString(strings.ToLower(product.ID), "-")
+	if name == product.ID && len(name) <= longest {
+		return name
+	}
+	return fmt.Sprintf("%.24s-%.3x", name, sha256.Sum256([]byte(product.ID)))
 }

@@ -3,6 +3,7 @@ package jobs
 import (
 	"context"
 	"database/sql"
+	"sync"
 
 	"github.com/riverqueue/river/riverdriver"
 )
@@ -13,6 +14,8 @@ import (
 type peeking struct {
 	riverdriver.Driver[*sql.Tx]
 	due, nextQueue *sql.Stmt
+	// polled holds the names of the queues that River has asked about.
+	polled sync.Map
 }
 
 func (p *peeking) prepare(ctx context.Context, reader *sql.DB, postgres bool) (err error) {
@@ -38,6 +41,7 @@ type peekingExecutor struct {
 }
 
 func (e peekingExecutor) JobGetAvailable(ctx context.Context, params *riverdriver.JobGetAvailableParams) (*riverdriver.JobGetAvailableResult, error) {
+	e.driver.polled.Store(params.Queue, true)
 	var due bool
 	if err := e.driver.due.QueryRowContext(ctx, params.Queue).Scan(&due); err != nil || !due {
 		// A database that is away is reported once by the access check, not at every poll.

@@ -58,7 +58,10 @@ func (r *Runner) dispatch(ctx context.Context) {
 	defer turns.Stop()
 	for ctx.Err() == nil {
 		for _, queue := range r.queuesWithJobs(ctx) {
-			if _, open := lastBusy[queue]; open || r.open(ctx, queue) {
+			_, open := lastBusy[queue]
+			// River can report a queue as added without having started it. That one counts as idle, and so is opened anew.
+			_, polled := r.driver.polled.Load(string(queue))
+			if (open && polled) || (!open && r.open(ctx, queue)) {
 				lastBusy[queue] = time.Now()
 			}
 		}
@@ -92,6 +95,7 @@ func (r *Runner) open(ctx context.Context, queue Queue) (opened bool) {
 	if !own || widthOf == nil || !r.close(ctx, queue) {
 		return false
 	}
+	r.driver.polled.Delete(string(queue))
 	width, err := widthOf(ctx, destination)
 	return err == nil && r.client.Queues().Add(string(queue), river.QueueConfig{MaxWorkers: width}) == nil
 }
