@@ -53,13 +53,12 @@ func TestEditingARequestAgainAndAgainFloodsNobody(t *testing.T) {
 	withMail(t, func(t *testing.T, e *pt.Env, _ func() pt.Mail) {
 		dev := e.Developer("dev")
 		sub := dev.Request(dev.Application("app"), e.Product("maps")).Is(201).J
-		for i := range 60 {
+		for i := range 25 {
 			dev.Patch("/subscriptions/"+sub.ID(), pt.J{"use_case": fmt.Sprint(i)})
 		}
-		pt.Equal(t, "mails to the approver", e.Count("deliveries WHERE target = ?", e.Admin.Email), 50)
-		other := e.Developer("other")
-		other.Request(other.Application("app"), "maps").Is(201)
-		pt.Equal(t, "with another account's request", e.Count("deliveries WHERE target = ?", e.Admin.Email), 51)
+		pt.Equal(t, "mails to the approver", e.Count("deliveries WHERE target = ?", e.Admin.Email), 20)
+		dev.Request(dev.Application("other"), "maps").Is(201)
+		pt.Equal(t, "with another request", e.Count("deliveries WHERE target = ?", e.Admin.Email), 21)
 	})
 }
 

@@ -1,16 +1,17 @@
 package notify
 
 import (
+	"strings"
 	"time"
 
 	"portico/internal/platform/keyring"
 	"portico/models"
 )
 
-const mailsPerDeveloperAndHour = 50
+const mailsPerPairAndHour = 20
 
-// holdBackFloods drops the mail beyond what one developer may cause to somebody else, who still has the inbox and the pages.
-func (o *outbox) holdBackFloods() error {
+// holdBackFloods drops the mail to others once a developer has edited or repeated one request too often. They still have the inbox and the pages.
+func (o *outbox) holdBackFloods(sub models.Subscription) error {
 	actor := o.tx.Actor
 	if !actor.SignedIn() || actor.Provides() || actor.ViaID != "" {
 		return nil
@@ -18,12 +19,12 @@ func (o *outbox) holdBackFloods() error {
 	var kept []letter
 	for _, delivery := range o.letters {
 		if delivery.Channel == models.ByEmail && delivery.Target != actor.Email {
-			key := o.service.store.Keys.Digest(keyring.ForThrottle, "subscription mails\x00"+actor.ID+"\x00"+delivery.Target)
+			key := o.service.store.Keys.Digest(keyring.ForThrottle, strings.Join([]string{"subscription mails", sub.ApplicationID, sub.ProductID, delivery.Target}, "\x00"))
 			caused, err := o.tx.CountAttempt(key, time.Hour)
 			if err != nil {
 				return err
 			}
-			if caused > mailsPerDeveloperAndHour {
+			if caused > mailsPerPairAndHour {
 				continue
 			}
 		}

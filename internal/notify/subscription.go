@@ -87,7 +87,7 @@ func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, event Subs
 		}
 		out.contact(point, n)
 	}
-	if err := out.holdBackFloods(); err != nil {
+	if err := out.holdBackFloods(sub); err != nil {
 		return err
 	}
 	return out.save()
