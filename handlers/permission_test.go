@@ -48,7 +48,7 @@ func (e *estate) rebuild() {
 	name := fmt.Sprint("private-", e.serial)
 	point, _ := e.ContactPoint(pt.NewReceiver(e.T), pt.J{"name": name})
 	product := e.Product(fmt.Sprint("public-", e.serial), pt.J{"auth": pt.J{"key-auth": pt.J{}, "jwt": pt.J{}}, "plans": []pt.J{{"id": "a"}, {"id": "b"}}, "credential_policy": "reuse"})
-	e.Admin.Do("PUT", "/api_products/"+product+"/openapi", read(e.T, "../internal/openapi/testdata/shapes.yaml")).Is(200)
+	e.Admin.Do("PUT", "/api_products/"+product+"/openapi", read(e.T, "../internal/reference/openapi/testdata/shapes.yaml")).Is(200)
 	team := e.owner.Create("/teams", pt.J{"name": fmt.Sprint("team-", e.serial)}).ID()
 	member := e.Admin.Create("/developers", pt.J{"email": name + "@example.com"})
 	e.owner.Create("/teams/"+team+"/members", pt.J{"email": member.S("email")})

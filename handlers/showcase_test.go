@@ -47,7 +47,7 @@ func newShowcase(t *testing.T, db pt.Database) *showcase {
 	attach["granted_team_ids"], s.point = []string{s.team}, point.ID()
 	s.Admin.Patch("/api_products/payments", attach)
 	s.delivery = s.Admin.Post("/contact_points/"+s.point+"/test", nil).ID()
-	s.Admin.Do("PUT", "/api_products/"+s.Product("shapes", pt.J{"name": "Shapes", "type": "external"})+"/openapi", read(t, "../internal/openapi/testdata/shapes.yaml")).Is(200)
+	s.Admin.Do("PUT", "/api_products/"+s.Product("shapes", pt.J{"name": "Shapes", "type": "external"})+"/openapi", read(t, "../internal/reference/openapi/testdata/shapes.yaml")).Is(200)
 	s.portal = s.Admin.Create("/portals", pt.J{"id": "partners", "name": "Partners", "color": "#ffdd00"}).ID()
 	s.Admin.Do("PUT", "/portals/partners/logo", `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1 1"><circle r="1"/></svg>`).Is(200)
 	s.Admin.Create("/portals/partners/api_products", pt.J{"id": "wholesale", "name": "Wholesale", "status": "published"})

@@ -55,7 +55,7 @@ func productOf(subscription, scale int) string {
 // seed makes products through the API, and the rest with SQL, as the use cases would leave it.
 func seed(b *testing.B, config store.Config, scale int, allSubscribed bool) installation {
 	p := pt.NewProcess(b, config, "PORTICO_LOG_LEVEL=warn").Start()
-	document, err := os.ReadFile("../../internal/demo/shipping.yaml")
+	document, err := os.ReadFile("../../internal/portal/demo/shipping.yaml")
 	pt.Must(b, err)
 	for n := range products * scale {
 		product := p.Product(fmt.Sprint("p", n), pt.J{"desc": "A sample product.", "tags": []string{fmt.Sprint("tag", n%12)}, "auth": pt.J{"key-auth": pt.J{}, "oauth": pt.J{}},

@@ -1,7 +1,6 @@
 package main_test
 
 import (
-	"flag"
 	"fmt"
 	"testing"
 
@@ -9,11 +8,7 @@ import (
 	pt "portico/internal/portaltest"
 )
 
-func TestMain(m *testing.M) {
-	// These tests mostly wait for another process, so more run at once than there are cores.
-	_ = flag.Set("test.parallel", "10")
-	pt.Main(m)
-}
+func TestMain(m *testing.M) { pt.Main(m) }
 
 // bare is Portico as a newcomer starts it: an address, and every other setting at its default.
 func bare(t *testing.T) *pt.Process {

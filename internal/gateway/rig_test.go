@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"crypto/rand"
 	"encoding/json"
-	"flag"
 	"os"
 	"slices"
 	"strings"
@@ -16,11 +15,7 @@ import (
 	"portico/internal/portaltest/need"
 )
 
-func TestMain(m *testing.M) {
-	// These tests mostly wait for jobs, so more run at once than there may be cores.
-	_ = flag.Set("test.parallel", "4")
-	pt.Main(m)
-}
+func TestMain(m *testing.M) { pt.Main(m) }
 
 // rig is Portico with one gateway, fake or real.
 type rig struct {

@@ -3,7 +3,6 @@ package portaltest
 import (
 	"context"
 	"fmt"
-	"os"
 	"strconv"
 	"strings"
 	"testing"
@@ -25,21 +24,14 @@ type Browser struct {
 	excused int
 }
 
-// Browser starts Chromium with a profile of its own.
+// Browser opens a window with cookies and storage of its own.
 func (s *Site) Browser() *Browser {
 	t := s.T
 	t.Helper()
 	if len(static.Files().HTMX.Content) == 0 {
 		need.Missing(t, "htmx, which `make test` installs,")
 	}
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(need.Program(t, "chromium", "chromium-browser", "google-chrome")),
-		chromedp.WSURLReadTimeout(need.Patience), chromedp.WindowSize(1280, 900), chromedp.DisableGPU, chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true),
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE *.localhost"))
-	if os.Geteuid() == 0 {
-		options = append(options, chromedp.NoSandbox)
-	}
-	ctx, stopBrowser := chromedp.NewExecAllocator(context.Background(), options...)
-	ctx, closeTab := chromedp.NewContext(ctx)
+	ctx, closeTab := chromedp.NewContext(sharedChromium(t), chromedp.WithNewBrowserContext())
 	b := &Browser{site: s, t: t, ctx: ctx}
 	messages := chromedp.Console(ctx)
 	go func() {
@@ -54,7 +46,6 @@ func (s *Site) Browser() *Browser {
 			t.Errorf("the browser's console is not clean:\n%s", unexpected)
 		}
 		closeTab()
-		stopBrowser()
 	})
 	return b
 }

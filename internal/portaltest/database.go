@@ -5,9 +5,13 @@ import (
 	"crypto/rand"
 	"database/sql"
 	"errors"
+	"flag"
 	"net/url"
 	"os"
 	"path/filepath"
+	"runtime"
+	"runtime/debug"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -41,10 +45,16 @@ var (
 	})
 )
 
-// Main runs a package's tests and removes its cluster and its binary.
+// Main runs a package's tests and removes what they have shared.
 func Main(m *testing.M) {
+	// Tests mostly wait for jobs and other processes, so more run at once than there may be cores. The command line can say otherwise.
+	_ = flag.Set("test.parallel", strconv.Itoa(max(10, runtime.GOMAXPROCS(0))))
+	// Their heaps are small, so by default the collector would run all the time.
+	debug.SetGCPercent(400)
 	defer func() {
 		_ = os.RemoveAll(buildDir)
+		stopChromium()
+		dropTemplate()
 		if cluster != nil {
 			cluster.Remove()
 		}
@@ -70,22 +80,46 @@ func (db Database) Empty(t testing.TB) store.Config {
 	if db == SQLite {
 		return store.Config{SQLitePath: filepath.Join(t.TempDir(), "portico.db"), Secret: Secret}
 	}
-	server, err := serverURL()
+	return newPostgres(t, "template1")
+}
+
+func needPostgres(t testing.TB) {
+	t.Helper()
+	_, err := serverURL()
 	if errors.Is(err, need.ErrNoPostgres) {
 		need.Missing(t, "PostgreSQL")
 	}
 	Must(t, err)
-	admin, err := sql.Open("pgx", server)
+}
+
+func newPostgres(t testing.TB, template string) store.Config {
+	t.Helper()
+	needPostgres(t)
+	name, config, err := createDatabase(template)
 	Must(t, err)
-	name := "portico_test_" + strings.ToLower(rand.Text())
-	_, err = admin.Exec("CREATE DATABASE " + name)
-	Must(t, err)
-	t.Cleanup(func() {
-		_, err := admin.Exec("DROP DATABASE " + name + " WITH (FORCE)")
-		Must(t, errors.Join(err, admin.Close()))
-	})
+	t.Cleanup(func() { Must(t, dropDatabase(name)) })
+	return config
+}
+
+func createDatabase(template string) (name string, config store.Config, err error) {
+	server, _ := serverURL()
 	own, err := url.Parse(server)
-	Must(t, err)
-	own.Path = name
-	return store.Config{URL: own.String(), Secret: Secret}
+	if err != nil {
+		return "", config, err
+	}
+	own.Path = "portico_test_" + strings.ToLower(rand.Text())
+	return own.Path, store.Config{URL: own.String(), Secret: Secret}, administer("CREATE DATABASE " + own.Path + " TEMPLATE " + template)
+}
+
+func dropDatabase(name string) error { return administer("DROP DATABASE " + name + " WITH (FORCE)") }
+
+func administer(statement string) error {
+	server, _ := serverURL()
+	admin, err := sql.Open("pgx", server)
+	if err != nil {
+		return err
+	}
+	defer admin.Close()
+	_, err = admin.Exec(statement)
+	return err
 }

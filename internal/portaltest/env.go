@@ -14,7 +14,6 @@ import (
 
 	"portico/handlers"
 	"portico/internal/accounts"
-	"portico/internal/platform/jobs"
 	"portico/internal/platform/outbound"
 	"portico/internal/platform/store"
 	"portico/internal/portal"
@@ -64,7 +63,7 @@ func Each(t *testing.T, test func(t *testing.T, e *Env), options ...Option) {
 func New(t testing.TB, db Database, options ...Option) *Env {
 	t.Helper()
 	config := portal.Config{
-		Store: db.Empty(t), Guard: Loopback, GateMaxStale: Never, KeepUsage: 400 * 24 * time.Hour, KeepDeliveries: 30 * 24 * time.Hour, HashMemory: 64,
+		Store: db.migrated(t), Guard: Loopback, GateMaxStale: Never, KeepUsage: 400 * 24 * time.Hour, KeepDeliveries: 30 * 24 * time.Hour, HashMemory: 64,
 	}
 	config.Notify.Layout, config.Notify.RetryUnit = mail.Render, 5*time.Millisecond
 	config.Store.Timeouts = store.SameTimeouts(Never)
@@ -130,17 +129,7 @@ func (e *Env) Settle() {
 	e.T.Helper()
 	Must(e.T, e.App.Sweep(e.T.Context()))
 	Must(e.T, e.App.Meters.WriteAll(e.T.Context()))
-	need.Eventually(e.T, "no job is left", func() bool {
-		// Twice, because a job may put another into a queue that has just been looked at.
-		for _, queue := range append(jobs.Queues, jobs.Queues...) {
-			backlog, err := jobs.ReadBacklog(e.T.Context(), e.App.Store.Reader, queue)
-			Must(e.T, err)
-			if backlog.Depth > 0 {
-				return false
-			}
-		}
-		return true
-	})
+	need.Eventually(e.T, "no job is left", func() bool { return e.Count("river_job WHERE finalized_at IS NULL") == 0 })
 }
 
 // Exec changes the database behind Portico's back.

@@ -77,11 +77,12 @@ func Eventually(t testing.TB, what string, condition func() bool) {
 // Within is Eventually with a deadline that is part of a promise.
 func Within(t testing.TB, limit time.Duration, what string, condition func() bool) {
 	t.Helper()
-	deadline := time.Now().Add(limit)
+	began := time.Now()
 	for !condition() {
-		if time.Now().After(deadline) {
+		if time.Since(began) > limit {
 			t.Fatalf("gave up waiting until %s", what)
 		}
-		time.Sleep(15 * time.Millisecond)
+		// A long wait asks less often, and leaves the processor to what it waits for.
+		time.Sleep(min(10*time.Millisecond+time.Since(began)/20, 500*time.Millisecond))
 	}
 }
