@@ -29,9 +29,9 @@ func BenchmarkCheck(b *testing.B) {
 		for wrk(b, p.URL, calls, inTurn, 8*time.Second).requests < len(calls) {
 			b.Log("still warming")
 		}
-		compare(b, "warm, 100,000 keys", yardstick, p.URL, calls, 7)
+		compare(b, "warm, 100,000 keys", yardstick, p.URL, calls, 3)
 		report(b, "resident with those keys", "%d MB, at most %d MB", residentMB(p.Process, "VmRSS"), residentMB(p.Process, "VmHWM"))
-		compare(b, "through nginx auth_request", behindNginx(b, yardstick), behindNginx(b, p.URL), calls, 3)
+		compare(b, "through nginx auth_request", behindNginx(b, yardstick), behindNginx(b, p.URL), calls, 7)
 		compare(b, "1,000 Bearer tokens", yardstick, p.URL, p.tokens(1000), 3)
 		p.flood(b)
 	})
@@ -87,7 +87,7 @@ func (i installation) flood(b *testing.B) {
 func BenchmarkReplicas(b *testing.B) {
 	onBoth(b, func(b *testing.B, empty func() store.Config) {
 		config := empty()
-		one, other := pt.NewProcess(b, config).Start(), pt.NewProcess(b, config).Start()
+		one, other := pt.NewProcess(b, config, pt.RealTimeouts).Start(), pt.NewProcess(b, config, pt.RealTimeouts).Start()
 		dev := one.Subscriber("dev", one.Product("maps"))
 		var delays []time.Duration
 		for range 100 {

@@ -19,7 +19,7 @@ func BenchmarkImport(b *testing.B) {
 		b.Skip("skipped: put Kubernetes' OpenAPI document, as kubernetes.json, into the folder that PORTICO_TEST_DOCUMENTS names")
 	}
 	onBoth(b, func(b *testing.B, empty func() store.Config) {
-		p := pt.NewProcess(b, empty()).Start()
+		p := pt.NewProcess(b, empty(), pt.RealTimeouts).Start()
 		var parses, imports []time.Duration
 		for n := range 9 {
 			parses = append(parses, timed(func() { parseWithLibopenapi(b, document) }))

@@ -63,7 +63,7 @@ func BenchmarkScale(b *testing.B) {
 			report(b, action.name, "%.1f ms; %.1f ms at ten times the size = %.2f times", usual, large, large/usual)
 		}
 
-		file, target := filepath.Join(b.TempDir(), "backup"), pt.NewProcess(b, empty())
+		file, target := filepath.Join(b.TempDir(), "backup"), pt.NewProcess(b, empty(), pt.RealTimeouts)
 		writing := timed(func() { sizes[0].Run("", "backup", file) })
 		info, err := os.Stat(file)
 		pt.Must(b, err)

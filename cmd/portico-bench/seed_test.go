@@ -54,7 +54,7 @@ func productOf(subscription, scale int) string {
 
 // seed makes products through the API, and the rest with SQL, as the use cases would leave it.
 func seed(b *testing.B, config store.Config, scale int, allSubscribed bool) installation {
-	p := pt.NewProcess(b, config, "PORTICO_LOG_LEVEL=warn").Start()
+	p := pt.NewProcess(b, config, "PORTICO_LOG_LEVEL=warn", pt.RealTimeouts).Start()
 	document, err := os.ReadFile("../../internal/portal/demo/shipping.yaml")
 	pt.Must(b, err)
 	for n := range products * scale {
@@ -77,13 +77,15 @@ func seed(b *testing.B, config store.Config, scale int, allSubscribed bool) inst
 			rows         int
 			into, values string
 		}{
-			{applications / 2, "accounts", `{account}, 'dev' || n || '@example.com', 'Sample ' || n, (SELECT password_hash FROM accounts WHERE email = 'admin@example.com'), 'developer', false, true, false, NULL, {at}`},
-			{applications / 2, "teams", `{team}, 'Team ' || n, {account}, false, {at}`},
+			{applications / 2, "accounts (id, email, name, password_hash, role, disabled, verified, waiting, sso_subject, created_at)", `{account}, 'dev' || n || '@example.com', 'Sample ' || n, (SELECT password_hash FROM accounts WHERE email = 'admin@example.com'), 'developer', false, true, false, NULL, {at}`},
+			{applications / 2, "teams (id, name, personal_of, deleted, created_at)", `{team}, 'Team ' || n, {account}, false, {at}`},
 			{applications / 2, "members", `{team}, {account}, 'owner', {at}`},
 			{applications, "applications", `{app}, {app's team}, 'App ' || n, '', '{}', true, false, {at}, {at}`},
 			{applications * perApplication, "subscriptions", `{sub}, {its app}, {its product}, {its account}, CASE WHEN {waits} THEN 'wait_for_approval' ELSE 'subscribed' END,
 				'accepted', 'done', '', 'plan', 'A use case', 'Often', '', CASE WHEN NOT {waits} THEN {at} END, NULL, NULL, NULL, {at}, {at}`},
-			{applications * perApplication, "approvals", `{approval}, 'api_product_subscription', CASE WHEN {waits} THEN 'pending' ELSE 'finished' END, CASE WHEN {waits} THEN '' ELSE 'accepted' END, '',
+			{applications * perApplication, `approvals (id, event, status, result, reason, subscription_id, product_id, resource_id, resource_name,
+				application_id, application_name, portal_id, portal_name, applicant_id, applicant_name, applicant_email, operator_id, operator_name,
+				plan_id, use_case, usage_frequency, decision_digest, applied_at, operated_at)`, `{approval}, 'api_product_subscription', CASE WHEN {waits} THEN 'pending' ELSE 'finished' END, CASE WHEN {waits} THEN '' ELSE 'accepted' END, '',
 				{sub}, {its product}, {its product}, {its product}, {its app}, 'App ' || (n / 10), 'default', 'Main Portal', {its account}, 'Sample', 'dev@example.com', '', '', 'plan', 'A use case', 'Often', NULL, {at}, NULL`},
 			{applications * perApplication, "audit_entries", `{entry}, 0, {at}, {its account}, 'Sample', '', 'subscription.request', {sub}, 'App', {its product}, '', NULL`},
 		} {

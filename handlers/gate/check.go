@@ -4,6 +4,7 @@ package gate
 import (
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -54,16 +55,21 @@ func admit(app *portal.Portal, c echo.Context, productID string) bool {
 
 // describe sets the headers of a decision's answer.
 func describe(decision access.Decision, header http.Header) {
+	// Unlike Header.Set, this keeps the names' spelling, and allocates once for all values.
+	values := make([]string, 0, 6)
+	set := func(name, value string) {
+		values = append(values, value)
+		header[name] = slices.Clip(values[len(values)-1:])
+	}
 	if decision.Limit > 0 {
-		// Set would respell them.
-		header["X-RateLimit-Limit"] = []string{strconv.FormatInt(decision.Limit, 10)}
-		header["X-RateLimit-Remaining"] = []string{strconv.FormatInt(decision.Remaining, 10)}
-		header["X-RateLimit-Reset"] = []string{web.Seconds(decision.Reset)}
+		set("X-RateLimit-Limit", strconv.FormatInt(decision.Limit, 10))
+		set("X-RateLimit-Remaining", strconv.FormatInt(decision.Remaining, 10))
+		set("X-RateLimit-Reset", web.Seconds(decision.Reset))
 	}
 	if decision.Outcome == access.Allowed {
-		header.Set("X-Portico-Application-Id", decision.ApplicationID)
-		header.Set("X-Portico-Developer-Id", decision.DeveloperID)
-		header.Set("X-Portico-Subscription-Id", decision.SubscriptionID)
+		set("X-Portico-Application-Id", decision.ApplicationID)
+		set("X-Portico-Developer-Id", decision.DeveloperID)
+		set("X-Portico-Subscription-Id", decision.SubscriptionID)
 		return
 	}
 	header.Set(echo.HeaderContentType, echo.MIMEApplicationJSON)

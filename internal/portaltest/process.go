@@ -49,7 +49,7 @@ type Process struct {
 	exited chan struct{}
 }
 
-// RealTimeouts is the setting for a test of recovery after a kill, which waits for the real time-out of a job.
+// RealTimeouts is the setting for a benchmark, and for a test of recovery after a kill, which waits for the real time-out of a job.
 const RealTimeouts = "PORTICO_TEST_TIMEOUT=0s"
 
 // NewProcess sets Portico up with a database, an address and its first admin, and starts nothing.
