@@ -68,7 +68,7 @@ func New(reader, writer *sql.DB, postgres bool, timeout time.Duration, log *slog
 		// A restore enqueues jobs without having their workers.
 		SkipUnknownJobCheck:  true,
 		PollOnly:             true,
-		FetchCooldown:        5 * time.Millisecond,
+		FetchCooldown:        20 * time.Millisecond,
 		FetchPollInterval:    pollEvery,
 		JobTimeout:           timeout,
 		RescueStuckJobsAfter: timeout + 5*time.Second,

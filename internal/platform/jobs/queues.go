@@ -97,7 +97,9 @@ func (r *Runner) open(ctx context.Context, queue Queue) (opened bool) {
 	}
 	r.driver.polled.Delete(string(queue))
 	width, err := widthOf(ctx, destination)
-	return err == nil && r.client.Queues().Add(string(queue), river.QueueConfig{MaxWorkers: width}) == nil
+	// A fetch costs much the same for one job as for many, so a wide queue lets several slots come free first.
+	config := river.QueueConfig{MaxWorkers: width, FetchCooldown: time.Duration(max(width, 5)) * time.Millisecond}
+	return err == nil && r.client.Queues().Add(string(queue), config) == nil
 }
 
 // close waits only briefly for a job that has just begun. A queue left half closed, or half opened, is closed before it is opened again.
