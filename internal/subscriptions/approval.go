@@ -35,11 +35,17 @@ func (s *Service) DecideIn(tx *store.Tx, approval models.Approval, result models
 	return store.One[models.Approval](tx.Where("id = ?", approval.ID), "Approval")
 }
 
-// closeApproval returns the approval as it has been closed, or nil if none is open or the step leaves it so.
-func closeApproval(tx *store.Tx, before models.Subscription, status models.Status, st step) (*models.Approval, error) {
-	if before.OpenApproval == nil {
-		return nil, nil
+// endsApproval reports whether the step decides the open approval, replaces it, or makes it pointless by changing the status.
+func (st step) endsApproval(from, to models.Status) bool {
+	switch st.action {
+	case models.ActAcceptChange, models.ActRejectChange, models.ActEdit, models.ActChange:
+		return true
 	}
+	return to != from
+}
+
+// closeApproval returns the subscription's open approval as it has been closed.
+func closeApproval(tx *store.Tx, sub models.Subscription, st step) (*models.Approval, error) {
 	result, reason := models.ResultCancelled, st.reason
 	switch st.action {
 	case models.ActAccept, models.ActAcceptChange:
@@ -49,12 +55,9 @@ func closeApproval(tx *store.Tx, before models.Subscription, status models.Statu
 	case models.ActEdit, models.ActChange:
 		reason = "The request was edited."
 	default:
-		if status == before.Status {
-			return nil, nil
-		}
-		reason = cmp.Or(reason, "The subscription is now "+string(status)+".")
+		reason = cmp.Or(reason, "The subscription is now "+string(sub.Status)+".")
 	}
-	approval := *before.OpenApproval
+	approval := *sub.OpenApproval
 	approval.Finish(result, st.by, reason, tx.Now)
 	err := tx.Save(&approval).Error
 	return &approval, err

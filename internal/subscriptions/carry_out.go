@@ -8,15 +8,15 @@ import (
 )
 
 // carryOut does what is particular to an action. The subscription has its new status already,
-// and decided is the approval that an acceptance has closed.
-func (s *Service) carryOut(tx *store.Tx, sub models.Subscription, st step, decided *models.Approval) (models.Subscription, error) {
+// and closed is the approval that an acceptance has ended.
+func (s *Service) carryOut(tx *store.Tx, sub models.Subscription, st step, closed *models.Approval) (models.Subscription, error) {
 	switch st.action {
 	case models.ActRequest, models.ActEdit:
 		sub.Terms = st.terms
 	case models.ActAutoApprove:
 		return s.activate(tx, sub, false)
 	case models.ActAccept:
-		if err := liftHolds(tx, sub, *decided); err != nil {
+		if err := liftHolds(tx, sub, *closed); err != nil {
 			return sub, err
 		}
 		return s.activate(tx, sub, true)
@@ -25,7 +25,7 @@ func (s *Service) carryOut(tx *store.Tx, sub models.Subscription, st step, decid
 			sub.Terms, sub.Step = st.terms, models.StepUpdated
 		}
 	case models.ActAcceptChange:
-		sub.Terms, sub.Step = decided.Terms, models.StepUpdated
+		sub.Terms, sub.Step = closed.Terms, models.StepUpdated
 	case models.ActResume:
 		return resume(tx, sub)
 	case models.ActRenew:

@@ -16,7 +16,7 @@ type step struct {
 	// party is the actor's side, which the transition table checks.
 	party  models.Party
 	reason string
-	// by takes the place of the transaction's actor.
+	// by is whom the audit entry names, if not the transaction's actor.
 	by models.Actor
 	// event is what people and contact points are told. Without one nobody is.
 	event models.Event
@@ -44,11 +44,12 @@ func (s *Service) move(tx *store.Tx, before models.Subscription, st step) (model
 	}
 
 	// The open approval ends if the step decides it, replaces it or makes it pointless.
-	closed, err := closeApproval(tx, before, status, st)
-	if err != nil {
-		return before, err
-	}
-	if closed != nil {
+	var closed *models.Approval
+	if sub.OpenApproval != nil && st.endsApproval(before.Status, status) {
+		closed, err = closeApproval(tx, sub, st)
+		if err != nil {
+			return before, err
+		}
 		sub.OpenApproval = nil
 	}
 
@@ -72,6 +73,7 @@ func (s *Service) move(tx *store.Tx, before models.Subscription, st step) (model
 		told.Approval, told.DecisionToken = &opened, decisionToken
 	}
 
+	// After a suspension or a revocation, the team's next requests for this product wait for a decision.
 	if err := updateHolds(tx, before.Status, sub); err != nil {
 		return before, err
 	}
@@ -91,7 +93,7 @@ func (s *Service) move(tx *store.Tx, before models.Subscription, st step) (model
 			return before, err
 		}
 	}
-	// An activation is announced here, unless it waits for a gateway.
+	// If carryOut has activated the subscription, that is announced now, unless Mark has made it wait for a gateway.
 	if err := s.notify.Announce(tx, &sub); err != nil {
 		return before, err
 	}

@@ -1,4 +1,4 @@
-// Package subscriptions runs the lifecycle. Every change of a subscription goes
+// Package subscriptions runs the lifecycle. Every transition goes
 // through move, which consults the transition table.
 package subscriptions
 
