@@ -69,7 +69,6 @@ func (s *Service) Run(ctx context.Context, actor models.Actor, productID string,
 	}
 
 	header, value := wrongCredential(product.Auth)
-	origin := string(s.Site.In(product.Portal))
 	probe := Probe{URL: url, NoCredential: s.call(ctx, http.MethodGet, url, nil, refusal)}
 	if probe.NoCredential.Status == 0 {
 		skipped := Finding{Message: "Not tried."}
@@ -77,8 +76,7 @@ func (s *Service) Run(ctx context.Context, actor models.Actor, productID string,
 		return probe, nil
 	}
 	probe.WrongCredential = s.call(ctx, http.MethodGet, url, http.Header{header: {value}}, refusal)
-	asks := http.Header{"Origin": {origin}, "Access-Control-Request-Method": {http.MethodGet}, "Access-Control-Request-Headers": {strings.ToLower(header)}}
-	probe.Preflight = s.call(ctx, http.MethodOptions, url, asks, func(reply outbound.Reply) (bool, string) { return preflight(reply, origin, header) })
+	probe.Preflight = s.askAsABrowser(ctx, url, string(s.Site.In(product.Portal)), header)
 	probe.OK = probe.NoCredential.OK && probe.WrongCredential.OK && probe.Preflight.OK
 	return probe, nil
 }
@@ -120,6 +118,14 @@ func (s *Service) call(ctx context.Context, method, url string, header http.Head
 	}
 	ok, message := judge(reply)
 	return Finding{OK: ok, Status: reply.Status, Message: message}
+}
+
+func (s *Service) askAsABrowser(ctx context.Context, url, origin, header string) Finding {
+	if strings.HasPrefix(url+"/", origin+"/") {
+		return Finding{OK: true, Message: "Not needed: the API has the Hub's own origin."}
+	}
+	asks := http.Header{"Origin": {origin}, "Access-Control-Request-Method": {http.MethodGet}, "Access-Control-Request-Headers": {strings.ToLower(header)}}
+	return s.call(ctx, http.MethodOptions, url, asks, func(reply outbound.Reply) (bool, string) { return preflight(reply, origin, header) })
 }
 
 func refusal(reply outbound.Reply) (ok bool, message string) {

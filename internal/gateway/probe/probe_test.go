@@ -76,3 +76,11 @@ func TestAProbeGoesThroughTheGuard(t *testing.T) {
 	pt.Has(t, e.Admin.Post(path, nil).S("no_credential.message"), "PORTICO_OUTBOUND_ALLOW")
 	pt.Equal(t, "calls", len(server.All()), 0)
 }
+
+func TestAnAPIOnTheHubsOwnOriginNeedsNoPreflight(t *testing.T) {
+	e := pt.New(t, pt.SQLite)
+	e.Product("maps", pt.J{"server_urls": []string{e.URL + "/demo/maps/tiles"}})
+	found := e.Admin.Post(path, nil)
+	pt.Equal(t, "ok", found.S("ok"), "true")
+	pt.Has(t, found.S("preflight.message"), "Not needed")
+}
