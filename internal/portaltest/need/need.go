@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"sync"
 	"testing"
 	"time"
 )
@@ -45,16 +46,32 @@ func FreeAddr(t testing.TB) string {
 	return addr
 }
 
-// LoopbackAddr is FreeAddr outside a test. Its ports are below those that the system
-// hands out by itself, so none is taken by a connection while its server is down.
+// claims hold the UDP twin of every port handed out, until the process ends.
+var claims sync.Map
+
+// LoopbackAddr is FreeAddr outside a test. Nothing takes one of its ports while that port's server is down:
+// they are below those that the system hands out by itself, and no test process gets one whose twin is claimed.
 func LoopbackAddr() (addr string, err error) {
 	for range 100 {
-		var listener net.Listener
-		if listener, err = net.Listen("tcp", "127.0.0.1:"+strconv.Itoa(11000+rand.N(21000))); err == nil {
-			return listener.Addr().String(), listener.Close()
+		addr = "127.0.0.1:" + strconv.Itoa(11000+rand.N(21000))
+		if err = claim(addr); err == nil {
+			return addr, nil
 		}
 	}
 	return "", err
+}
+
+func claim(addr string) error {
+	twin, err := net.ListenPacket("udp", addr)
+	if err != nil {
+		return err
+	}
+	claims.Store(addr, twin)
+	listener, err := net.Listen("tcp", addr)
+	if err != nil {
+		return err
+	}
+	return listener.Close()
 }
 
 // RecoveryTime is the promised time in which a crashed process's jobs are done by another.
