@@ -2,8 +2,10 @@ package handlers
 
 import (
 	"cmp"
+	"context"
 	"crypto/rand"
 	"fmt"
+	"io"
 	"log/slog"
 	"net/http"
 	"regexp"
@@ -13,17 +15,19 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"portico/handlers/web"
+	"portico/internal/platform/deadline"
 	"portico/internal/portal"
 	"portico/models"
 )
 
 var plainRequestID = regexp.MustCompile(`^[A-Za-z0-9._-]{1,64}$`)
 
-// observe gives a request its id and its security headers, and logs and counts it.
+// observe gives a request its deadline, its id and its security headers, and logs and counts it.
 // The log has the route and never the path or the query, which may hold a secret.
 func observe(app *portal.Portal) echo.MiddlewareFunc {
 	return func(next echo.HandlerFunc) echo.HandlerFunc {
 		return func(c echo.Context) error {
+			defer limit(c, app.Store.Timeouts.Request)()
 			started, request := time.Now(), c.Request()
 			id := request.Header.Get(echo.HeaderXRequestID)
 			if !plainRequestID.MatchString(id) {
@@ -55,6 +59,31 @@ func observe(app *portal.Portal) echo.MiddlewareFunc {
 			return nil
 		}
 	}
+}
+
+// limit gives the request its deadline, against which the time that its client takes to send a body does not count.
+func limit(c echo.Context, timeout time.Duration) (stop func()) {
+	ctx, stopClock := deadline.Start(c.Request().Context(), timeout)
+	request := c.Request().WithContext(ctx)
+	request.Body = unhurried{request.Body, ctx}
+	c.SetRequest(request)
+	return func() {
+		stopClock()
+		// The server clears up only after the request that it made itself.
+		if form := c.Request().MultipartForm; form != nil {
+			_ = form.RemoveAll()
+		}
+	}
+}
+
+type unhurried struct {
+	io.ReadCloser
+	ctx context.Context
+}
+
+func (u unhurried) Read(into []byte) (int, error) {
+	defer deadline.Pause(u.ctx)()
+	return u.ReadCloser.Read(into)
 }
 
 func run(next echo.HandlerFunc, c echo.Context) (err error) {

@@ -2,7 +2,6 @@
 package handlers
 
 import (
-	"context"
 	"net"
 	"net/http"
 	"net/netip"
@@ -56,10 +55,14 @@ func New(app *portal.Portal, options Options) Router {
 
 	e.GET("/healthz", func(c echo.Context) error { return c.String(http.StatusOK, "ok\n") })
 	e.GET("/readyz", func(c echo.Context) error {
-		ctx, cancel := context.WithTimeout(c.Request().Context(), app.Store.Timeouts.Lookup)
-		defer cancel()
-		if app.Store.Ping(ctx) != nil {
-			return c.String(http.StatusServiceUnavailable, "the database does not answer\n")
+		if problem := app.Store.Ready(c.Request().Context()); problem != nil {
+			return c.String(http.StatusServiceUnavailable, problem.Message+"\n")
+		}
+		return c.String(http.StatusOK, "ok\n")
+	})
+	e.GET("/readyz/gate", func(c echo.Context) error {
+		if !app.Access.Answers() {
+			return c.String(http.StatusServiceUnavailable, "The access check has been without its database for too long.\n")
 		}
 		return c.String(http.StatusOK, "ok\n")
 	})

@@ -71,7 +71,7 @@ func (c serveCommand) Run(ctx context.Context, s *settings) (err error) {
 	if len(static.Files().HTMX.Content) == 0 {
 		log.Warn("this binary was built without htmx, so every action reloads its page; `make build` includes it")
 	}
-	log.Info("listening", "addr", listener.Addr().String(), "base_url", app.Site, "version", version, "postgres", app.Store.Postgres, "mail", app.Notify.MailEnabled())
+	log.Info("listening", "addr", listener.Addr().String(), "base_url", app.Site, "version", version, "postgres", app.Store.Postgres, "pooler", app.Store.Pooled(), "mail", app.Notify.MailEnabled())
 	fmt.Print(greeting)
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()

@@ -10,6 +10,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"portico/internal/platform/deadline"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -43,10 +44,12 @@ func Explain(c echo.Context, err error) (int, *models.Error) {
 		status, message = routing.Code, "This address does not take the method "+models.Excerpt(c.Request().Method, 20)+"."
 	case routing != nil:
 		status, message = routing.Code, "There is nothing at this address."
+	case deadline.Passed(c.Request().Context()):
+		status, message = http.StatusServiceUnavailable, store.ErrSlow.Message
 	case errors.Is(c.Request().Context().Err(), context.Canceled):
 		status = statusClientLeft
-	case store.Unreachable(err):
-		status, message = http.StatusServiceUnavailable, "Portico cannot reach its database. Try again shortly."
+	case store.Outage(err) != nil:
+		status, message = http.StatusServiceUnavailable, store.Outage(err).Message
 	}
 	return status, &models.Error{Message: message}
 }

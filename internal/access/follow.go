@@ -36,6 +36,9 @@ func (f *follower) outOfTouch() time.Duration {
 
 func (f *follower) inContact() bool { return f.outOfTouch() <= f.maxStale }
 
+// Answers reports whether checks are decided, from memory if need be.
+func (c *Checker) Answers() bool { return c.inContact() }
+
 func (c *Checker) startFollowing(ctx context.Context, maxStale time.Duration) error {
 	c.started, c.maxStale = time.Now(), max(maxStale, 5*pollEvery)
 	c.heard.Store(c.clock().UnixMicro())

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/crypto/argon2"
 
+	"portico/internal/platform/deadline"
 	"portico/models"
 )
 
@@ -39,10 +40,18 @@ func newHasher(memory uint32, wait time.Duration) *hasher {
 }
 
 func (h *hasher) withSlot(ctx context.Context, work func() error) error {
+	if err := h.awaitSlot(ctx); err != nil {
+		return err
+	}
+	defer func() { <-h.slots }()
+	return work()
+}
+
+func (h *hasher) awaitSlot(ctx context.Context) error {
+	defer deadline.Pause(ctx)()
 	select {
 	case h.slots <- struct{}{}:
-		defer func() { <-h.slots }()
-		return work()
+		return nil
 	case <-time.After(h.wait):
 		return &models.Error{Kind: models.KindThrottled, Message: "Too many passwords are being checked at once. Try again shortly.", RetryAfter: h.wait}
 	case <-ctx.Done():

@@ -35,23 +35,26 @@ type Arrival struct {
 
 // SignIn starts a sign-in for an account that has proved itself, and returns the cookie's token.
 // If the account has a second factor, the token is good for nothing but CompleteSignIn.
-func (s *Service) SignIn(ctx context.Context, account models.Account, arrival Arrival) (string, error) {
+func (s *Service) SignIn(ctx context.Context, account models.Account, arrival Arrival) (token string, err error) {
 	if err := needUsable(account); err != nil {
 		return "", err
 	}
-	return store.Change(ctx, s.store, models.Actor{Account: account}, func(tx *store.Tx) (string, error) {
+	signIn := models.SignIn{
+		AccountID: account.ID, Pending: account.HasSecondFactor && !arrival.Renewal,
+		Address: models.Excerpt(arrival.Client.Address, 64), UserAgent: models.Excerpt(arrival.Client.UserAgent, 300),
+	}
+	if arrival.IDToken != "" {
+		signIn.IDToken = new(s.store.Keys.Seal(arrival.IDToken))
+	}
+	// Whatever ends an account's sign-ins saves the account first, and so either waits for this one or is seen by it.
+	err = s.store.RecordFor(ctx, models.Actor{Account: account}, func(tx *store.Tx) (err error) {
 		if err := s.forgetAttempts(tx, signInThrottle, account.Email); err != nil {
-			return "", err
+			return err
 		}
-		signIn := models.SignIn{
-			AccountID: account.ID, Pending: account.HasSecondFactor && !arrival.Renewal,
-			Address: models.Excerpt(arrival.Client.Address, 64), UserAgent: models.Excerpt(arrival.Client.UserAgent, 300),
-		}
-		if arrival.IDToken != "" {
-			signIn.IDToken = new(s.store.Keys.Seal(arrival.IDToken))
-		}
-		return s.addSignIn(tx, signIn)
+		token, err = s.addSignIn(tx, signIn)
+		return err
 	})
+	return token, err
 }
 
 func (s *Service) addSignIn(tx *store.Tx, signIn models.SignIn) (string, error) {
@@ -100,12 +103,9 @@ func (s *Service) BySignIn(ctx context.Context, token string) (Current, error) {
 		return Current{Pending: found.Pending}, err
 	}
 	if s.store.Now().Sub(models.Deref(found.LastSeenAt)) > lastUseStep {
-		err := s.store.Record(ctx, func(tx *store.Tx) error {
+		s.store.Note(ctx, "the last use of a sign-in", func(tx *store.Tx) error {
 			return tx.Model(&models.SignIn{}).Where("account_id = ? AND id = ?", found.ID, found.SignInID).Update("last_seen_at", tx.Now).Error
 		})
-		if err != nil {
-			s.store.Log.Warn("the last use of a sign-in was not stored", "error", err)
-		}
 	}
 	idToken, err := s.store.Keys.Open(found.IDToken)
 	return Current{

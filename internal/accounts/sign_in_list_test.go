@@ -1,10 +1,12 @@
 package accounts_test
 
 import (
+	"fmt"
 	"net/url"
 	"testing"
 	"time"
 
+	"portico/internal/accounts"
 	pt "portico/internal/portaltest"
 )
 
@@ -39,5 +41,28 @@ func TestSignInsAreListedAndEnded(t *testing.T) {
 		stranger.Get("/me")
 		pt.Equal(t, "signing in again", signedIn(signIn("")), true)
 		pt.Equal(t, "audited", e.Count("audit_entries WHERE action IN ('account.end_sign_in', 'account.end_other_sign_ins', 'account.sign_out')"), 4)
+	})
+}
+
+func TestNoSignInSlipsPastANewPassword(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		admin, err := e.App.Accounts.ByToken(t.Context(), pt.AdminToken, "")
+		pt.Must(t, err)
+		dev := e.Developer("dev")
+		for round := range 15 {
+			account, err := e.App.Accounts.Get(t.Context(), admin, dev.ID)
+			pt.Must(t, err)
+			pt.Race(4, func(i int) int {
+				if i == 0 {
+					return e.Admin.Do("PATCH", "/developers/dev", pt.J{"password": fmt.Sprint(pt.Password, round)}).Is(200).Status
+				}
+				for {
+					if _, err := e.App.Accounts.SignIn(t.Context(), account, accounts.Arrival{}); err != nil {
+						return 0
+					}
+				}
+			})
+			pt.Equal(t, "sign-ins with the old password", e.Count("sign_ins"), 0)
+		}
 	})
 }

@@ -62,12 +62,9 @@ func (s *Service) ByToken(ctx context.Context, secret, actAs string) (models.Act
 		return models.Actor{}, models.Unauthorized("Send a valid API token as Authorization: Bearer TOKEN.")
 	}
 	if s.store.Now().Sub(models.Deref(holder.LastUsedAt)) > lastUseStep {
-		err := s.store.Record(ctx, func(tx *store.Tx) error {
+		s.store.Note(ctx, "the last use of a token", func(tx *store.Tx) error {
 			return tx.Model(&models.APIToken{ID: holder.TokenID}).Update("last_used_at", tx.Now).Error
 		})
-		if err != nil {
-			return models.Actor{}, err
-		}
 	}
 	actor := models.Actor{Account: holder.Account, TokenID: holder.TokenID}
 	if actAs == "" {

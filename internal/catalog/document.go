@@ -12,6 +12,7 @@ import (
 	"gorm.io/gorm"
 
 	"portico/internal/permit"
+	"portico/internal/platform/deadline"
 	"portico/internal/platform/store"
 	"portico/internal/reference/openapi"
 	"portico/models"
@@ -54,6 +55,7 @@ func (r *references) get(digest string) (*openapi.Reference, bool) {
 }
 
 func (r *references) parse(ctx context.Context, content []byte) (upload Upload, err error) {
+	defer deadline.Pause(ctx)()
 	upload = Upload{content: content, digest: fmt.Sprintf("%x", sha256.Sum256(content))}
 	select {
 	case r.parsing <- struct{}{}:

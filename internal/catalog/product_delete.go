@@ -28,6 +28,9 @@ func (s *Service) Delete(ctx context.Context, actor models.Actor, id string) err
 		tx.Log("product.delete", id, product.Title())
 		tx.AccessChanged(models.ScopeProduct, id)
 		// The id is free again, and whoever takes it must inherit nothing.
+		if err := tx.LockUsage(); err != nil {
+			return err
+		}
 		const subscribers = " WHERE product_id = ? AND application_id IN (SELECT application_id FROM subscriptions WHERE product_id = ?)"
 		if err := tx.Exec("UPDATE audit_entries SET product_id = NULL WHERE product_id = ?", id).Error; err != nil {
 			return err

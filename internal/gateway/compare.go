@@ -40,9 +40,10 @@ func (s *Service) Compare(ctx context.Context, actor models.Actor, id string) (m
 
 func (s *Service) compareDue(ctx context.Context) error {
 	due := func(db *gorm.DB) *gorm.DB {
-		return db.Model(&models.Gateway{}).Where("type <> ? AND compared_at <= ?", models.GatewayPipeline, s.store.Now().Add(-compareEvery))
+		return db.Where("type <> ? AND compared_at <= ?", models.GatewayPipeline, s.store.Now().Add(-compareEvery))
 	}
-	return store.Drain(ctx, s.store, due, func(tx *store.Tx, g models.Gateway) error { return startComparison(tx, &g) })
+	start := func(tx *store.Tx, g models.Gateway) error { return startComparison(tx, &g) }
+	return store.Backlog[models.Gateway]{Name: "compare", Due: due, Key: "id", Handle: start}.Drain(ctx, s.store)
 }
 
 func startComparison(tx *store.Tx, g *models.Gateway) error {

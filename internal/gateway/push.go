@@ -98,6 +98,11 @@ func (s *Service) workPush(ctx context.Context, job pushJob) error {
 
 // begin takes the lease and plans the push. The plan has no revision if there is nothing for this job to do.
 func (s *Service) begin(ctx context.Context, job pushJob, lease string) (plan, error) {
+	// Many jobs find their work done by another, and need no lock to see that.
+	placements, err := placementsOn(s.store.Read(ctx), job.GatewayID, job.ApplicationID)
+	if err != nil || !job.wanted(placements) {
+		return plan{}, err
+	}
 	return store.Change(ctx, s.store, models.Portico, func(tx *store.Tx) (plan, error) {
 		placements, err := placementsOn(tx.DB, job.GatewayID, job.ApplicationID)
 		if err != nil || !job.wanted(placements) {

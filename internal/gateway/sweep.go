@@ -14,9 +14,10 @@ import (
 // Sweep acts on what is due without anybody asking: a secret that has run out, a
 // callback that never came, a failure to try again, a comparison.
 func (s *Service) Sweep(ctx context.Context) error {
-	due := func(db *gorm.DB) *gorm.DB { return db.Model(&models.Placement{}).Where("due_at <= ?", s.store.Now()) }
+	due := func(db *gorm.DB) *gorm.DB { return db.Where("due_at <= ?", s.store.Now()) }
+	placements := store.Backlog[models.Placement]{Name: "push again", Due: due, Key: "subscription_id", Handle: s.wake}
 	// Each goes ahead even if the other fails.
-	return errors.Join(store.Drain(ctx, s.store, due, s.wake), s.compareDue(ctx))
+	return errors.Join(placements.Drain(ctx, s.store), s.compareDue(ctx))
 }
 
 func (s *Service) wake(tx *store.Tx, placement models.Placement) error {

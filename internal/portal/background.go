@@ -22,6 +22,7 @@ func (p *Portal) Start(ctx context.Context) (stop func(context.Context) error, e
 	var running sync.WaitGroup
 	running.Go(func() { p.Access.Run(ctx) })
 	running.Go(func() { p.every(ctx, time.Second, time.Second, "write usage", p.Meters.WriteSome) })
+	running.Go(func() { p.every(ctx, time.Second, time.Second, "watch the database", p.Store.Watch) })
 	running.Go(func() { p.every(ctx, 0, time.Second, "sweep", p.Sweep) })
 	running.Go(func() { p.every(ctx, 30*time.Second, 10*time.Minute, "prune", p.Prune) })
 	return func(ctx context.Context) error {

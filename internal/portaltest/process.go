@@ -2,6 +2,7 @@ package portaltest
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -42,6 +43,8 @@ type Process struct {
 	Dir string
 	// Settings are NAME=value; a later one wins.
 	Settings []string
+	// Binary is the one built from this tree, unless it is set.
+	Binary string
 	// Output is all that the server has printed since it was last started.
 	Output *Buffer
 
@@ -72,7 +75,7 @@ func (p *Process) command(args ...string) *exec.Cmd {
 	p.T.Helper()
 	path, err := binary()
 	Must(p.T, err)
-	command := exec.Command(path, args...)
+	command := exec.Command(cmp.Or(p.Binary, path), args...)
 	command.Dir, command.Env = p.Dir, p.Settings
 	return command
 }

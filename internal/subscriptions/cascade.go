@@ -2,6 +2,9 @@ package subscriptions
 
 import (
 	"context"
+	"errors"
+
+	"gorm.io/gorm"
 
 	"portico/internal/platform/jobs"
 	"portico/internal/platform/store"
@@ -25,37 +28,66 @@ func (cascadeJob) Queue() jobs.Queue { return jobs.Upkeep }
 // CascadeProduct follows unpublishing, retiring or withdrawing a grant. Access
 // ends with the caller's commit; the records follow in batches, the first one now.
 func (s *Service) CascadeProduct(tx *store.Tx, id string) error {
-	return s.cascade(tx, cascadeJob{ProductID: id, ActorID: tx.Actor.ID, ActorName: tx.Actor.Name})
+	return s.beginCascade(tx, cascadeJob{ProductID: id, ActorID: tx.Actor.ID, ActorName: tx.Actor.Name})
 }
 
 // CascadeApplication follows the deletion of an application.
 func (s *Service) CascadeApplication(tx *store.Tx, id string) error {
-	return s.cascade(tx, cascadeJob{ApplicationID: id, ActorID: tx.Actor.ID, ActorName: tx.Actor.Name})
+	return s.beginCascade(tx, cascadeJob{ApplicationID: id, ActorID: tx.Actor.ID, ActorName: tx.Actor.Name})
+}
+
+// beginCascade leaves even the first batch to the job if a row fails, so that no row keeps access from ending.
+func (s *Service) beginCascade(tx *store.Tx, job cascadeJob) error {
+	failure, err := tx.Try(func() error { return s.cascade(tx, job) })
+	if err != nil || failure == nil {
+		return err
+	}
+	return continueCascade(tx, job, true)
 }
 
 func (s *Service) workCascade(ctx context.Context, job cascadeJob) error {
-	return s.store.Write(ctx, models.Portico, func(tx *store.Tx) error { return s.cascade(tx, job) })
+	failure := s.store.Write(ctx, models.Portico, func(tx *store.Tx) error { return s.cascade(tx, job) })
+	if failure == nil || store.Outage(failure) != nil {
+		return failure
+	}
+	// Some row fails. The others are ended now, and the job comes back for that one.
+	end := func(tx *store.Tx, sub models.Subscription) error {
+		_, err := s.settle(tx, sub, job.cause())
+		return err
+	}
+	return errors.Join(failure, s.drain(ctx, "cascade", job.groundless, end))
+}
+
+func (job cascadeJob) cause() models.Actor {
+	return models.Actor{Account: models.Account{ID: job.ActorID, Name: job.ActorName}}
+}
+
+// groundless selects the subscriptions that are still to be ended.
+func (job cascadeJob) groundless(db *gorm.DB) *gorm.DB {
+	db = db.Where("status NOT IN ('rejected', 'cancelled', 'retired')")
+	if job.ProductID == "" {
+		return db.Where("application_id = ?", job.ApplicationID)
+	}
+	return db.Where("product_id = ?", job.ProductID).Where(`EXISTS (SELECT 1 FROM products p WHERE p.id = product_id AND (p.status <> 'published'
+		OR (p.visibility = 'teams' AND NOT EXISTS (SELECT 1 FROM product_grants g JOIN applications a ON a.team_id = g.team_id
+			WHERE g.product_id = p.id AND a.id = application_id))))`)
 }
 
 func (s *Service) cascade(tx *store.Tx, job cascadeJob) error {
-	query := tx.Where("application_id = ?", job.ApplicationID)
-	if job.ProductID != "" {
-		tx.Bulk = true
-		query = tx.Where("product_id = ?", job.ProductID).Where(`EXISTS (SELECT 1 FROM products p WHERE p.id = product_id AND (p.status <> 'published'
-			OR (p.visibility = 'teams' AND NOT EXISTS (SELECT 1 FROM product_grants g JOIN applications a ON a.team_id = g.team_id
-				WHERE g.product_id = p.id AND a.id = application_id))))`)
-	}
-	subs, err := store.All[models.Subscription](store.WithDetails(query).Where("status NOT IN ('rejected', 'cancelled', 'retired')").Limit(cascadeBatch))
+	tx.Bulk = tx.Bulk || job.ProductID != ""
+	subs, err := store.All[models.Subscription](store.WithDetails(job.groundless(tx.DB)).Limit(cascadeBatch))
 	if err != nil {
 		return err
 	}
-	cause := models.Actor{Account: models.Account{ID: job.ActorID, Name: job.ActorName}}
 	for _, sub := range subs {
-		if _, err := s.settle(tx, sub, cause); err != nil {
+		if _, err := s.settle(tx, sub, job.cause()); err != nil {
 			return err
 		}
 	}
-	more := len(subs) == cascadeBatch
+	return continueCascade(tx, job, len(subs) == cascadeBatch)
+}
+
+func continueCascade(tx *store.Tx, job cascadeJob, more bool) error {
 	if more {
 		tx.Enqueue(job)
 	}

@@ -8,6 +8,7 @@ import (
 	"gorm.io/gorm"
 
 	"portico/internal/permit"
+	"portico/internal/platform/deadline"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -98,13 +99,15 @@ func (s *Service) Each(ctx context.Context, actor models.Actor, filter Filter, v
 		return err
 	}
 	var batch []models.Subscription
-	return store.WithParties(query).FindInBatches(&batch, models.MaxPageSize, func(*gorm.DB, int) (err error) {
+	return store.WithParties(query).FindInBatches(&batch, models.MaxPageSize, func(*gorm.DB, int) error {
+		// The client may be slow to take a download.
+		defer deadline.Pause(ctx)()
 		for _, sub := range batch {
-			if err == nil {
-				err = visit(sub)
+			if err := visit(sub); err != nil {
+				return err
 			}
 		}
-		return err
+		return nil
 	}).Error
 }
 

@@ -14,7 +14,7 @@ import (
 // Sweep stores the expiries that have passed and sends the reminders that are due.
 func (s *Service) Sweep(ctx context.Context) error {
 	due := func(condition string) func(*gorm.DB) *gorm.DB {
-		return func(db *gorm.DB) *gorm.DB { return db.Model(&models.Subscription{}).Where(condition, s.store.Now()) }
+		return func(db *gorm.DB) *gorm.DB { return db.Where(condition, s.store.Now()) }
 	}
 	expire := func(tx *store.Tx, sub models.Subscription) error {
 		_, err := s.settle(tx, sub, models.Portico)
@@ -22,8 +22,12 @@ func (s *Service) Sweep(ctx context.Context) error {
 	}
 	// Each goes ahead even if the other fails.
 	return errors.Join(
-		store.Drain(ctx, s.store, due(store.Running+" AND expires_at IS NOT NULL AND expires_at <= ?"), expire, store.WithDetails),
-		store.Drain(ctx, s.store, due("remind_at <= ?"), s.remind, store.WithDetails))
+		s.drain(ctx, "expire", due(store.Running+" AND expires_at IS NOT NULL AND expires_at <= ?"), expire),
+		s.drain(ctx, "remind", due("remind_at <= ?"), s.remind))
+}
+
+func (s *Service) drain(ctx context.Context, name string, due func(*gorm.DB) *gorm.DB, handle func(*store.Tx, models.Subscription) error) error {
+	return store.Backlog[models.Subscription]{Name: name, Due: due, Key: "id", Load: store.WithDetails, Handle: handle}.Drain(ctx, s.store)
 }
 
 func (s *Service) remind(tx *store.Tx, sub models.Subscription) error {

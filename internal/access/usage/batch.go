@@ -3,6 +3,8 @@ package usage
 import (
 	"time"
 
+	"gorm.io/gorm/clause"
+
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -61,8 +63,10 @@ func (b *batch) save(tx *store.Tx) (map[pair]models.QuotaCount, error) {
 	}
 	for _, use := range b.lastUses {
 		at := time.Unix(use.at, 0).UTC()
-		err := tx.Exec("UPDATE credentials SET last_used_at = ? WHERE id IN ? AND (last_used_at IS NULL OR last_used_at < ?)", at, use.credentialIDs, at).Error
-		if err != nil {
+		// Waiting for a credential that is being changed could deadlock with a revocation. Its next call is noted instead.
+		free := tx.Table("credentials").Select("id").Where("id IN ? AND (last_used_at IS NULL OR last_used_at < ?)", use.credentialIDs, at).
+			Clauses(clause.Locking{Strength: "NO KEY UPDATE", Options: clause.LockingOptionsSkipLocked})
+		if err := tx.Exec("UPDATE credentials SET last_used_at = ? WHERE id IN (?)", at, free).Error; err != nil {
 			return nil, err
 		}
 	}

@@ -57,8 +57,10 @@ func (s *Meters) writeBatch(ctx context.Context, meters []*Meter) error {
 		taken[i], m.unwritten = m.unwritten, nil
 		m.mu.Unlock()
 	}
-	totals, err := store.Change(ctx, s.store, models.Portico, func(tx *store.Tx) (map[pair]models.QuotaCount, error) {
-		return saveTallies(tx, meters, taken)
+	var totals map[pair]models.QuotaCount
+	err := s.store.Record(ctx, func(tx *store.Tx) (err error) {
+		totals, err = saveTallies(tx, meters, taken)
+		return err
 	})
 	for i, m := range meters {
 		m.mu.Lock()
@@ -80,6 +82,9 @@ func (s *Meters) writeBatch(ctx context.Context, meters []*Meter) error {
 
 // saveTallies drops the counts of products that have been deleted meanwhile.
 func saveTallies(tx *store.Tx, meters []*Meter, taken [][]tally) (map[pair]models.QuotaCount, error) {
+	if err := tx.LockUsage(); err != nil {
+		return nil, err
+	}
 	ids := models.Unique(models.Map(meters, func(m *Meter) string { return m.count.ProductID }))
 	products, err := store.All[models.Product](tx.Select("id", "incarnation").Where("id IN ?", ids))
 	if err != nil {

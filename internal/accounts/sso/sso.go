@@ -15,6 +15,7 @@ import (
 	"golang.org/x/oauth2"
 
 	"portico/internal/accounts"
+	"portico/internal/platform/deadline"
 	"portico/models"
 )
 
@@ -102,6 +103,7 @@ func (c Callback) check(attempt Attempt) error {
 
 // Finish returns who the provider vouches for.
 func (s *Service) Finish(ctx context.Context, redirectURL string, attempt Attempt, callback Callback) (accounts.Identity, error) {
+	defer deadline.Pause(ctx)()
 	p, err := s.discover(ctx)
 	if err != nil {
 		return accounts.Identity{}, err

@@ -25,6 +25,7 @@ func Write(ctx context.Context, db *store.Store, to io.Writer, progress Progress
 		return err
 	}
 	var total int64
+	ctx = store.Patient(ctx)
 	err = db.Snapshot(ctx, func(snapshot *gorm.DB) error {
 		if err := store.Require(snapshot.Table("installations").Where("secret_check = ?", db.Keys.Check()), store.ErrRotated); err != nil {
 			return err

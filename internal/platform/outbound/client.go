@@ -15,6 +15,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"portico/internal/platform/deadline"
 )
 
 const defaultMaxReply = 64 << 10
@@ -80,6 +82,7 @@ func WithLocalhost(dialer *net.Dialer) func(ctx context.Context, network, addres
 
 // Do sends the request. Its errors never quote the URL, which may hold a secret.
 func (c *Client) Do(ctx context.Context, r Request) (Reply, error) {
+	defer deadline.Pause(ctx)()
 	request, err := http.NewRequestWithContext(ctx, r.Method, r.URL, bytes.NewReader(r.Body))
 	if err != nil {
 		return Reply{}, c.explain(err)

@@ -44,6 +44,10 @@ func Rotate(ctx context.Context, db *store.Store, signer *tokens.Signer, next *k
 		return err
 	}
 	return db.WriteLong(ctx, models.SystemActor("portico secret"), func(tx *store.Tx) error {
+		// Sign-ins take no write lock, only their account's.
+		if err := tx.Exec("UPDATE accounts SET generation = generation").Error; err != nil {
+			return err
+		}
 		for _, c := range sealedColumns {
 			if err := c.reseal(tx, db.Keys, next); err != nil {
 				return fmt.Errorf("%s.%s: %w", c.table, c.name, err)

@@ -10,6 +10,7 @@ var ErrNotEmpty = errors.New("the database is not empty: restore needs a new one
 
 // Load gives an empty database the schema of the given version and fills it, in one transaction without a time limit.
 func Load(ctx context.Context, config Config, schema int64, fill func(*Tx) error) (err error) {
+	ctx = Patient(ctx)
 	s, err := connect(ctx, config)
 	if err != nil {
 		return err
@@ -27,7 +28,7 @@ func Load(ctx context.Context, config Config, schema int64, fill func(*Tx) error
 	if s.Schema != schema {
 		return errors.New("the database has a newer schema than the backup: restore into one that Portico has never opened")
 	}
-	err = s.transact(ctx, func(tx *Tx) error {
+	err = s.transact(ctx, nil, func(tx *Tx) error {
 		// Every change is audited, so a database without entries holds nothing of anybody's.
 		if err := errors.Join(tx.Exec("UPDATE write_lock SET version = version").Error, Refuse(tx.Table("audit_entries"), ErrNotEmpty)); err != nil {
 			return err

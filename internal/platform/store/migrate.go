@@ -24,11 +24,15 @@ func NewerRelease(what string, schema int64) error {
 
 // migrate lets one process migrate while others that start with it wait.
 func (s *Store) migrate(ctx context.Context, sqlitePath string, upTo int64) error {
-	unlock, err := s.lockSchema(ctx, sqlitePath)
-	if err != nil {
-		return fmt.Errorf("wait for other migrations: %w", err)
+	ctx = Patient(ctx)
+	// Only reading the version needs no lock, and so no room on the disk.
+	if upTo > 0 {
+		unlock, err := s.lockSchema(ctx, sqlitePath)
+		if err != nil {
+			return fmt.Errorf("wait for other migrations: %w", err)
+		}
+		defer unlock()
 	}
-	defer unlock()
 	dialect := goose.DialectSQLite3
 	if s.Postgres {
 		dialect = goose.DialectPostgres

@@ -17,7 +17,7 @@ func (s *Store) lockSchema(ctx context.Context, sqlitePath string) (unlock func(
 		return nil, err
 	}
 	unlock = func() { _ = tx.Rollback() }
-	if _, err := tx.ExecContext(ctx, fmt.Sprintf("SET LOCAL idle_in_transaction_session_timeout = 0; SELECT pg_advisory_xact_lock(%d)", migrationLock)); err != nil {
+	if _, err := tx.ExecContext(ctx, fmt.Sprintf("SELECT pg_advisory_xact_lock(%d)", migrationLock)); err != nil {
 		unlock()
 		return nil, err
 	}

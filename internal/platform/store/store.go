@@ -4,19 +4,22 @@ package store
 
 import (
 	"context"
+	"crypto/x509"
 	"database/sql"
 	"errors"
+	"fmt"
 	"log/slog"
 	"sync/atomic"
 	"time"
 
 	"github.com/libtnb/sqlite"
-	"gorm.io/driver/postgres"
+	gormpostgres "gorm.io/driver/postgres"
 	"gorm.io/gorm"
 	"gorm.io/gorm/logger"
 
 	"portico/internal/platform/jobs"
 	"portico/internal/platform/keyring"
+	"portico/internal/platform/store/postgres"
 	"portico/models"
 )
 
@@ -28,6 +31,8 @@ type Config struct {
 	Clock      func() time.Time
 	Log        *slog.Logger
 	Timeouts   Timeouts
+	// Roots are for PostgreSQL's certificate, and the system's when nil.
+	Roots *x509.CertPool
 	// KeepSchema opens a database that Portico has used, without migrating it.
 	KeepSchema bool
 }
@@ -50,7 +55,11 @@ type Store struct {
 	Queries atomic.Int64
 
 	read, write *gorm.DB
-	clock       func() time.Time
+	// pool is nil on SQLite.
+	pool     *postgres.Pool
+	health   health
+	setAside setAside
+	clock    func() time.Time
 	// turn lets this process's writers queue in order without holding a connection each.
 	turn chan struct{}
 	// outdated ends when another process has rotated the master secret.
@@ -88,10 +97,13 @@ func connect(ctx context.Context, config Config) (_ *Store, err error) {
 		return nil, err
 	}
 	if s.Postgres {
-		s.Writer, err = openPostgres(ctx, config.URL, s.Timeouts)
-		s.Reader = s.Writer
+		err = s.openPostgres(ctx, config)
 	} else {
-		s.Reader, s.Writer, err = openSQLite(ctx, config.SQLitePath)
+		s.Reader, s.Writer, err = openSQLite(ctx, config.SQLitePath, s.Timeouts.Request)
+	}
+	if !s.Postgres && config.KeepSchema && Outage(err) == ErrDiskFull {
+		s.Reader, err = openSQLiteAlone(ctx, config.SQLitePath, s.Timeouts.Request)
+		s.Writer = s.Reader
 	}
 	if err != nil {
 		return nil, err
@@ -111,14 +123,31 @@ func connect(ctx context.Context, config Config) (_ *Store, err error) {
 	return s, err
 }
 
+func (s *Store) openPostgres(ctx context.Context, config Config) (err error) {
+	s.pool, err = postgres.Open(ctx, postgres.Config{
+		URL: config.URL, Roots: config.Roots, Connect: s.Timeouts.Connect, Statement: s.Timeouts.Request, Idle: s.Timeouts.Frozen,
+	})
+	if err != nil {
+		return fmt.Errorf("PORTICO_DATABASE_URL: %w", err)
+	}
+	s.Reader, s.Writer = s.pool.DB, s.pool.DB
+	return nil
+}
+
+// Pooled reports that PostgreSQL is reached through a pooler.
+func (s *Store) Pooled() bool { return s.Postgres && s.pool.Pooled }
+
+// Patient lifts the limits on statements and transactions, for a command that goes through all the data.
+func Patient(ctx context.Context) context.Context { return postgres.Patient(ctx) }
+
 func (s *Store) orm(pool *sql.DB) (*gorm.DB, error) {
 	dialect := sqlite.New(sqlite.Config{Conn: pool})
 	if s.Postgres {
-		dialect = postgres.New(postgres.Config{Conn: pool})
+		dialect = gormpostgres.New(gormpostgres.Config{Conn: pool})
 	}
 	// GORM's logger is off because statements carry people's data.
 	db, err := gorm.Open(dialect, &gorm.Config{
-		Logger: logger.Discard, NowFunc: s.Now, TranslateError: true, SkipDefaultTransaction: true, CreateBatchSize: 100,
+		Logger: logger.Discard, NowFunc: s.Now, TranslateError: true, SkipDefaultTransaction: true, DisableAutomaticPing: true, CreateBatchSize: 100,
 	})
 	if err != nil {
 		return nil, err
@@ -144,12 +173,6 @@ func (s *Store) Clock() func() time.Time { return s.clock }
 
 // Read starts a query outside any transaction. Never call it from inside one.
 func (s *Store) Read(ctx context.Context) *gorm.DB { return s.read.WithContext(ctx) }
-
-// Ping reports whether the database answers.
-func (s *Store) Ping(ctx context.Context) error {
-	var version int64
-	return s.Reader.QueryRowContext(ctx, "SELECT version FROM write_lock").Scan(&version)
-}
 
 // Close closes the pools.
 func (s *Store) Close() error { return errors.Join(s.Reader.Close(), s.Writer.Close()) }

@@ -8,6 +8,10 @@ import (
 // Timeouts are the limits that run on the wall clock. Zero means the default.
 // Tests lengthen them, so that no result depends on the machine's speed.
 type Timeouts struct {
+	// Request is how long a request may get no further, and bounds each statement.
+	Request time.Duration
+	// Frozen is how long PostgreSQL lets a silent transaction keep its locks.
+	Frozen time.Duration
 	// Lookup bounds a query that a gateway or a probe waits for.
 	Lookup time.Duration
 	// Connect bounds a new connection to PostgreSQL.
@@ -22,11 +26,13 @@ type Timeouts struct {
 
 // SameTimeouts gives every limit one value.
 func SameTimeouts(limit time.Duration) Timeouts {
-	return Timeouts{Lookup: limit, Connect: limit, Outbound: limit, Hash: limit, Job: limit}
+	return Timeouts{Request: limit, Frozen: limit, Lookup: limit, Connect: limit, Outbound: limit, Hash: limit, Job: limit}
 }
 
 func (t Timeouts) orDefaults() Timeouts {
 	return Timeouts{
+		Request:  cmp.Or(t.Request, 12*time.Second),
+		Frozen:   cmp.Or(t.Frozen, 5*time.Second),
 		Lookup:   cmp.Or(t.Lookup, 2*time.Second),
 		Connect:  cmp.Or(t.Connect, 5*time.Second),
 		Outbound: cmp.Or(t.Outbound, 10*time.Second),

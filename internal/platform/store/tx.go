@@ -1,10 +1,8 @@
 package store
 
 import (
-	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -28,96 +26,6 @@ type Tx struct {
 	jobs    []jobs.Job
 	queued  map[jobs.Job]bool
 	changes []models.AccessChange
-}
-
-// maxTransaction bounds a transaction, which its caller's leaving does not cut short.
-const maxTransaction = 2 * time.Minute
-
-// Write runs a use case. Use cases run one at a time across all processes, so
-// whatever one has checked stays true until it commits. Do slow work, such as
-// hashing, parsing and calling out, before.
-func (s *Store) Write(ctx context.Context, actor models.Actor, change func(*Tx) error) error {
-	select {
-	case s.turn <- struct{}{}:
-		defer func() { <-s.turn }()
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-	return s.Record(ctx, s.locked(actor, change))
-}
-
-// WriteLong is Write without a time limit, for a command that changes everything at once.
-func (s *Store) WriteLong(ctx context.Context, actor models.Actor, change func(*Tx) error) error {
-	return s.transact(ctx, s.locked(actor, change))
-}
-
-func (s *Store) locked(actor models.Actor, change func(*Tx) error) func(*Tx) error {
-	return func(tx *Tx) error {
-		if err := s.lock(tx); err != nil {
-			return err
-		}
-		tx.Actor, tx.Now = actor, s.Now()
-		if err := needCurrent(tx); err != nil {
-			return err
-		}
-		return change(tx)
-	}
-}
-
-// lock keeps the version at or above the wall clock's milliseconds. A database that goes back in time, by a
-// fail-over or a restore, then hands out no version twice, and pipelines see their revisions go on rising.
-func (s *Store) lock(tx *Tx) error {
-	const next = "UPDATE write_lock SET version = CASE WHEN version < ? THEN ? ELSE version + 1 END RETURNING version, rotations"
-	now := time.Now().UnixMilli()
-	var rotations int
-	if err := tx.Raw(next, now, now).Row().Scan(&tx.Version, &rotations); err != nil {
-		return fmt.Errorf("take the write lock: %w", err)
-	}
-	return s.CheckRotations(rotations)
-}
-
-// Change is Write for a use case with a result.
-func Change[T any](ctx context.Context, s *Store, actor models.Actor, change func(*Tx) (T, error)) (result T, err error) {
-	err = s.Write(ctx, actor, func(tx *Tx) (err error) {
-		result, err = change(tx)
-		return err
-	})
-	return result, err
-}
-
-// Record is a transaction without the write lock, for counters and logs that decide nothing about access.
-func (s *Store) Record(ctx context.Context, record func(*Tx) error) error {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), maxTransaction)
-	defer cancel()
-	return s.transact(ctx, record)
-}
-
-func (s *Store) transact(ctx context.Context, record func(*Tx) error) error {
-	tx := &Tx{Actor: models.Portico, Now: s.Now(), queued: map[jobs.Job]bool{}}
-	committing := false
-	err := s.write.WithContext(ctx).Transaction(func(db *gorm.DB) error {
-		tx.DB = db
-		if err := record(tx); err != nil {
-			return err
-		}
-		committing = true
-		return s.finish(ctx, tx)
-	})
-	// A commit that reports an error may still have happened, so the cache is told either way.
-	if committing && len(tx.changes) > 0 && s.OnAccessChange != nil {
-		s.OnAccessChange(tx.changes)
-	}
-	return err
-}
-
-func (s *Store) finish(ctx context.Context, tx *Tx) error {
-	if err := CreateAll(tx, tx.audit); err != nil {
-		return err
-	}
-	if err := CreateAll(tx, tx.changes); err != nil {
-		return err
-	}
-	return s.Jobs.Insert(ctx, tx.SQL(), tx.jobs)
 }
 
 // SQL is the transaction beneath GORM.
@@ -169,4 +77,35 @@ func IfDuplicate(err error, field, format string, args ...any) error {
 		return models.Duplicate(field, format, args...)
 	}
 	return err
+}
+
+// usageLock is an arbitrary PostgreSQL advisory lock, next to migrationLock.
+const usageLock = migrationLock + 1
+
+// LockUsage makes the transaction the only one that writes counts of calls. SQLite has only one writer anyway.
+func (tx *Tx) LockUsage() error {
+	if tx.Name() != "postgres" {
+		return nil
+	}
+	return tx.Exec("SELECT pg_advisory_xact_lock(?)", int64(usageLock)).Error
+}
+
+// Try undoes a part of the transaction if that fails, and returns its failure. With an error, the whole transaction is lost.
+func (tx *Tx) Try(part func() error) (failure, err error) {
+	if err := tx.Exec("SAVEPOINT part").Error; err != nil {
+		return nil, err
+	}
+	audited, enqueued := len(tx.audit), len(tx.jobs)
+	failure = part()
+	if failure == nil {
+		return nil, tx.Exec("RELEASE SAVEPOINT part").Error
+	}
+	if Outage(failure) != nil {
+		return nil, failure
+	}
+	for _, job := range tx.jobs[enqueued:] {
+		delete(tx.queued, job)
+	}
+	tx.audit, tx.jobs = tx.audit[:audited], tx.jobs[:enqueued]
+	return failure, tx.Exec("ROLLBACK TO SAVEPOINT part").Error
 }

@@ -37,6 +37,8 @@ func New(db *store.Store, checker *access.Checker) *Metrics {
 	}
 	factory.NewCounterFunc(prometheus.CounterOpts{Name: "portico_database_queries_total", Help: "Queries that use cases made to read."},
 		func() float64 { return float64(db.Queries.Load()) })
+	factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "portico_database_writable", Help: "0 while the database is read-only or its disk is full."},
+		func() float64 { return oneIf(db.Refusal() == nil) })
 	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
 		return factory.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
 	}
@@ -62,6 +64,13 @@ func (m *Metrics) ObserveDelivery(channel models.Channel, ok bool) {
 }
 
 func (m *Metrics) ObservePush(ok bool) { m.pushes.WithLabelValues(result(ok)).Inc() }
+
+func oneIf(so bool) float64 {
+	if so {
+		return 1
+	}
+	return 0
+}
 
 func result(ok bool) string {
 	if ok {

@@ -85,19 +85,22 @@ func newPostgres(durable bool) (*Postgres, error) {
 		URL: URLAt(addr), Addr: addr, durable: durable, bin: filepath.Dir(initdb[len(initdb)-1]), dir: dir,
 		options: fmt.Sprintf("-p %s -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=400 -c fsync=%t", port, durable),
 	}
-	if os.Geteuid() == 0 {
-		nobody, err := user.Lookup("nobody")
-		if err != nil {
-			return nil, err
-		}
-		uid, _ := strconv.Atoi(nobody.Uid)
-		gid, _ := strconv.Atoi(nobody.Gid)
-		p.owner = (&syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)})
-		if os.Chown(dir, uid, gid) != nil {
-			return nil, errors.New("cannot hand the cluster's folder to nobody")
-		}
+	p.owner, err = unprivileged(dir)
+	return p, err
+}
+
+// unprivileged hands the folder to nobody and returns that user, for servers that refuse to run as root. For other users it returns nil.
+func unprivileged(dir string) (owner *syscall.Credential, err error) {
+	if os.Geteuid() != 0 {
+		return owner, nil
 	}
-	return p, nil
+	nobody, err := user.Lookup("nobody")
+	if err != nil {
+		return nil, err
+	}
+	uid, _ := strconv.Atoi(nobody.Uid)
+	gid, _ := strconv.Atoi(nobody.Gid)
+	return &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}, os.Chown(dir, uid, gid)
 }
 
 // create has a program fill the cluster's folder, and starts the server.

@@ -12,45 +12,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/stdlib"
 	"modernc.org/sqlite"
 )
 
-const (
-	postgresConnections = 20
-	sqliteReaders       = 8
-)
-
-func openPostgres(ctx context.Context, databaseURL string, timeouts Timeouts) (*sql.DB, error) {
-	config, err := pgx.ParseConfig(databaseURL)
-	if err != nil {
-		// The parser's own message may quote the password.
-		return nil, errors.New("PORTICO_DATABASE_URL is not a valid PostgreSQL URL")
-	}
-	if config.ConnectTimeout == 0 {
-		config.ConnectTimeout = timeouts.Connect
-	}
-	for name, value := range map[string]string{
-		// A replica that freezes must not keep the write lock.
-		"idle_in_transaction_session_timeout": "30s",
-		"application_name":                    "portico",
-		// Compiling a plan takes longer than any of Portico's queries.
-		"jit": "off",
-	} {
-		if _, chosen := config.RuntimeParams[name]; !chosen {
-			config.RuntimeParams[name] = value
-		}
-	}
-	db := stdlib.OpenDB(*config)
-	db.SetMaxOpenConns(postgresConnections)
-	db.SetMaxIdleConns(postgresConnections)
-	db.SetConnMaxIdleTime(time.Minute)
-	if err := db.PingContext(ctx); err != nil {
-		return nil, errors.Join(fmt.Errorf("PORTICO_DATABASE_URL: %w", err), db.Close())
-	}
-	return db, nil
-}
+const sqliteReaders = 8
 
 // SQLite's own lower() knows only ASCII. With this one, search ignores case as it does on PostgreSQL.
 var registerLower = sync.OnceValue(func() error {
@@ -63,7 +28,7 @@ var registerLower = sync.OnceValue(func() error {
 })
 
 // openSQLite returns a pool of readers and the single connection that writes.
-func openSQLite(ctx context.Context, path string) (reader, writer *sql.DB, err error) {
+func openSQLite(ctx context.Context, path string, busy time.Duration) (reader, writer *sql.DB, err error) {
 	if err := registerLower(); err != nil {
 		return nil, nil, err
 	}
@@ -75,7 +40,7 @@ func openSQLite(ctx context.Context, path string) (reader, writer *sql.DB, err e
 	if file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL, 0o600); err == nil {
 		_ = file.Close()
 	}
-	source := sqliteURI(path) + "?_time_format=sqlite&_timezone=UTC&_busy_timeout=30000&_pragma=foreign_keys(1)"
+	source := sqliteSource(path, busy)
 	writer, err = sql.Open("sqlite", source+"&_txlock=immediate&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=journal_size_limit(67108864)")
 	if err != nil {
 		return nil, nil, err
@@ -91,4 +56,21 @@ func openSQLite(ctx context.Context, path string) (reader, writer *sql.DB, err e
 	reader.SetMaxIdleConns(sqliteReaders)
 	reader.SetConnMaxIdleTime(time.Minute)
 	return reader, writer, nil
+}
+
+func sqliteSource(path string, busy time.Duration) string {
+	return fmt.Sprintf("%s?_time_format=sqlite&_timezone=UTC&_busy_timeout=%d&_pragma=foreign_keys(1)", sqliteURI(path), busy.Milliseconds())
+}
+
+// openSQLiteAlone reads a file that no other process has open, on a disk without room for the log's index. It keeps that in memory.
+func openSQLiteAlone(ctx context.Context, path string, busy time.Duration) (*sql.DB, error) {
+	db, err := sql.Open("sqlite", sqliteSource(path, busy)+"&_pragma=locking_mode(EXCLUSIVE)&_pragma=query_only(1)")
+	if err != nil {
+		return nil, err
+	}
+	db.SetMaxOpenConns(1)
+	if err := db.PingContext(ctx); err != nil {
+		return nil, errors.Join(fmt.Errorf("PORTICO_DATA_DIR: open %s: %w", path, err), db.Close())
+	}
+	return db, nil
 }
