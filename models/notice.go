@@ -60,6 +60,16 @@ const (
 // Formats lists every format.
 var Formats = []Format{FormatPortico, FormatSlack, FormatTeams, FormatAxway, FormatAxwayBase64}
 
+// Retry is how long a webhook is tried again.
+type Retry string
+
+const (
+	// RetryDefault is five retries in half a minute.
+	RetryDefault Retry = "default"
+	// RetryLong goes on for three days.
+	RetryLong Retry = "long"
+)
+
 // Ids of the contact points that the Axway variables define.
 const (
 	AxwayApprovalID      = "axway-approval"
@@ -74,6 +84,7 @@ type ContactPoint struct {
 	Addresses    []string `gorm:"serializer:json"`
 	Format       Format
 	BodyTemplate string
+	Retry        Retry
 	// Endpoint seals the URL too: for a chat webhook the URL is the secret.
 	Endpoint Sealed
 	// Managed contact points come from the environment and cannot be edited.

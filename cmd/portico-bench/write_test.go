@@ -23,7 +23,7 @@ func newDesk(b *testing.B, config store.Config, binary string) *desk {
 	d := &desk{}
 	for range 2 {
 		p := pt.NewProcess(b, config, "PORTICO_LOG_LEVEL=warn", pt.RealTimeouts)
-		p.Binary = binary
+		p.Binary, p.OtherRelease = binary, binary != ""
 		d.replicas = append(d.replicas, p)
 	}
 	p := d.replicas[0].Start()

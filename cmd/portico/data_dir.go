@@ -35,6 +35,11 @@ func (s *settings) store(mode storeMode) (config store.Config, err error) {
 	if config.Log, err = s.logger(); err != nil {
 		return config, err
 	}
+	network, err := s.network()
+	if err != nil {
+		return config, err
+	}
+	config.Roots = network.Roots
 	if s.Secret != "" {
 		if _, err := keyring.New(s.Secret); err != nil {
 			return config, err

@@ -18,6 +18,7 @@ import (
 	"portico/handlers/web"
 	"portico/internal/accounts/sso"
 	"portico/internal/notify"
+	"portico/internal/platform/outbound"
 	"portico/internal/portal"
 	"portico/models"
 	mailview "portico/views/mail"
@@ -25,23 +26,26 @@ import (
 
 // settings are all text, so that an empty variable means the default and every error can name its setting.
 type settings struct {
-	Addr           string `env:"PORTICO_ADDR" placeholder:"127.0.0.1:8080" help:"Where to listen."`
-	BaseURL        string `env:"PORTICO_BASE_URL" placeholder:"URL" help:"The address in links and tokens; by default from --addr."`
-	DataDir        string `env:"PORTICO_DATA_DIR" placeholder:"./data" help:"Holds the SQLite file and the generated master secret."`
-	DatabaseURL    string `env:"PORTICO_DATABASE_URL" placeholder:"URL" help:"postgres://…; SQLite by default."`
-	Secret         string `env:"PORTICO_SECRET" placeholder:"TEXT" help:"The master secret, 32 characters or more; required with PostgreSQL."`
-	AdminEmail     string `env:"PORTICO_ADMIN_EMAIL" placeholder:"ADDRESS" help:"Creates the first admin, if there is none."`
-	AdminPassword  string `env:"PORTICO_ADMIN_PASSWORD" placeholder:"TEXT" help:"That admin's password."`
-	AdminToken     string `env:"PORTICO_ADMIN_TOKEN" placeholder:"TEXT" help:"An API token for that admin."`
-	SMTPURL        string `name:"smtp-url" env:"PORTICO_SMTP_URL" placeholder:"URL" help:"smtp://[user:password@]host:port or smtps://…"`
-	SMTPFrom       string `name:"smtp-from" env:"PORTICO_SMTP_FROM" placeholder:"ADDRESS" help:"The sender of mail."`
-	OutboundAllow  string `env:"PORTICO_OUTBOUND_ALLOW" placeholder:"CIDRS" help:"Private ranges that webhooks and gateways may be in."`
-	TrustedProxies string `env:"PORTICO_TRUSTED_PROXIES" placeholder:"CIDRS" help:"Ranges whose X-Forwarded-For is believed."`
-	GateMaxStale   string `env:"PORTICO_GATE_MAX_STALE" placeholder:"30s" help:"How long the access check answers without its database."`
-	UsageDays      string `name:"usage-retention-days" env:"PORTICO_USAGE_RETENTION_DAYS" placeholder:"400" help:"How long hourly usage is kept."`
-	DeliveryDays   string `name:"delivery-retention-days" env:"PORTICO_DELIVERY_RETENTION_DAYS" placeholder:"30" help:"How long finished deliveries are kept."`
-	LogLevel       string `env:"PORTICO_LOG_LEVEL" placeholder:"info" help:"debug, info, warn or error."`
-	LogFormat      string `env:"PORTICO_LOG_FORMAT" placeholder:"text" help:"text or json."`
+	Addr            string `env:"PORTICO_ADDR" placeholder:"127.0.0.1:8080" help:"Where to listen."`
+	BaseURL         string `env:"PORTICO_BASE_URL" placeholder:"URL" help:"The address in links and tokens; by default from --addr."`
+	DataDir         string `env:"PORTICO_DATA_DIR" placeholder:"./data" help:"Holds the SQLite file and the generated master secret."`
+	DatabaseURL     string `env:"PORTICO_DATABASE_URL" placeholder:"URL" help:"postgres://…; SQLite by default."`
+	Secret          string `env:"PORTICO_SECRET" placeholder:"TEXT" help:"The master secret, 32 characters or more; required with PostgreSQL."`
+	AdminEmail      string `env:"PORTICO_ADMIN_EMAIL" placeholder:"ADDRESS" help:"Creates the first admin, if there is none."`
+	AdminPassword   string `env:"PORTICO_ADMIN_PASSWORD" placeholder:"TEXT" help:"That admin's password."`
+	AdminToken      string `env:"PORTICO_ADMIN_TOKEN" placeholder:"TEXT" help:"An API token for that admin."`
+	SMTPURL         string `name:"smtp-url" env:"PORTICO_SMTP_URL" placeholder:"URL" help:"smtp://[user:password@]host:port or smtps://…"`
+	SMTPFrom        string `name:"smtp-from" env:"PORTICO_SMTP_FROM" placeholder:"ADDRESS" help:"The sender of mail."`
+	OutboundAllow   string `env:"PORTICO_OUTBOUND_ALLOW" placeholder:"CIDRS" help:"Private ranges that webhooks and gateways may be in."`
+	OutboundProxy   string `env:"PORTICO_OUTBOUND_PROXY" placeholder:"URL" help:"A proxy for webhooks, gateways and identity providers."`
+	OutboundNoProxy string `env:"PORTICO_OUTBOUND_NO_PROXY" placeholder:"LIST" help:"Host names and ranges that are reached without it."`
+	CAFile          string `name:"ca-file" env:"PORTICO_CA_FILE" placeholder:"FILE" help:"Further certificates to trust, in PEM form, for all outbound TLS."`
+	TrustedProxies  string `env:"PORTICO_TRUSTED_PROXIES" placeholder:"CIDRS" help:"Ranges whose X-Forwarded-For is believed."`
+	GateMaxStale    string `env:"PORTICO_GATE_MAX_STALE" placeholder:"30s" help:"How long the access check answers without its database."`
+	UsageDays       string `name:"usage-retention-days" env:"PORTICO_USAGE_RETENTION_DAYS" placeholder:"400" help:"How long hourly usage is kept."`
+	DeliveryDays    string `name:"delivery-retention-days" env:"PORTICO_DELIVERY_RETENTION_DAYS" placeholder:"30" help:"How long finished deliveries are kept."`
+	LogLevel        string `env:"PORTICO_LOG_LEVEL" placeholder:"info" help:"debug, info, warn or error."`
+	LogFormat       string `env:"PORTICO_LOG_FORMAT" placeholder:"text" help:"text or json."`
 
 	// TestTimeout is for Portico's own tests of the binary, and replaces every time-out.
 	TestTimeout time.Duration `env:"PORTICO_TEST_TIMEOUT" hidden:""`
@@ -83,7 +87,7 @@ func (s *settings) openWith(ctx context.Context, config portal.Config, mode stor
 
 // config reports every faulty setting at once.
 func (s *settings) config() (config portal.Config, err error) {
-	var errs [9]error
+	var errs [10]error
 	config.Notify.Layout = mailview.Render
 	config.Notify.Site, errs[0] = s.site()
 	_, errs[1] = s.logger()
@@ -95,7 +99,8 @@ func (s *settings) config() (config portal.Config, err error) {
 		errs[6] = fmt.Errorf("PORTICO_GATE_MAX_STALE must be a duration such as 30s, not %q", s.GateMaxStale)
 	}
 	errs[7] = readAxway(os.Environ(), &config)
-	errs[8] = s.mail(&config.Notify)
+	config.Network, errs[8] = s.network()
+	errs[9] = s.mail(&config.Notify, config.Network)
 	return config, errors.Join(errs[:]...)
 }
 
@@ -132,7 +137,7 @@ func (s *settings) logger() (*slog.Logger, error) {
 }
 
 // mail lets Portico's own settings win over Axway's, which have been read already.
-func (s *settings) mail(config *notify.Config) (err error) {
+func (s *settings) mail(config *notify.Config, network outbound.Network) (err error) {
 	from := cmp.Or(s.SMTPFrom, models.Deref(config.SMTP).From)
 	if s.SMTPURL != "" {
 		if config.SMTP, err = notify.ParseSMTPURL(s.SMTPURL); err != nil {
@@ -145,7 +150,7 @@ func (s *settings) mail(config *notify.Config) (err error) {
 	if _, err := mail.ParseAddress(from); err != nil {
 		return fmt.Errorf("with a mail server, PORTICO_SMTP_FROM (or %sFROMADDRESS) must be an address such as portal@example.com", axwaySMTP)
 	}
-	config.SMTP.From = from
+	config.SMTP.From, config.SMTP.Roots = from, network.Roots
 	return nil
 }
 

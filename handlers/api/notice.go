@@ -66,6 +66,16 @@ func mountNotices(api routes) {
 		}
 		return pageOf(page, wire.NewDelivery), nil
 	})
+	post(r, "/replay", "Send all failed deliveries again", func(c call, which notify.Failures) (notify.Replayed, error) {
+		return c.Notify.ReplayFailed(c.ctx, c.actor, which)
+	})
+	post(r, "/test_mail", "Send a test mail", func(c call, in notify.TestMail) (wire.Delivery, error) {
+		delivery, err := c.Notify.SendTestMail(c.ctx, c.actor, in)
+		if err != nil {
+			return wire.Delivery{}, err
+		}
+		return wire.NewDelivery(delivery), nil
+	})
 	get(r, "/:id", "Get a delivery with its attempts", func(c call, _ none) (wire.Delivery, error) {
 		delivery, err := c.Notify.Delivery(c.ctx, c.actor, c.id())
 		if err != nil {

@@ -65,6 +65,7 @@ func saveContactPoint(c *web.Context) (models.ContactPoint, error) {
 	}
 	return c.App.Notify.SaveContactPoint(c.Ctx, c.Actor, c.Param("id"), notify.ContactPointInput{
 		Name: c.Sent("name"), Type: web.SentAs[models.Channel](c, "type"), URL: c.Sent("url"), Format: web.SentAs[models.Format](c, "format"),
+		Retry:        web.SentAs[models.Retry](c, "retry"),
 		BodyTemplate: c.Sent("body_template"), Headers: models.Some(headers), Addresses: models.Some(web.Lines(c.Posted("addresses"), "\n,;")),
 	})
 }

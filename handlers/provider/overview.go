@@ -25,7 +25,7 @@ func Mount(public web.Routes) {
 	mountProducts(r)
 	mountProductAccess(r, admin)
 	mountLeakedKey(r, admin)
-	mountDeliveries(r)
+	mountDeliveries(r, admin)
 	r.GET("/provider/audit", web.List(func(c *web.Context, filter audit.Filter) (models.Page[models.AuditEntry], error) {
 		filter.Rough = true
 		return c.App.Audit.List(c.Ctx, c.Actor, filter)
@@ -66,23 +66,4 @@ func overview(c *web.Context) (err error) {
 	}
 	page.Undelivered, page.HasProducts = undelivered.Paging, products.Total > 0
 	return c.Page(view.Overview(page))
-}
-
-func mountDeliveries(r web.Routes) {
-	const path = "/provider/deliveries"
-	r.GET(path, web.List(func(c *web.Context, filter notify.DeliveryFilter) (models.Page[models.Delivery], error) {
-		filter.Rough = true
-		return c.App.Notify.Deliveries(c.Ctx, c.Actor, filter)
-	}, view.Deliveries))
-	r.GET(path+"/:id", func(c *web.Context) error {
-		delivery, err := c.App.Notify.Delivery(c.Ctx, c.Actor, c.Param("id"))
-		if err != nil {
-			return err
-		}
-		return c.Page(view.Delivery(delivery))
-	})
-	r.POST(path+"/:id/replay", func(c *web.Context) error {
-		_, err := c.App.Notify.Replay(c.Ctx, c.Actor, c.Param("id"))
-		return c.Back(c.Under(path), err, "It is being sent again.")
-	})
 }

@@ -113,6 +113,7 @@ func (s *Service) adopt(tx *store.Tx, point models.ContactPoint) error {
 		return err
 	}
 	point.Type, point.Managed, point.Webhook.Secret, point.CreatedAt = models.ByWebhook, true, outbound.NewSigningSecret(), tx.Now
+	point.Retry = models.RetryDefault
 	if found {
 		old, err := keyring.OpenJSON[models.Webhook](s.store.Keys, stored.Endpoint)
 		if err != nil {

@@ -65,7 +65,7 @@ func (s *Service) SaveContactPointIn(tx *store.Tx, id string, in ContactPointInp
 	action := "contact_point.update"
 	if id == "" {
 		action, err = "contact_point.create", tx.Actor.NeedAdmin()
-		point = models.ContactPoint{ID: models.NewID(), Format: models.FormatPortico, CreatedAt: tx.Now}
+		point = models.ContactPoint{ID: models.NewID(), Format: models.FormatPortico, Retry: models.RetryDefault, CreatedAt: tx.Now}
 	} else {
 		point, err = s.editable(tx, id)
 	}

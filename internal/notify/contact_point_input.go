@@ -23,6 +23,7 @@ type ContactPointInput struct {
 	Headers      models.Opt[models.Headers] `json:"headers" doc:"A masked value keeps the stored one."`
 	Format       models.Opt[models.Format]  `json:"format"`
 	BodyTemplate models.Opt[string]         `json:"body_template"`
+	Retry        models.Opt[models.Retry]   `json:"retry" doc:"default: five retries in half a minute. long: three days."`
 }
 
 const (
@@ -49,6 +50,7 @@ func (s *Service) applyInput(point *models.ContactPoint, in ContactPointInput) (
 	in.URL.Apply(&webhook.URL)
 	in.BodyTemplate.Apply(&point.BodyTemplate)
 	point.Format, webhook.URL = cmp.Or(in.Format.Value, point.Format), strings.TrimSpace(webhook.URL)
+	point.Retry = cmp.Or(in.Retry.Value, point.Retry)
 	if webhook.Secret == "" {
 		webhook.Secret = outbound.NewSigningSecret()
 	}
@@ -57,6 +59,7 @@ func (s *Service) applyInput(point *models.ContactPoint, in ContactPointInput) (
 	}
 	return models.FirstError(s.client.Guard.CheckURL("url", webhook.URL), err,
 		models.CheckOneOf("format", point.Format, models.Formats...),
+		models.CheckOneOf("retry", point.Retry, models.RetryDefault, models.RetryLong),
 		models.CleanText(templateField, &point.BodyTemplate, models.MaxDescription),
 		s.checkBodyTemplate(point.BodyTemplate))
 }

@@ -18,6 +18,7 @@ type DeliveryFilter struct {
 	Channel        models.Channel        `query:"channel"`
 	Event          models.Event          `query:"event"`
 	SubscriptionID string                `query:"subscription_id"`
+	ContactPointID string                `query:"contact_point_id"`
 }
 
 var deliveryListing = store.Listing{
@@ -38,6 +39,7 @@ func (s *Service) Deliveries(ctx context.Context, actor models.Actor, filter Del
 	query = store.WhereAny(query, "channel", filter.Channel)
 	query = store.WhereAny(query, "event", filter.Event)
 	query = store.WhereAny(query, "subscription_id", filter.SubscriptionID)
+	query = store.WhereAny(query, "contact_point_id", filter.ContactPointID)
 	return store.List[models.Delivery](query, deliveryListing, filter.ListQuery)
 }
 
@@ -52,30 +54,6 @@ func loadDelivery(db *gorm.DB, actor models.Actor, id string) (models.Delivery, 
 	}
 	inOrder := func(db *gorm.DB) *gorm.DB { return db.Order("number") }
 	return store.One[models.Delivery](permit.Managed(db, actor, "product_id").Preload("Log", inOrder).Where("id = ?", id), "Delivery")
-}
-
-// Replay sends a finished delivery again, with its old id and content and a new retry schedule.
-func (s *Service) Replay(ctx context.Context, actor models.Actor, id string) (models.Delivery, error) {
-	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Delivery, error) {
-		delivery, err := loadDelivery(tx.DB, actor, id)
-		switch {
-		case err != nil:
-			return delivery, err
-		case delivery.Status == models.DeliveryPending:
-			return delivery, models.Conflict("Cannot replay a delivery whose status is pending.")
-		case delivery.Channel == models.ByWebhook && delivery.ContactPointID == nil:
-			return delivery, models.Conflict("Cannot replay: the contact point has been deleted.")
-		case delivery.Channel == models.ByEmail && !s.MailEnabled():
-			return delivery, models.Conflict("Cannot replay. %s", noMailServer)
-		}
-		if err := s.needEntitled(tx.DB, delivery); err != nil {
-			return delivery, err
-		}
-		delivery.ReplayedAfter = delivery.Attempts
-		s.schedule(tx, &delivery)
-		tx.Audit(models.AuditEntry{Action: "delivery.replay", SubjectID: id, SubjectName: string(delivery.Event), ProductID: delivery.ProductID})
-		return delivery, tx.Save(&delivery).Error
-	})
 }
 
 // Prune deletes finished deliveries that were last touched before the cut-off.

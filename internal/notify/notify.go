@@ -38,7 +38,7 @@ type Service struct {
 // New registers the workers.
 func New(db *store.Store, client *outbound.Client, config Config) *Service {
 	s := &Service{Config: config, store: db, client: client, Observe: func(models.Channel, bool) {}}
-	jobs.Handle(db.Jobs, s.workMail)
+	jobs.HandleLong(db.Jobs, s.workMail)
 	jobs.Handle(db.Jobs, s.workWebhook)
 	db.Jobs.PerDestination(jobs.Webhooks, jobs.Fixed(callsPerReceiver))
 	return s

@@ -3,11 +3,10 @@ package notify
 import (
 	"cmp"
 	"context"
-	"crypto/tls"
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"net/textproto"
+	"net"
 	"net/url"
 	"slices"
 	"strconv"
@@ -20,9 +19,11 @@ import (
 
 // SMTP is the mail server.
 type SMTP struct {
-	Host               string
-	Port               int
-	ImplicitTLS        bool
+	Host        string
+	Port        int
+	ImplicitTLS bool
+	// Plain leaves the server's offer of STARTTLS unused.
+	Plain              bool
 	Username, Password string
 	// Mechanism is PLAIN or LOGIN. When empty, the server's offer decides.
 	Mechanism string
@@ -45,6 +46,11 @@ func ParseSMTPURL(raw string) (*SMTP, error) {
 	if server.ImplicitTLS {
 		server.Port = 465
 	}
+	startTLS, err := strconv.ParseBool(cmp.Or(parsed.Query().Get("starttls"), "true"))
+	if err != nil {
+		return nil, errors.New("PORTICO_SMTP_URL has a starttls that is neither true nor false")
+	}
+	server.Plain = !startTLS
 	if parsed.Port() != "" {
 		if server.Port, err = strconv.Atoi(parsed.Port()); err != nil || server.Port < 1 || server.Port > 65535 {
 			return nil, errors.New("PORTICO_SMTP_URL has a port that is not between 1 and 65535")
@@ -53,11 +59,10 @@ func ParseSMTPURL(raw string) (*SMTP, error) {
 	return server, nil
 }
 
-// send returns the server's code for a refusal, or 0 if it gave none.
-func (c *SMTP) send(ctx context.Context, id, to string, content Mail, timeout time.Duration) (code int, err error) {
+func (c *SMTP) compose(id, to string, content Mail) (*mail.Msg, error) {
 	message := mail.NewMsg(mail.WithNoDefaultUserAgent())
 	if err := errors.Join(message.From(c.From), message.To(to)); err != nil {
-		return 553, err
+		return nil, err
 	}
 	message.Subject(content.Subject)
 	// A retry keeps its id, so that a mailbox can drop the duplicate.
@@ -66,34 +71,22 @@ func (c *SMTP) send(ctx context.Context, id, to string, content Mail, timeout ti
 	message.SetGenHeader("Auto-Submitted", "auto-generated")
 	message.SetBodyString(mail.TypeTextPlain, content.Text)
 	message.AddAlternativeString(mail.TypeTextHTML, content.HTML)
+	return message, nil
+}
 
-	options := []mail.Option{
-		mail.WithTLSPolicy(mail.TLSOpportunistic), mail.WithPort(c.Port), mail.WithTimeout(timeout), mail.WithoutNoop(),
-		mail.WithTLSConfig(&tls.Config{ServerName: c.Host, RootCAs: c.Roots, MinVersion: tls.VersionTLS12}),
-	}
-	if c.ImplicitTLS {
-		options = append(options, mail.WithSSL())
-	}
-	if c.Username != "" {
-		options = append(options, mail.WithSMTPAuthCustom(&login{server: c}))
-	}
-	client, err := mail.NewClient(c.Host, options...)
+// send's timeout bounds making the connection. After that RFC 5321's apply.
+func (c *SMTP) send(ctx context.Context, id, to string, content Mail, timeout time.Duration) outcome {
+	message, err := c.compose(id, to, content)
 	if err != nil {
-		return 0, err
+		return outcome{err: err, final: true}
 	}
-	if err = client.DialWithContext(ctx); err == nil {
-		// Once the server has taken the mail, a failed goodbye changes nothing.
-		defer client.Close()
-		if err = client.Send(message); err == nil || message.IsDelivered() {
-			return 250, nil
-		}
+	conn, err := (&net.Dialer{Timeout: timeout}).DialContext(ctx, "tcp", net.JoinHostPort(c.Host, strconv.Itoa(c.Port)))
+	if err != nil {
+		return outcome{err: fmt.Errorf("connecting to the mail server: %w", err)}
 	}
-	if refusal, ok := errors.AsType[*mail.SendError](err); ok {
-		code = refusal.ErrorCode()
-	} else if reply, ok := errors.AsType[*textproto.Error](err); ok {
-		code = reply.Code
-	}
-	return code, err
+	defer conn.Close()
+	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
+	return (&dialogue{server: c, conn: conn, message: message}).hold()
 }
 
 // login picks PLAIN or LOGIN once the server has said what it offers.

@@ -70,6 +70,7 @@ var defaultTemplates = []Template{
 	toApprovers(models.EventUnsubscribeFailed, "Gateway removal failed", "Gateway Removal Failed", "<p>The subscription of "+pair+" could not be removed from the gateway, so its calls may still get through. Portico keeps trying.</p>"+message),
 	{ID: contactTemplate, Title: "Any other event", Audience: "E-mail contact points", linkLabel: "Open in the Provider Portal",
 		Wording: Wording{"${event}: ${catalogItemName}", "<p>${event}: " + pair + ".</p>" + message}},
+	toAccount(models.EventTest, "Test mail", "Whom an admin chooses", "Open Portico", "Test mail from Portico", "<p>This mail has arrived, so Portico's mail settings work.</p>"),
 	toAccount(models.EventVerifyAddress, "Address verification", "Account", "Verify my address", "Verify your e-mail address", "<p>Confirm that this address is yours. The link works for 24 hours. If you did not sign up, ignore this mail.</p>"),
 	toAccount(models.EventResetPassword, "Password reset", "Account", "Choose a new password", "Reset your password", "<p>Somebody asked to reset your password. The link works once, for an hour. If it was not you, ignore this mail.</p>"),
 	toAccount(models.EventSignupWaiting, "Sign-up waiting", "Admins", "Open in the Provider Portal", "Awaiting Your Approval: sign-up of ${developerName}", "<p>${developerName} has signed up and waits for your approval.</p>"),

@@ -15,9 +15,6 @@ import (
 )
 
 const (
-	// Mail waits 2 s, doubling up to half an hour: about six hours in all.
-	mailAttempts     = 22
-	longestMailWait  = 1800
 	callsPerReceiver = 16
 	maxLoggedReply   = 1000
 )
@@ -30,6 +27,8 @@ type outcome struct {
 	final  bool
 	// skipped says that nothing was sent, and that nothing is wrong.
 	skipped bool
+	// retry is the contact point's choice.
+	retry models.Retry
 }
 
 func (s *Service) workMail(ctx context.Context, job mailJob) error {
@@ -71,7 +70,7 @@ func (s *Service) attempt(ctx context.Context, id string, send func(context.Cont
 	delivery.Attempts++
 	entry := models.DeliveryAttempt{DeliveryID: id, Number: delivery.Attempts, At: s.store.Now(), Status: result.status,
 		DurationMS: time.Since(started).Milliseconds(), Reply: models.Excerpt(result.reply, maxLoggedReply)}
-	wait, again := s.retry(delivery)
+	wait, again := s.retry(delivery, result.retry)
 	switch {
 	case result.err == nil:
 		delivery.Status = models.DeliveryDelivered
@@ -90,32 +89,27 @@ func (s *Service) attempt(ctx context.Context, id string, send func(context.Cont
 		}
 		return tx.Create(&entry).Error
 	})
-	if err != nil || delivery.Status != models.DeliveryPending {
+	switch {
+	case err != nil:
 		return err
+	case delivery.Status == models.DeliveryPending:
+		return jobs.Again(wait)
+	case delivery.Status == models.DeliveryFailed:
+		s.store.Log.Warn("a delivery has failed and is not tried again", "delivery", id, "event", delivery.Event, "channel", delivery.Channel,
+			"contact_point", models.Deref(delivery.ContactPointID), "attempts", delivery.Attempts, "error", entry.Error)
 	}
-	return jobs.Again(wait)
+	return nil
 }
 
 // awaitTurn puts a job back until all that was said earlier of its subscription, to the same destination, has had a first attempt.
+// A replay counts anew.
 func (s *Service) awaitTurn(ctx context.Context, delivery models.Delivery) error {
-	if delivery.Attempts > 0 || delivery.SubscriptionID == "" || delivery.Event == models.EventTest {
+	if delivery.Attempts > delivery.ReplayedAfter || delivery.SubscriptionID == "" || delivery.Event == models.EventTest {
 		return nil
 	}
-	earlier := s.store.Read(ctx).Table("deliveries").Where("subscription_id = ? AND status = 'pending' AND attempts = 0 AND id < ?", delivery.SubscriptionID, delivery.ID).
+	earlier := s.store.Read(ctx).Table("deliveries").Where("subscription_id = ? AND status = 'pending' AND attempts = replayed_after AND id < ?", delivery.SubscriptionID, delivery.ID).
 		Where("target = ? AND COALESCE(contact_point_id, '') = ?", delivery.Target, models.Deref(delivery.ContactPointID))
-	return store.Refuse(earlier, jobs.Again(min(max(s.store.Now().Sub(delivery.CreatedAt)/4, 20*time.Millisecond), 10*s.RetryUnit)))
-}
-
-// retry says whether a delivery that has just failed gets another attempt, and when.
-func (s *Service) retry(delivery models.Delivery) (wait time.Duration, again bool) {
-	failures := delivery.Attempts - delivery.ReplayedAfter
-	switch {
-	case delivery.Event == models.EventTest:
-		return 0, false
-	case delivery.Channel == models.ByEmail:
-		return s.RetryUnit * time.Duration(min(1<<failures, longestMailWait)), failures < mailAttempts
-	}
-	return jobs.Backoff(failures, s.RetryUnit), failures < jobs.MaxAttempts
+	return store.Refuse(earlier, jobs.Again(min(max(s.store.Now().Sub(delivery.UpdatedAt)/4, 20*time.Millisecond), 10*s.RetryUnit)))
 }
 
 func (s *Service) sendMail(ctx context.Context, delivery models.Delivery, n notice) (outcome, error) {
@@ -137,8 +131,7 @@ func (s *Service) sendMail(ctx context.Context, delivery models.Delivery, n noti
 	}
 	result := outcome{err: unrendered, final: true}
 	if unrendered == nil {
-		result.status, result.err = s.SMTP.send(ctx, delivery.ID, delivery.Target, content, s.store.Timeouts.Outbound)
-		result.final = result.status >= 500
+		result = s.SMTP.send(ctx, delivery.ID, delivery.Target, content, s.store.Timeouts.Outbound)
 	}
 	return result, nil
 }
@@ -150,7 +143,9 @@ func (s *Service) sendWebhook(ctx context.Context, delivery models.Delivery, n n
 	} else if err != nil {
 		return outcome{}, err
 	}
-	return s.post(ctx, point, delivery.ID, n), nil
+	result := s.post(ctx, point, delivery.ID, n)
+	result.retry = point.Retry
+	return result, nil
 }
 
 func (s *Service) post(ctx context.Context, point models.ContactPoint, id string, n notice) outcome {

@@ -35,6 +35,7 @@ type Config struct {
 	Defaults catalog.Defaults
 	SSO      sso.Config
 	Guard    outbound.Guard
+	Network  outbound.Network
 
 	GateMaxStale              time.Duration
 	KeepUsage, KeepDeliveries time.Duration
@@ -76,14 +77,14 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Portal{Site: config.Notify.Site, Store: db, config: config, Meters: usage.NewMeters(db), Usage: usage.NewReports(db), Audit: audit.New(db), SSO: sso.New(config.SSO, db.Timeouts.Outbound)}
+	p := &Portal{Site: config.Notify.Site, Store: db, config: config, Meters: usage.NewMeters(db), Usage: usage.NewReports(db), Audit: audit.New(db), SSO: sso.New(config.SSO, config.Network.Unguarded(db.Timeouts.Outbound))}
 	if p.Signer, err = tokens.Load(ctx, db); err == nil {
 		p.Access, err = access.New(ctx, db, p.Signer, p.Meters, config.GateMaxStale)
 	}
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	client := outbound.New(config.Guard, db.Timeouts.Outbound)
+	client := outbound.New(config.Guard, config.Network, db.Timeouts.Outbound)
 	config.Notify.RetryUnit = cmp.Or(config.Notify.RetryUnit, time.Second)
 	config.Defaults.ApprovalWebhook = config.Notify.Axway.Approval.URL != ""
 

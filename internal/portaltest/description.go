@@ -36,7 +36,7 @@ func forbidOtherFields(node any) {
 func checkAgainstDescription(site *Site, method, path string, reply Reply) {
 	t := site.T
 	t.Helper()
-	if reply.J == nil {
+	if reply.J == nil || site.OtherRelease {
 		return
 	}
 	described.Lock()

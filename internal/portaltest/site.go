@@ -13,6 +13,8 @@ type Site struct {
 	T     testing.TB
 	URL   string
 	Admin *Client
+	// OtherRelease says that answers are not held against this release's description.
+	OtherRelease bool
 }
 
 func NewSite(t testing.TB, url string) *Site {

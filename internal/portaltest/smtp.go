@@ -3,6 +3,7 @@ package portaltest
 import (
 	"crypto/tls"
 	"crypto/x509"
+	"encoding/pem"
 	"errors"
 	"io"
 	"log"
@@ -11,10 +12,13 @@ import (
 	"net"
 	"net/http/httptest"
 	"net/mail"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/emersion/go-sasl"
 	"github.com/emersion/go-smtp"
@@ -37,13 +41,18 @@ type MailServer struct {
 	StartTLS, ImplicitTLS bool
 	// Login is PLAIN or LOGIN, with the user "portico" and Password.
 	Login string
+	// Pause comes between taking a message and saying so.
+	Pause time.Duration
 }
 
 // Mailbox is a real SMTP server that keeps what it gets.
 type Mailbox struct {
 	SMTP notify.SMTP
+	// CAFile holds the server's certificate, if it has one.
+	CAFile string
 
 	login    string
+	pause    time.Duration
 	mu       sync.Mutex
 	mails    []Mail
 	refusals map[string][]int
@@ -51,7 +60,7 @@ type Mailbox struct {
 
 func NewMailbox(t testing.TB, demands MailServer) *Mailbox {
 	t.Helper()
-	m := &Mailbox{login: demands.Login, refusals: map[string][]int{}}
+	m := &Mailbox{login: demands.Login, pause: demands.Pause, refusals: map[string][]int{}}
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	Must(t, err)
 	m.SMTP = notify.SMTP{Host: "127.0.0.1", Port: listener.Addr().(*net.TCPAddr).Port, From: "Portico <portal@example.com>", ImplicitTLS: demands.ImplicitTLS}
@@ -66,6 +75,7 @@ func NewMailbox(t testing.TB, demands MailServer) *Mailbox {
 		lender.Close()
 		server.TLSConfig, m.SMTP.Roots = &tls.Config{Certificates: lender.TLS.Certificates}, x509.NewCertPool()
 		m.SMTP.Roots.AddCert(lender.Certificate())
+		m.CAFile = CAFile(t, lender)
 	}
 	if demands.ImplicitTLS {
 		listener = tls.NewListener(listener, server.TLSConfig)
@@ -78,11 +88,29 @@ func NewMailbox(t testing.TB, demands MailServer) *Mailbox {
 // Use is the Option that sends mail here.
 func (m *Mailbox) Use(config *portal.Config) { config.Notify.SMTP = &m.SMTP }
 
-// Refuse answers the next attempts for an address with these codes.
+// CAFile writes a test server's certificate to a file.
+func CAFile(t testing.TB, server *httptest.Server) string {
+	path := filepath.Join(t.TempDir(), "ca.pem")
+	Must(t, os.WriteFile(path, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: server.Certificate().Raw}), 0o600))
+	return path
+}
+
+// Refuse answers the next attempts for an address, or at the command "AUTH", "MAIL" or "DATA", with these codes.
 func (m *Mailbox) Refuse(address string, codes ...int) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.refusals[address] = codes
+}
+
+func (m *Mailbox) refusal(of string) error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	codes := m.refusals[of]
+	if len(codes) == 0 {
+		return nil
+	}
+	m.refusals[of] = codes[1:]
+	return &smtp.SMTPError{Code: codes[0], Message: "mailbox unavailable"}
 }
 
 // All returns what has come so far.
@@ -116,7 +144,7 @@ func (s *mailSession) Auth(mechanism string) (sasl.Server, error) {
 			return smtp.ErrAuthFailed
 		}
 		s.mail.Login = mechanism
-		return nil
+		return s.box.refusal("AUTH")
 	}
 	if mechanism == sasl.Plain {
 		return sasl.NewPlainServer(check), nil
@@ -144,18 +172,12 @@ func (s *mailSession) Mail(string, *smtp.MailOptions) error {
 	if s.mail.Login != s.box.login {
 		return smtp.ErrAuthRequired
 	}
-	return nil
+	return s.box.refusal("MAIL")
 }
 
 func (s *mailSession) Rcpt(to string, _ *smtp.RcptOptions) error {
-	s.box.mu.Lock()
-	defer s.box.mu.Unlock()
-	if codes := s.box.refusals[to]; len(codes) > 0 {
-		s.box.refusals[to] = codes[1:]
-		return &smtp.SMTPError{Code: codes[0], Message: "mailbox unavailable"}
-	}
 	s.mail.To = to
-	return nil
+	return s.box.refusal(to)
 }
 
 func (s *mailSession) Data(r io.Reader) error {
@@ -182,6 +204,10 @@ func (s *mailSession) Data(r io.Reader) error {
 			return err
 		}
 	}
+	if err := s.box.refusal("DATA"); err != nil {
+		return err
+	}
+	defer time.Sleep(s.box.pause)
 	s.box.mu.Lock()
 	defer s.box.mu.Unlock()
 	s.box.mails = append(s.box.mails, s.mail)

@@ -19,6 +19,7 @@ type ContactPoint struct {
 	Headers      models.Headers `json:"headers" doc:"Values are masked."`
 	Format       models.Format  `json:"format"`
 	BodyTemplate string         `json:"body_template"`
+	Retry        models.Retry   `json:"retry"`
 	Managed      bool           `json:"managed" doc:"Defined by the Axway variables."`
 	Secret       string         `json:"secret,omitempty" doc:"Only on create and regenerate."`
 	CreatedAt    time.Time      `json:"created_at"`
@@ -31,7 +32,7 @@ func NewContactPoint(c models.ContactPoint) ContactPoint {
 	}
 	return ContactPoint{
 		ID: c.ID, Name: c.Name, Type: c.Type, URL: c.Webhook.URL, Addresses: models.NonNil(c.Addresses), Headers: headers,
-		Format: c.Format, BodyTemplate: c.BodyTemplate, Managed: c.Managed, CreatedAt: c.CreatedAt,
+		Format: c.Format, BodyTemplate: c.BodyTemplate, Retry: c.Retry, Managed: c.Managed, CreatedAt: c.CreatedAt,
 	}
 }
 

@@ -52,7 +52,7 @@ func explainDiscovery(err error) error {
 			models.Excerpt(mismatch.Discovered, 200), mismatch.Provided)
 	}
 	if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
-		return unavailable(err, "The identity provider's certificate is not trusted. Portico's log has the details.")
+		return unavailable(err, "The identity provider's certificate is not trusted. An admin can add its authority with PORTICO_CA_FILE; Portico's log has the details.")
 	}
 	if _, ok := errors.AsType[*url.Error](err); ok {
 		return unavailable(err, "The identity provider does not answer. Try again later.")

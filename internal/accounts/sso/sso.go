@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"net/http"
 	"sync/atomic"
-	"time"
 
 	"github.com/coreos/go-oidc/v3/oidc"
 	"golang.org/x/oauth2"
@@ -42,8 +41,8 @@ type Service struct {
 	client     *http.Client
 }
 
-func New(config Config, timeout time.Duration) *Service {
-	return &Service{Config: config, client: &http.Client{Timeout: timeout}}
+func New(config Config, client *http.Client) *Service {
+	return &Service{Config: config, client: client}
 }
 
 // Enabled reports whether a provider is set.

@@ -37,12 +37,14 @@ type Prioritised interface{ Priority() Priority }
 
 // Runner enqueues jobs and, once started, works them.
 type Runner struct {
-	reader   *sql.DB
-	postgres bool
-	driver   *peeking
-	workers  *river.Workers
-	client   *river.Client[*sql.Tx]
-	log      *slog.Logger
+	reader, writer *sql.DB
+	// rescueAfter is how long a running job may show no sign of life.
+	rescueAfter time.Duration
+	postgres    bool
+	driver      *peeking
+	workers     *river.Workers
+	client      *river.Client[*sql.Tx]
+	log         *slog.Logger
 
 	widths       map[Queue]Width
 	stopDispatch func()
@@ -50,8 +52,9 @@ type Runner struct {
 
 // New starts nothing. The timeout bounds one run of a job.
 func New(reader, writer *sql.DB, postgres bool, timeout time.Duration, log *slog.Logger) (*Runner, error) {
-	r := &Runner{reader: reader, postgres: postgres, driver: &peeking{Driver: riversqlite.New(writer)}, workers: river.NewWorkers(), log: slog.New(warningsOnly{log.Handler()})}
+	r := &Runner{reader: reader, writer: writer, postgres: postgres, driver: &peeking{Driver: riversqlite.New(writer)}, workers: river.NewWorkers(), log: slog.New(warningsOnly{log.Handler()})}
 	r.widths, r.stopDispatch = map[Queue]Width{}, func() {}
+	r.rescueAfter = timeout + 5*time.Second
 	if postgres {
 		r.driver.Driver = riverdatabasesql.New(writer)
 	}
@@ -71,7 +74,7 @@ func New(reader, writer *sql.DB, postgres bool, timeout time.Duration, log *slog
 		FetchCooldown:        20 * time.Millisecond,
 		FetchPollInterval:    pollEvery,
 		JobTimeout:           timeout,
-		RescueStuckJobsAfter: timeout + 5*time.Second,
+		RescueStuckJobsAfter: r.rescueAfter,
 		SoftStopTimeout:      3 * time.Second,
 		// Workers keep their own schedules. River only retries what Portico itself
 		// failed at, such as a lost database, and must never give that up.

@@ -18,12 +18,16 @@ type peeking struct {
 	polled sync.Map
 }
 
-func (p *peeking) prepare(ctx context.Context, reader *sql.DB, postgres bool) (err error) {
-	now := "datetime('now', 'subsec')"
+// sqlNow is the present in the form of River's columns.
+func sqlNow(postgres bool) string {
 	if postgres {
-		now = "now()"
+		return "now()"
 	}
-	p.due, err = reader.PrepareContext(ctx, "SELECT EXISTS (SELECT 1 FROM river_job WHERE state = 'available' AND queue = $1 AND scheduled_at <= "+now+")")
+	return "datetime('now', 'subsec')"
+}
+
+func (p *peeking) prepare(ctx context.Context, reader *sql.DB, postgres bool) (err error) {
+	p.due, err = reader.PrepareContext(ctx, "SELECT EXISTS (SELECT 1 FROM river_job WHERE state = 'available' AND queue = $1 AND scheduled_at <= "+sqlNow(postgres)+")")
 	if err != nil {
 		return err
 	}

@@ -46,27 +46,31 @@ type Reply struct {
 // OK reports a 2xx status.
 func (r Reply) OK() bool { return r.Status >= 200 && r.Status < 300 }
 
-// New returns a client that ignores proxy variables: a proxy would hide the real address from the guard.
+// New returns a client that ignores HTTPS_PROXY and its kin, which would hide the destination from the guard.
 // The timeout bounds one request, from dialling to the end of the reply.
-func New(guard Guard, timeout time.Duration) *Client {
-	dialer := &net.Dialer{Timeout: timeout, Control: func(_, address string, _ syscall.RawConn) error {
+func New(guard Guard, network Network, timeout time.Duration) *Client {
+	checked := &net.Dialer{Timeout: timeout, Control: func(_, address string, _ syscall.RawConn) error {
 		target, err := netip.ParseAddrPort(address)
 		if err != nil {
 			return err
 		}
 		return guard.Check(target.Addr())
 	}}
+	transport := guarded{
+		Network: network, guard: guard, lookupWithin: timeout / 4,
+		direct: network.transport(checked), proxied: network.transport(&net.Dialer{Timeout: timeout}),
+	}
+	transport.proxied.Proxy = http.ProxyURL(network.Proxy)
+	transport.proxied.OnProxyConnectResponse = func(_ context.Context, _ *url.URL, _ *http.Request, answer *http.Response) error {
+		if answer.StatusCode != http.StatusOK {
+			return fmt.Errorf("the proxy answered %s", answer.Status)
+		}
+		return nil
+	}
 	return &Client{Guard: guard, http: &http.Client{
 		Timeout:       timeout,
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-		Transport: &http.Transport{
-			DialContext:            WithLocalhost(dialer),
-			ForceAttemptHTTP2:      true,
-			MaxIdleConns:           128,
-			MaxIdleConnsPerHost:    32,
-			IdleConnTimeout:        30 * time.Second,
-			MaxResponseHeaderBytes: 64 << 10,
-		},
+		Transport:     transport,
 	}}
 }
 
@@ -114,7 +118,7 @@ func (c *Client) explain(err error) error {
 		return fmt.Errorf("no answer within %s", c.http.Timeout)
 	}
 	if wrapped, ok := errors.AsType[*url.Error](err); ok {
-		return wrapped.Err
+		return Untrusted(wrapped.Err)
 	}
 	return err
 }

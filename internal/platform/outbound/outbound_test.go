@@ -37,13 +37,13 @@ func TestClientChecksTheDialledAddressAndFollowsNoRedirect(t *testing.T) {
 	defer server.Close()
 	request := outbound.Request{Method: http.MethodPost, URL: server.URL + "/secret-path", MaxReply: 10}
 
-	_, err := outbound.New(outbound.Guard{}, time.Hour).Do(t.Context(), request)
+	_, err := outbound.New(outbound.Guard{}, outbound.Network{}, time.Hour).Do(t.Context(), request)
 	if err == nil || !strings.Contains(err.Error(), "PORTICO_OUTBOUND_ALLOW") || strings.Contains(err.Error(), "secret-path") || calls.Load() != 0 {
 		t.Fatalf("want a refusal that names the setting and no call, got %v after %d calls", err, calls.Load())
 	}
 
 	loopback := outbound.Guard{Allow: []netip.Prefix{netip.MustParsePrefix("127.0.0.0/8")}}
-	reply, err := outbound.New(loopback, time.Hour).Do(t.Context(), request)
+	reply, err := outbound.New(loopback, outbound.Network{}, time.Hour).Do(t.Context(), request)
 	if err != nil || reply.Status != http.StatusFound || len(reply.Body) != 10 || calls.Load() != 1 {
 		t.Fatalf("want one call, its 302 and 10 bytes; got %+v, %v, %d calls", reply, err, calls.Load())
 	}
