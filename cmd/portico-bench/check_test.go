@@ -37,6 +37,24 @@ func BenchmarkCheck(b *testing.B) {
 	})
 }
 
+// BenchmarkRedis runs two processes on one database, of which one shares its limits.
+func BenchmarkRedis(b *testing.B) {
+	onBoth(b, func(b *testing.B, empty func() store.Config) {
+		config := empty()
+		alone := seed(b, config, 1, true)
+		calls := alone.addKeys(applications * perApplication)
+		sharing := pt.NewProcess(b, config, "PORTICO_LOG_LEVEL=warn", pt.RealTimeouts, "PORTICO_REDIS_URL=redis://"+need.Redis(b))
+		for _, p := range []*pt.Process{alone.Start(), sharing.Start()} {
+			for wrk(b, p.URL, calls, inTurn, 20*time.Second).requests < len(calls) {
+				b.Log("still warming")
+			}
+		}
+		compare(b, "100,000 keys with Redis", alone.URL, sharing.URL, calls, 5)
+		compare(b, "10 busy keys with Redis", alone.URL, sharing.URL, calls[:10], 5)
+		pt.Lacks(b, sharing.Output.String(), "Redis is down")
+	})
+}
+
 func behindNginx(b *testing.B, check string) string {
 	addr := need.FreeAddr(b)
 	need.Nginx(b, b.TempDir(), addr, fmt.Sprintf(`upstream check { server %s; keepalive 32; }

@@ -72,6 +72,6 @@ func compare(b *testing.B, what, yardstick, portico string, calls []call, rounds
 		rates, p99s = append(rates, gate.perSecond), append(p99s, ms(gate.p99))
 		rateRatios, p99Ratios = append(rateRatios, gate.perSecond/empty.perSecond), append(p99Ratios, ms(gate.p99)/ms(empty.p99))
 	}
-	report(b, what, "%.0f/s = %.2f of empty Echo (%.2f to %.2f); p99 %.1f ms = %.2f times",
+	report(b, what, "%.0f/s = %.2f of the yardstick (%.2f to %.2f); p99 %.1f ms = %.2f times",
 		median(rates), median(rateRatios), percentile(rateRatios, 0), percentile(rateRatios, 100), median(p99s), median(p99Ratios))
 }

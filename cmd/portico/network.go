@@ -6,6 +6,7 @@ import (
 	"regexp"
 
 	"portico/handlers/web"
+	"portico/internal/access/usage/shared"
 	"portico/internal/platform/outbound"
 )
 
@@ -36,4 +37,14 @@ func (s *settings) network() (network outbound.Network, err error) {
 		}
 	}
 	return network, nil
+}
+
+func (s *settings) redis(network outbound.Network) (config shared.Config, err error) {
+	if s.RedisURL == "" {
+		return config, nil
+	}
+	if config, err = shared.ParseURL(s.RedisURL, network.Roots); err != nil {
+		return config, fmt.Errorf("PORTICO_REDIS_URL: %w", err)
+	}
+	return config, nil
 }

@@ -102,7 +102,7 @@ func TestFaultyNetworkSettingsAreNamed(t *testing.T) {
 	for setting, cause := range map[string]string{
 		"PORTICO_CA_FILE=missing.pem": "no such file", "PORTICO_CA_FILE=" + os.DevNull: "no certificate", "PORTICO_CA_FILE=" + os.Args[0]: "1 MiB",
 		"PORTICO_OUTBOUND_PROXY=portico:hush@127.0.0.1:3128": "must look like", "PORTICO_OUTBOUND_NO_PROXY=http://a": "neither",
-		"PORTICO_SMTP_URL=smtp://portico:hush@127.0.0.1?starttls=maybe": "starttls",
+		"PORTICO_SMTP_URL=smtp://portico:hush@127.0.0.1?starttls=maybe": "starttls", "PORTICO_REDIS_URL=http://:hush@127.0.0.1": "must look like",
 	} {
 		name, _, _ := strings.Cut(setting, "=")
 		complaint := p.Refuses("serve", setting)

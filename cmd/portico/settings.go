@@ -30,6 +30,7 @@ type settings struct {
 	BaseURL         string `env:"PORTICO_BASE_URL" placeholder:"URL" help:"The address in links and tokens; by default from --addr."`
 	DataDir         string `env:"PORTICO_DATA_DIR" placeholder:"./data" help:"Holds the SQLite file and the generated master secret."`
 	DatabaseURL     string `env:"PORTICO_DATABASE_URL" placeholder:"URL" help:"postgres://…; SQLite by default."`
+	RedisURL        string `env:"PORTICO_REDIS_URL" placeholder:"URL" help:"redis://…, for limits that hold across replicas."`
 	Secret          string `env:"PORTICO_SECRET" placeholder:"TEXT" help:"The master secret, 32 characters or more; required with PostgreSQL."`
 	AdminEmail      string `env:"PORTICO_ADMIN_EMAIL" placeholder:"ADDRESS" help:"Creates the first admin, if there is none."`
 	AdminPassword   string `env:"PORTICO_ADMIN_PASSWORD" placeholder:"TEXT" help:"That admin's password."`
@@ -87,7 +88,7 @@ func (s *settings) openWith(ctx context.Context, config portal.Config, mode stor
 
 // config reports every faulty setting at once.
 func (s *settings) config() (config portal.Config, err error) {
-	var errs [10]error
+	var errs [11]error
 	config.Notify.Layout = mailview.Render
 	config.Notify.Site, errs[0] = s.site()
 	_, errs[1] = s.logger()
@@ -101,6 +102,7 @@ func (s *settings) config() (config portal.Config, err error) {
 	errs[7] = readAxway(os.Environ(), &config)
 	config.Network, errs[8] = s.network()
 	errs[9] = s.mail(&config.Notify, config.Network)
+	config.Redis, errs[10] = s.redis(config.Network)
 	return config, errors.Join(errs[:]...)
 }
 

@@ -25,11 +25,14 @@ func (p *Portal) Start(ctx context.Context) (stop func(context.Context) error, e
 	running.Go(func() { p.every(ctx, time.Second, time.Second, "watch the database", p.Store.Watch) })
 	running.Go(func() { p.every(ctx, 0, time.Second, "sweep", p.Sweep) })
 	running.Go(func() { p.every(ctx, 30*time.Second, 10*time.Minute, "prune", p.Prune) })
+	if p.limits != nil {
+		running.Go(func() { p.every(ctx, 0, time.Second, "watch Redis", p.limits.Watch) })
+	}
 	return func(ctx context.Context) error {
 		err := p.Store.Jobs.Stop(ctx)
 		cancel()
 		running.Wait()
-		return errors.Join(err, p.Meters.WriteAll(ctx))
+		return errors.Join(err, p.Meters.Stop(ctx))
 	}, nil
 }
 

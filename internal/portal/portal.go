@@ -10,6 +10,7 @@ import (
 	"portico/internal/access"
 	"portico/internal/access/tokens"
 	"portico/internal/access/usage"
+	"portico/internal/access/usage/shared"
 	"portico/internal/accounts"
 	"portico/internal/accounts/sso"
 	"portico/internal/applications"
@@ -36,6 +37,7 @@ type Config struct {
 	SSO      sso.Config
 	Guard    outbound.Guard
 	Network  outbound.Network
+	Redis    shared.Config
 
 	GateMaxStale              time.Duration
 	KeepUsage, KeepDeliveries time.Duration
@@ -69,6 +71,8 @@ type Portal struct {
 	Store   *store.Store
 
 	config Config
+	// limits is nil without Redis.
+	limits *shared.Limits
 }
 
 // Open opens the database and starts nothing.
@@ -77,12 +81,16 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Portal{Site: config.Notify.Site, Store: db, config: config, Meters: usage.NewMeters(db), Usage: usage.NewReports(db), Audit: audit.New(db), SSO: sso.New(config.SSO, config.Network.Unguarded(db.Timeouts.Outbound))}
+	p := &Portal{Site: config.Notify.Site, Store: db, config: config, Usage: usage.NewReports(db), Audit: audit.New(db), SSO: sso.New(config.SSO, config.Network.Unguarded(db.Timeouts.Outbound))}
+	if config.Redis.Enabled() {
+		p.limits = shared.New(config.Redis, db.Timeouts.Lookup/4, db.Log)
+	}
+	p.Meters = usage.NewMeters(db, p.limits)
 	if p.Signer, err = tokens.Load(ctx, db); err == nil {
 		p.Access, err = access.New(ctx, db, p.Signer, p.Meters, config.GateMaxStale)
 	}
 	if err != nil {
-		return nil, errors.Join(err, db.Close())
+		return nil, errors.Join(err, p.Close())
 	}
 	client := outbound.New(config.Guard, config.Network, db.Timeouts.Outbound)
 	config.Notify.RetryUnit = cmp.Or(config.Notify.RetryUnit, time.Second)
@@ -99,7 +107,7 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 	p.Probe = &probe.Service{Store: db, Catalog: p.Catalog, Client: client, Site: p.Site}
 	p.Apply = apply.New(db, p.Catalog, p.Notify)
 
-	p.Metrics = metrics.New(db, p.Access)
+	p.Metrics = metrics.New(db, p.Access, p.limits)
 	p.Notify.Observe, p.Provision.Observe = p.Metrics.ObserveDelivery, p.Metrics.ObservePush
 	return p, nil
 }
@@ -107,5 +115,10 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 // Now is the installation's clock.
 func (p *Portal) Now() time.Time { return p.Store.Now() }
 
-// Close closes the database.
-func (p *Portal) Close() error { return p.Store.Close() }
+// Close closes the database and Redis.
+func (p *Portal) Close() error {
+	if p.limits == nil {
+		return p.Store.Close()
+	}
+	return errors.Join(p.limits.Close(), p.Store.Close())
+}

@@ -8,7 +8,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"portico/internal/platform/store"
 	"portico/models"
 )
 
@@ -44,6 +43,8 @@ type Meter struct {
 	lastUse   int64
 	unwritten []tally
 	meters    *Meters
+	// share is nil without Redis.
+	share *share
 }
 
 // tally is one credential's calls in one hour.
@@ -84,11 +85,32 @@ func (m *Meter) Take(plan models.Plan, credentialID string, now time.Time) (Verd
 			m.count.Month, m.count.MonthCalls = month, 0
 		}
 	}
+	verdict, allowance := m.admit(plan, now)
+	if verdict != Counted {
+		return verdict, allowance
+	}
+	m.count.DayCalls++
+	m.count.MonthCalls++
+	m.add(tally{credentialID: credentialID, last: seconds, calls: 1})
+	if !m.queued {
+		m.queued = true
+		m.meters.enqueue(m)
+	}
+	return Counted, allowance
+}
+
+// admit goes by the limits of all replicas if they are shared and Redis answers, and else by what this process knows.
+func (m *Meter) admit(plan models.Plan, now time.Time) (Verdict, Allowance) {
 	var allowance Allowance
 	if plan.Quota > 0 {
 		allowance = m.quota(plan, now)
 		if allowance.RetryAfter > 0 {
 			return QuotaUsed, allowance
+		}
+	}
+	if limits := m.meters.shared; limits != nil && limits.Up() {
+		if verdict, together, err := m.admitShared(plan, allowance, now); err == nil {
+			return verdict, together
 		}
 	}
 	if plan.RateLimitPerSecond > 0 {
@@ -98,12 +120,8 @@ func (m *Meter) Take(plan models.Plan, credentialID string, now time.Time) (Verd
 		}
 		allowance = cmp.Or(allowance, rate)
 	}
-	m.count.DayCalls++
-	m.count.MonthCalls++
-	m.add(tally{credentialID: credentialID, last: seconds, calls: 1})
-	if !m.queued {
-		m.queued = true
-		m.meters.enqueue(m)
+	if m.share != nil {
+		m.share.covered = 0
 	}
 	return Counted, allowance
 }
@@ -141,61 +159,4 @@ func (m *Meter) add(more tally) {
 		}
 	}
 	m.unwritten = append(m.unwritten, more)
-}
-
-type pair struct{ applicationID, productID string }
-
-// meterKey keeps the counts of a deleted product from one that takes its id.
-type meterKey struct {
-	pair
-	incarnation string
-}
-
-// Meters holds this process's meters. They outlive the access check's cache, so no change resets a count.
-type Meters struct {
-	store *store.Store
-
-	mu     sync.Mutex
-	byPair map[meterKey]*Meter
-
-	queueMu sync.Mutex
-	queue   []*Meter
-
-	// round is the meters being written, in key order. It belongs to whoever holds writing.
-	writing sync.Mutex
-	round   []*Meter
-}
-
-func NewMeters(db *store.Store) *Meters { return &Meters{store: db, byPair: map[meterKey]*Meter{}} }
-
-// For returns a pair's meter. A new one starts from the stored count.
-func (s *Meters) For(stored models.QuotaCount, incarnation string) *Meter {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	key := meterKey{pair{stored.ApplicationID, stored.ProductID}, incarnation}
-	if s.byPair[key] == nil {
-		s.byPair[key] = &Meter{incarnation: incarnation, count: stored, meters: s, lastUse: s.store.Now().Unix()}
-	}
-	return s.byPair[key]
-}
-
-func (s *Meters) enqueue(m *Meter) {
-	s.queueMu.Lock()
-	defer s.queueMu.Unlock()
-	s.queue = append(s.queue, m)
-}
-
-// Tidy drops the meters that have been idle for an hour and have nothing to write.
-func (s *Meters) Tidy() {
-	idleSince := s.store.Now().Unix() - hour
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for key, m := range s.byPair {
-		m.mu.Lock()
-		if !m.queued && m.lastUse < idleSince {
-			m.retired.Store(true)
-			delete(s.byPair, key)
-		}
-		m.mu.Unlock()
-	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"portico/internal/access"
+	"portico/internal/access/usage/shared"
 	"portico/internal/platform/jobs"
 	"portico/internal/platform/store"
 	"portico/models"
@@ -26,7 +27,8 @@ type Metrics struct {
 	durations                    *prometheus.HistogramVec
 }
 
-func New(db *store.Store, checker *access.Checker) *Metrics {
+// New takes nil for limits that are not shared.
+func New(db *store.Store, checker *access.Checker, limits *shared.Limits) *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), backlog{db})
 	factory := promauto.With(registry)
@@ -39,6 +41,10 @@ func New(db *store.Store, checker *access.Checker) *Metrics {
 		func() float64 { return float64(db.Queries.Load()) })
 	factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "portico_database_writable", Help: "0 while the database is read-only or its disk is full."},
 		func() float64 { return oneIf(db.Refusal() == nil) })
+	if limits != nil {
+		factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "portico_redis_up", Help: "0 while Redis is down and each process keeps limits by itself."},
+			func() float64 { return oneIf(limits.Up()) })
+	}
 	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
 		return factory.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
 	}

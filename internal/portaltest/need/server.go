@@ -59,3 +59,12 @@ func Serve(t testing.TB, addr string, command *exec.Cmd) {
 		return err == nil && conn.Close() == nil
 	})
 }
+
+// Redis runs a server that stores nothing on disk until the test ends, and returns its address.
+func Redis(t testing.TB) string {
+	t.Helper()
+	program, addr := Program(t, "redis-server", "valkey-server"), FreeAddr(t)
+	_, port, _ := net.SplitHostPort(addr)
+	Serve(t, addr, exec.Command(program, "--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", t.TempDir()))
+	return addr
+}

@@ -1,0 +1,170 @@
+package usage
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"portico/internal/access/usage/shared"
+	"portico/internal/platform/store"
+	"portico/models"
+)
+
+// A process takes its calls from Redis in batches, and keeps them until they are used. What idle
+// processes hold is the error: a quota falls short by it, and a rate can burst by it.
+const (
+	// quotaBatches leaves 97% of a quota usable with twelve processes.
+	quotaBatches      = 400
+	largestQuotaBatch = 1000
+	// rateBatches holds a rate within 10% with ten processes.
+	rateBatches = 100
+	// batchesAtLarge are assumed to be in other processes' hands when Redis has lost a counter.
+	batchesAtLarge = 4
+	// askAgainAfter is for a quota that is used up, since a process that stops gives its calls back.
+	askAgainAfter = time.Second
+)
+
+// share is what a meter holds of its limits. Its round trips are made under the meter's lock, so a burst causes one.
+type share struct {
+	rate      batchInHand
+	perSecond int64
+
+	quota batchInHand
+	terms quotaTerms
+	// covered is how many of the latest calls were taken from the quota's counter.
+	covered int64
+}
+
+type batchInHand struct {
+	shared.Grant
+	// emptyUntil spares Redis the calls that it would refuse.
+	emptyUntil time.Time
+}
+
+// quotaTerms are what a batch was taken under. It is void once they differ.
+type quotaTerms struct {
+	period                models.QuotaPeriod
+	start, quota, outages int64
+}
+
+// admitShared is admit by the limits of all replicas. local is the quota as this process alone sees it.
+func (m *Meter) admitShared(plan models.Plan, local Allowance, now time.Time) (Verdict, Allowance, error) {
+	if m.share == nil {
+		m.share = &share{}
+	}
+	s, allowance := m.share, Allowance{}
+	// The rate comes first, so that a refused call leaves none of a small quota in this process's hands.
+	if plan.RateLimitPerSecond > 0 {
+		if err := m.refillRate(plan.RateLimitPerSecond, now); err != nil {
+			return 0, Allowance{}, err
+		}
+		allowance = Allowance{Limit: plan.RateLimitPerSecond, Reset: time.Second}
+		if s.rate.Calls == 0 {
+			allowance.RetryAfter = s.rate.emptyUntil.Sub(now)
+			return TooFast, allowance, nil
+		}
+		allowance.Remaining = s.rate.Rest + s.rate.Calls - 1
+	}
+	if plan.Quota > 0 {
+		if err := m.refillQuota(plan, now); err != nil {
+			return 0, Allowance{}, err
+		}
+		if s.quota.Calls == 0 {
+			return QuotaUsed, Allowance{Limit: local.Limit, Reset: local.Reset, RetryAfter: local.Reset}, nil
+		}
+		s.quota.Calls--
+		s.covered++
+		allowance = local
+		allowance.Remaining = min(local.Remaining, s.quota.Rest+s.quota.Calls)
+	} else {
+		s.covered = 0
+	}
+	s.rate.Calls = max(s.rate.Calls-1, 0)
+	return Counted, allowance, nil
+}
+
+func (m *Meter) subject() string {
+	return m.count.ApplicationID + ":" + m.count.ProductID + ":" + m.incarnation
+}
+
+func (m *Meter) refillRate(perSecond int64, now time.Time) error {
+	s := m.share
+	if s.perSecond == perSecond && (s.rate.Calls > 0 || now.Before(s.rate.emptyUntil)) {
+		return nil
+	}
+	grant, err := m.meters.shared.TakeRate(m.subject(), perSecond, max(perSecond/rateBatches, 1))
+	if err != nil {
+		return err
+	}
+	s.perSecond, s.rate = perSecond, batchInHand{grant, now.Add(grant.Wait)}
+	return nil
+}
+
+func (m *Meter) quotaKey(terms quotaTerms) string {
+	return fmt.Sprintf("%s:%s:%d", m.subject(), terms.period, terms.start)
+}
+
+func (m *Meter) refillQuota(plan models.Plan, now time.Time) error {
+	s := m.share
+	start, _ := plan.QuotaPeriod.Bounds(now)
+	terms := quotaTerms{plan.QuotaPeriod, start, plan.Quota, m.meters.shared.Outages()}
+	if terms == s.terms && (s.quota.Calls > 0 || now.Before(s.quota.emptyUntil)) {
+		return nil
+	}
+	// Under new terms the counter may lack calls that only the database knows of.
+	grant, err := m.askForQuota(terms, terms != s.terms, now)
+	if err == nil && grant.Counter == 0 {
+		grant, err = m.askForQuota(terms, true, now)
+	}
+	if err != nil {
+		return err
+	}
+	if grant.Counter != s.quota.Counter {
+		s.covered = 0
+	}
+	// Whatever the counter lacked of this process, it has now.
+	s.covered = max(s.covered, sum(m.unwritten).Used(terms.period, now))
+	s.terms, s.quota = terms, batchInHand{Grant: grant}
+	if grant.Calls == 0 {
+		s.quota.emptyUntil = now.Add(askAgainAfter)
+	}
+	return nil
+}
+
+func (m *Meter) askForQuota(terms quotaTerms, reread bool, now time.Time) (shared.Grant, error) {
+	if reread {
+		m.reread()
+	}
+	_, end := terms.period.Bounds(now)
+	r := shared.QuotaRequest{
+		Key: m.quotaKey(terms), Quota: terms.quota, Want: min(max(terms.quota/quotaBatches, 1), largestQuotaBatch),
+		Lifetime: time.Unix(end, 0).Sub(now) + time.Hour, Known: m.count.Used(terms.period, now),
+		Counter: m.share.quota.Counter, Unwritten: sum(m.unwritten).Used(terms.period, now), MayStart: reread,
+	}
+	r.Correction = max(r.Unwritten-m.share.covered, 0) - m.share.quota.Calls
+	if r.Known > 0 {
+		r.Start = r.Known + batchesAtLarge*(r.Want-1)
+	}
+	return m.meters.shared.TakeQuota(r)
+}
+
+// reread learns the stored count. If the database is away, what the process knows has to do.
+func (m *Meter) reread() {
+	db := m.meters.store
+	ctx, cancel := context.WithTimeout(context.Background(), db.Timeouts.Lookup)
+	defer cancel()
+	stored, found, err := store.Maybe[models.QuotaCount](db.Read(ctx).Where("application_id = ? AND product_id = ?", m.count.ApplicationID, m.count.ProductID))
+	if err == nil && found {
+		m.learn(stored)
+	}
+}
+
+// letGo empties the meter's hands. The caller holds its lock.
+func (m *Meter) letGo(unused []shared.Unused) []shared.Unused {
+	if m.share == nil || m.share.quota.Calls == 0 {
+		return unused
+	}
+	unused = append(unused, shared.Unused{Key: m.quotaKey(m.share.terms), Counter: m.share.quota.Counter, Calls: m.share.quota.Calls})
+	m.share.quota.Calls = 0
+	return unused
+}
