@@ -36,11 +36,11 @@ func newDesk(b *testing.B, config store.Config, binary string) *desk {
 }
 
 // batch is a request for 1,000 pairs, on new products.
-func (d *desk) batch(fields ...pt.J) pt.J {
+func (d *desk) batch() pt.J {
 	var products []string
 	for range 10 {
 		d.products++
-		products = append(products, d.replicas[0].Product(fmt.Sprint("p", d.products), fields...))
+		products = append(products, d.replicas[0].Product(fmt.Sprint("p", d.products)))
 	}
 	return pt.J{"applications": d.applications, "api_products": products}
 }
@@ -66,19 +66,20 @@ func (d *desk) approvalsPerSecond(b *testing.B, replicas int) float64 {
 	return float64(len(ids)) / took.Seconds()
 }
 
-// besideABatch suspends and resumes without a pause while a batch is made, and returns the slowest.
-func (d *desk) besideABatch(fields ...pt.J) (slowest time.Duration) {
-	p := d.replicas[0].Start()
-	defer p.Stop()
-	batch, answer := d.batch(fields...), make(chan pt.Reply, 1)
-	go func() { answer <- d.dev.Do("POST", "/subscriptions", batch) }()
-	for len(answer) == 0 {
-		for _, action := range []string{"/suspend", "/resume"} {
-			slowest = max(slowest, timed(func() { p.Admin.Post(d.dev.Sub+action, nil) }))
-		}
+// besideABatch times a suspension that comes while a batch is being made.
+func (d *desk) besideABatch(replica int) time.Duration {
+	for _, p := range d.replicas[:replica+1] {
+		p.Start()
+		defer p.Stop()
 	}
+	admin := d.replicas[replica].Admin
+	batch, answer := d.batch(), make(chan pt.Reply, 1)
+	go func() { answer <- d.dev.Do("POST", "/subscriptions", batch) }()
+	time.Sleep(250 * time.Millisecond)
+	took := timed(func() { admin.Post(d.dev.Sub+"/suspend", nil) })
 	(<-answer).Is(201)
-	return slowest
+	admin.Post(d.dev.Sub+"/resume", nil)
+	return took
 }
 
 // BenchmarkWrites alternates with the binary that PORTICO_BENCH_BASELINE names, if it names one.
@@ -103,7 +104,7 @@ func BenchmarkWrites(b *testing.B) {
 		}
 		measure("approvals, 8 clients", "%.0f/s", func(d *desk) float64 { return d.approvalsPerSecond(b, 1) })
 		measure("approvals, 8 clients, 2 replicas", "%.0f/s", func(d *desk) float64 { return d.approvalsPerSecond(b, 2) })
-		measure("suspension beside 1,000 requests", "%.0f ms", func(d *desk) float64 { return ms(d.besideABatch()) })
-		measure("suspension beside 1,000 activations", "%.0f ms", func(d *desk) float64 { return ms(d.besideABatch(pt.Auto)) })
+		measure("suspension beside 1,000 pairs", "%.0f ms", func(d *desk) float64 { return ms(d.besideABatch(0)) })
+		measure("the same from another replica", "%.0f ms", func(d *desk) float64 { return ms(d.besideABatch(1)) })
 	})
 }

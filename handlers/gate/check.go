@@ -75,7 +75,7 @@ func describe(decision access.Decision, header http.Header) {
 	header.Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
 	header.Set(echo.HeaderCacheControl, "no-store")
 	// The body again, for nginx, which reads none.
-	header.Set("X-Portico-Refusal", strings.TrimSpace(string(verdicts[decision.Outcome].body)))
+	header.Set("X-Portico-Refusal", verdicts[decision.Outcome].line)
 	if decision.Outcome == access.Unknown {
 		header.Set(echo.HeaderWWWAuthenticate, challenge(decision.Auth))
 	} else if decision.RetryAfter > 0 {
@@ -86,10 +86,12 @@ func describe(decision access.Decision, header http.Header) {
 type verdict struct {
 	status int
 	body   []byte
+	line   string
 }
 
 func refusal(status int, message string) verdict {
-	return verdict{status, web.NewFailure(status, message).JSON()}
+	body := web.NewFailure(status, message).JSON()
+	return verdict{status, body, strings.TrimSpace(string(body))}
 }
 
 var verdicts = [...]verdict{

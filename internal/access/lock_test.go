@@ -1,10 +1,12 @@
 package access_test
 
 import (
+	"sync"
 	"testing"
 
 	"portico/internal/platform/store"
 	pt "portico/internal/portaltest"
+	"portico/internal/portaltest/need"
 	"portico/models"
 )
 
@@ -22,4 +24,28 @@ func TestWhatDecidesNothingAboutAccessPassesTheWriteLock(t *testing.T) {
 		pt.Equal(t, "counted", e.Count("quota_counts WHERE day_calls = 1"), 1)
 		return nil
 	}))
+}
+
+func TestALongChangeGivesWayToASuspension(t *testing.T) {
+	pt.OnBoth(t, func(t *testing.T, db pt.Database) {
+		e := pt.New(t, db)
+		dev, suspender := e.Subscriber("dev", e.Product("maps")), e
+		if db == pt.Postgres {
+			suspender = e.Replica()
+		}
+		answer, send := make(chan pt.Reply, 1), sync.Once{}
+		// It would go on for ever, unless it starts anew and finds the suspension.
+		pt.Must(t, e.App.Store.Write(t.Context(), models.Portico, func(tx *store.Tx) (err error) {
+			pt.Must(t, tx.Exec("UPDATE portals SET name = name || '!'").Error)
+			send.Do(func() { go func() { answer <- suspender.Admin.Do("POST", dev.Sub+"/suspend", nil) }() })
+			need.Eventually(t, "it gives way", func() bool {
+				suspended, _ := store.Exists(tx.Table("subscriptions").Where("status = 'suspended'"))
+				err = e.App.Store.GiveWay(tx)
+				return suspended || err != nil
+			})
+			return err
+		}))
+		(<-answer).Is(200)
+		pt.Equal(t, "made once", e.Admin.Get("/portals/default").S("name"), "Main Portal!")
+	})
 }

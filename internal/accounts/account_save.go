@@ -142,7 +142,8 @@ func (s *Service) administer(ctx context.Context, actor models.Actor, id string,
 	if err := actor.NeedAdmin(); err != nil {
 		return models.Account{}, err
 	}
-	return s.edit(ctx, actor, id, edit)
+	// Disabling an account is among these.
+	return s.edit(store.Urgent(ctx), actor, id, edit)
 }
 
 // save stores an edited account with all that follows from the edit.

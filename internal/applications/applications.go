@@ -3,6 +3,7 @@ package applications
 
 import (
 	"context"
+	"slices"
 
 	"gorm.io/gorm"
 
@@ -83,13 +84,17 @@ func (s *Service) CreateAndSubscribe(ctx context.Context, actor models.Actor, in
 		if err != nil {
 			return nil, err
 		}
-		request.ApplicationIDs, request.NewApplication = append(request.ApplicationIDs, application.ID), true
-		return s.subscriptions.SubscribeIn(tx, request)
+		withNew := request
+		withNew.ApplicationIDs, withNew.NewApplication = append(slices.Clone(request.ApplicationIDs), application.ID), true
+		return s.subscriptions.SubscribeIn(tx, withNew)
 	})
 }
 
 // Update changes the fields sent.
 func (s *Service) Update(ctx context.Context, actor models.Actor, id string, in Input) (models.Application, error) {
+	if in.Active.Set && !in.Active.Value {
+		ctx = store.Urgent(ctx)
+	}
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Application, error) {
 		application, err := permit.Application(tx.DB, actor, id)
 		if err != nil {
@@ -165,7 +170,7 @@ func DeactivateIn(tx *store.Tx, application models.Application) error {
 
 // Delete ends an application's credentials and cancels its subscriptions.
 func (s *Service) Delete(ctx context.Context, actor models.Actor, id string) error {
-	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
+	return s.store.Write(store.Urgent(ctx), actor, func(tx *store.Tx) error {
 		application, err := permit.Application(tx.DB, actor, id)
 		if err != nil {
 			return err

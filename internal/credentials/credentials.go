@@ -118,7 +118,7 @@ func needLive(credential models.Credential, expiresAt *time.Time, now time.Time)
 
 // Delete ends a credential at once.
 func (s *Service) Delete(ctx context.Context, actor models.Actor, applicationID, id string) error {
-	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
+	return s.store.Write(store.Urgent(ctx), actor, func(tx *store.Tx) error {
 		credential, err := load(tx.DB, actor, applicationID, id)
 		if err != nil {
 			return err

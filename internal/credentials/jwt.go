@@ -75,7 +75,7 @@ func loadJWT(db *gorm.DB, actor models.Actor, subscriptionID, name string) (mode
 
 // RevokeJWT ends one named token and leaves the others.
 func (s *Service) RevokeJWT(ctx context.Context, actor models.Actor, subscriptionID, name string) error {
-	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
+	return s.store.Write(store.Urgent(ctx), actor, func(tx *store.Tx) error {
 		credential, err := loadJWT(tx.DB, actor, subscriptionID, name)
 		if err != nil {
 			return err

@@ -19,7 +19,7 @@ type Rotation struct {
 
 // Rotate keeps the credential's id, so its usage and its quota carry on.
 func (s *Service) Rotate(ctx context.Context, actor models.Actor, applicationID, id string, in Rotation) (models.Revealed, error) {
-	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Revealed, error) {
+	return store.Change(store.Urgent(ctx), s.store, actor, func(tx *store.Tx) (models.Revealed, error) {
 		credential, err := load(tx.DB, actor, applicationID, id)
 		if err != nil {
 			return models.Revealed{}, err

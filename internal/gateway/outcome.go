@@ -166,7 +166,7 @@ func failed(placement models.Placement, r result, now time.Time) models.Placemen
 
 // refresh derives a subscription's sync from its placements and tells of a change.
 func (s *Service) refresh(tx *store.Tx, id string) error {
-	sub, err := store.One[models.Subscription](store.WithDetails(tx.DB).Where("id = ?", id), "Subscription")
+	sub, err := store.OneWithDetails(tx.Where("id = ?", id))
 	if err != nil {
 		return err
 	}

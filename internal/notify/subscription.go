@@ -23,12 +23,16 @@ type SubscriptionEvent struct {
 	DecisionToken string
 	// Credential goes to the developer and to Axway webhooks and nowhere else.
 	Credential *models.Revealed
-	// Unmailed keeps the developer's mail back.
+	// Unmailed keeps all mail back but that to contact points.
 	Unmailed bool
 }
 
 // Subscription queues everything that the event sends.
 func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, event SubscriptionEvent) error {
+	points, decider, err := s.contactPointsOf(tx.DB, sub.Product, event)
+	if err != nil || (event.Unmailed && len(points) == 0) {
+		return err
+	}
 	developer, reachable, err := developerOf(tx.DB, sub)
 	if err != nil {
 		return err
@@ -71,10 +75,6 @@ func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, event Subs
 		}
 	}
 
-	points, decider, err := s.contactPointsOf(tx.DB, sub.Product, event)
-	if err != nil {
-		return err
-	}
 	for _, point := range points {
 		n := plain
 		if speaksAxway(point) {

@@ -98,6 +98,9 @@ func newPostgres(t testing.TB, template string) store.Config {
 	name, config, err := createDatabase(template)
 	Must(t, err)
 	t.Cleanup(func() { Must(t, dropDatabase(name)) })
+	if mode := os.Getenv("PORTICO_TEST_PGBOUNCER"); mode != "" {
+		config.URL = need.PgBouncer(t, config.URL, mode)
+	}
 	return config
 }
 

@@ -11,6 +11,9 @@ import (
 
 // Act suspends, resumes, revokes, renews or cancels.
 func (s *Service) Act(ctx context.Context, actor models.Actor, id string, action models.Action, reason string) (models.Subscription, error) {
+	if action != models.ActResume && action != models.ActRenew {
+		ctx = store.Urgent(ctx)
+	}
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Subscription, error) { return s.act(tx, id, action, reason) })
 }
 

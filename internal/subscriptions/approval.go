@@ -32,7 +32,8 @@ func (s *Service) DecideIn(tx *store.Tx, approval models.Approval, result models
 	if _, err := s.move(tx, sub, decision); err != nil {
 		return approval, err
 	}
-	return store.One[models.Approval](tx.Where("id = ?", approval.ID), "Approval")
+	approval.Finish(result, tx.Actor, reason, tx.Now)
+	return approval, nil
 }
 
 // endsApproval reports whether the step decides the open approval, replaces it, or makes it pointless by changing the status.

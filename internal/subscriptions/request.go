@@ -27,7 +27,7 @@ func (s *Service) Subscribe(ctx context.Context, actor models.Actor, request Req
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) ([]models.Subscription, error) { return s.SubscribeIn(tx, request) })
 }
 
-// SubscribeIn is Subscribe inside a larger change.
+// SubscribeIn is Subscribe inside a larger change, which may be run anew: see store.GiveWay.
 func (s *Service) SubscribeIn(tx *store.Tx, request Request) ([]models.Subscription, error) {
 	if err := request.clean(); err != nil {
 		return nil, err
@@ -51,6 +51,9 @@ func (s *Service) SubscribeIn(tx *store.Tx, request Request) ([]models.Subscript
 	var refused refusals
 	for _, applicationID := range request.ApplicationIDs {
 		for _, productID := range request.ProductIDs {
+			if err := s.store.GiveWay(tx); err != nil {
+				return nil, err
+			}
 			sub := models.Subscription{
 				ApplicationID: applicationID, ProductID: productID, Application: applicationByID[applicationID], Product: productByID[productID], Terms: request.Terms,
 			}

@@ -27,7 +27,7 @@ func New(db *store.Store, notifier *notify.Service, creds *credentials.Service) 
 
 // load returns a subscription that has not ended, brought up to date, with the actor's side in it.
 func (s *Service) load(tx *store.Tx, id string) (models.Subscription, models.Party, error) {
-	sub, err := store.One[models.Subscription](store.WithDetails(permit.EitherSide(tx.DB, tx.Actor)).Where("id = ?", id), "Subscription")
+	sub, err := store.OneWithDetails(permit.EitherSide(tx.DB, tx.Actor).Where("id = ?", id))
 	if err != nil {
 		return sub, 0, err
 	}

@@ -61,7 +61,7 @@ type Store struct {
 	setAside setAside
 	clock    func() time.Time
 	// turn lets this process's writers queue in order without holding a connection each.
-	turn chan struct{}
+	turn, urgentTurn chan struct{}
 	// outdated ends when another process has rotated the master secret.
 	outdated context.Context
 	outdate  context.CancelFunc
@@ -87,7 +87,8 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 }
 
 func connect(ctx context.Context, config Config) (_ *Store, err error) {
-	s := &Store{Log: config.Log, Postgres: config.URL != "", clock: config.Clock, turn: make(chan struct{}, 1)}
+	s := &Store{Log: config.Log, Postgres: config.URL != "", clock: config.Clock}
+	s.turn, s.urgentTurn = make(chan struct{}, 1), make(chan struct{}, 1)
 	s.outdated, s.outdate = context.WithCancel(context.Background())
 	s.Timeouts = config.Timeouts.orDefaults()
 	if s.clock == nil {

@@ -29,3 +29,13 @@ func WithoutLogo(db *gorm.DB) *gorm.DB {
 func WithDetails(db *gorm.DB) *gorm.DB {
 	return WithParties(db).Preload("Product.Portal", WithoutLogo).Preload("Product.Grants").Preload("Product.Notifications")
 }
+
+// OneWithDetails is WithDetails for a single subscription, in three queries and not eight.
+func OneWithDetails(query *gorm.DB) (models.Subscription, error) {
+	db := query.Session(&gorm.Session{NewDB: true})
+	// The caller's conditions stay inside, where their columns are not ambiguous.
+	joined := db.Table("(?) AS subscriptions", query.Model(&models.Subscription{})).
+		Joins("Application").Joins("Developer").Joins("OpenApproval", db.Where(`"OpenApproval".status = 'pending'`)).
+		Joins("Product", db.Omit("description")).Joins("Product.Portal", db.Omit("logo"))
+	return One[models.Subscription](joined.Preload("Product.Grants").Preload("Product.Notifications"), "Subscription")
+}

@@ -10,7 +10,7 @@ import (
 type Timeouts struct {
 	// Request is how long a request may get no further, and bounds each statement.
 	Request time.Duration
-	// Frozen is how long PostgreSQL lets a silent transaction keep its locks.
+	// Frozen is how long PostgreSQL lets a silent transaction keep its locks. A process has up to two that wait for the write lock.
 	Frozen time.Duration
 	// Lookup bounds a query that a gateway or a probe waits for.
 	Lookup time.Duration
@@ -32,7 +32,7 @@ func SameTimeouts(limit time.Duration) Timeouts {
 func (t Timeouts) orDefaults() Timeouts {
 	return Timeouts{
 		Request:  cmp.Or(t.Request, 12*time.Second),
-		Frozen:   cmp.Or(t.Frozen, 5*time.Second),
+		Frozen:   cmp.Or(t.Frozen, 4*time.Second),
 		Lookup:   cmp.Or(t.Lookup, 2*time.Second),
 		Connect:  cmp.Or(t.Connect, 5*time.Second),
 		Outbound: cmp.Or(t.Outbound, 10*time.Second),

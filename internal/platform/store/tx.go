@@ -26,6 +26,10 @@ type Tx struct {
 	jobs    []jobs.Job
 	queued  map[jobs.Job]bool
 	changes []models.AccessChange
+
+	mayGiveWay bool
+	// looked is when GiveWay last did.
+	looked time.Time
 }
 
 // SQL is the transaction beneath GORM.

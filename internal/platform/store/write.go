@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -23,13 +24,29 @@ type step func(*Tx) error
 // whatever one has checked stays true until it commits. Do slow work, such as
 // hashing, parsing and calling out, before.
 func (s *Store) Write(ctx context.Context, actor models.Actor, change func(*Tx) error) error {
+	for attempt := 0; ; attempt++ {
+		err := s.inTurn(ctx, actor, func(tx *Tx) error {
+			tx.mayGiveWay, tx.looked = attempt < timesToGiveWay && !urgent(ctx), time.Now()
+			return change(tx)
+		})
+		if !errors.Is(err, errGaveWay) {
+			return err
+		}
+	}
+}
+
+func (s *Store) inTurn(ctx context.Context, actor models.Actor, work step) error {
+	turn := s.turn
+	if urgent(ctx) {
+		turn = s.urgentTurn
+	}
 	select {
-	case s.turn <- struct{}{}:
-		defer func() { <-s.turn }()
+	case turn <- struct{}{}:
+		defer func() { <-turn }()
 	case <-ctx.Done():
 		return context.Cause(ctx)
 	}
-	return s.bounded(ctx, s.lockFor(actor), change)
+	return s.bounded(ctx, s.lockFor(actor), work)
 }
 
 // Change is Write for a use case with a result.
@@ -80,6 +97,11 @@ func (s *Store) Note(ctx context.Context, what string, record func(*Tx) error) {
 // fail-over or a restore, then hands out no version twice, and pipelines see their revisions go on rising.
 func (s *Store) lockFor(actor models.Actor) step {
 	return func(tx *Tx) error {
+		if urgent(tx.Statement.Context) {
+			if err := s.showUrgency(tx); err != nil {
+				return err
+			}
+		}
 		const next = "UPDATE write_lock SET version = CASE WHEN version < ? THEN ? ELSE version + 1 END RETURNING version, rotations"
 		now := time.Now().UnixMilli()
 		return s.admit(tx, actor, next, now, now)
