@@ -54,11 +54,19 @@ type Terms struct {
 	UsageFrequency string `json:"usage_frequency"`
 }
 
-// Announcement is an activation that is told only once the gateway has it.
+// Announcement is an activation, or a removal in Axway's words, that is told only once the gateway has it.
 type Announcement struct {
 	CredentialID string `json:"credential_id"`
 	// Approved says that an "approved" mail went out already.
 	Approved bool `json:"approved"`
+	// Removal is the event that ended access, with its Message. It is empty for an activation.
+	Removal Event  `json:"removal,omitempty"`
+	Message string `json:"message,omitempty"`
+}
+
+// Fits reports that there is an announcement, and that it is still true of a subscription with that status.
+func (a *Announcement) Fits(status Status) bool {
+	return a != nil && status.Running() == (a.Removal == "")
 }
 
 // ReminderLead is how long before its expiry a subscription's reminder goes out.

@@ -1,8 +1,10 @@
 package main_test
 
 import (
+	"encoding/base64"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	pt "portico/internal/portaltest"
@@ -38,4 +40,25 @@ func TestAnAxwayAgentsEnvironmentWorks(t *testing.T) {
 	need.Eventually(t, "the mail has come", func() bool { return slices.ContainsFunc(box.All(), isNotice) })
 	mail := box.All()[slices.IndexFunc(box.All(), isNotice)]
 	pt.Has(t, mail.HTML+mail.Header.Get("From")+mail.Login, "Send apikey: "+told.S("key"), p.URL+"/products/maps", "agent@example.com", "LOGIN")
+}
+
+func TestAxwaysWebhooksHearOfEveryChangeInTheChosenFormat(t *testing.T) {
+	t.Parallel()
+	approver, listener := pt.NewReceiver(t), pt.NewReceiver(t)
+	p := pt.NewProcess(t, pt.SQLite.Empty(t), "CENTRAL_SUBSCRIPTIONS_APPROVAL_MODE=manual", "CENTRAL_SUBSCRIPTIONS_APPROVAL_WEBHOOK_URL="+approver.URL,
+		"CENTRAL_SUBSCRIPTIONS_NOTIFICATIONS_WEBHOOK_URL="+listener.URL, "PORTICO_AXWAY_WEBHOOK_FORMAT=axway_base64")
+	pt.Has(t, p.Refuses("serve", "PORTICO_AXWAY_WEBHOOK_FORMAT=slack"), "PORTICO_AXWAY_WEBHOOK_FORMAT must be one of axway, axway_base64")
+	dev := p.Start().Subscriber("dev", p.Product("maps"))
+	p.Admin.Post(dev.Sub+"/suspend", nil)
+	dev.Delete(dev.Sub)
+	var told []string
+	for _, hook := range approver.Take(5) {
+		told = append(told, strings.TrimPrefix(hook.S("type"), "subscription_"))
+		pt.Lacks(t, hook.Body, "accept_url", "ptk_")
+	}
+	pt.Equal(t, "told", told, []string{"approval_created", "approval_accepted", "activated", "suspended", "approval_cancelled"})
+	body, err := base64.StdEncoding.DecodeString(listener.Take(1)[0].Body)
+	pt.Must(t, err)
+	active := pt.ParseJSON(string(body))
+	pt.Has(t, active.S("authtemplate"), "<b>"+active.S("key")+"</b>")
 }

@@ -43,6 +43,7 @@ type settings struct {
 	CAFile          string `name:"ca-file" env:"PORTICO_CA_FILE" placeholder:"FILE" help:"Further certificates to trust, in PEM form, for all outbound TLS."`
 	TrustedProxies  string `env:"PORTICO_TRUSTED_PROXIES" placeholder:"CIDRS" help:"Ranges whose X-Forwarded-For is believed."`
 	GateMaxStale    string `env:"PORTICO_GATE_MAX_STALE" placeholder:"30s" help:"How long the access check answers without its database."`
+	AxwayFormat     string `name:"axway-webhook-format" env:"PORTICO_AXWAY_WEBHOOK_FORMAT" placeholder:"axway" help:"axway or axway_base64, for the notifications webhook of Axway's variables."`
 	UsageDays       string `name:"usage-retention-days" env:"PORTICO_USAGE_RETENTION_DAYS" placeholder:"400" help:"How long hourly usage is kept."`
 	DeliveryDays    string `name:"delivery-retention-days" env:"PORTICO_DELIVERY_RETENTION_DAYS" placeholder:"30" help:"How long finished deliveries are kept."`
 	LogLevel        string `env:"PORTICO_LOG_LEVEL" placeholder:"info" help:"debug, info, warn or error."`
@@ -88,7 +89,7 @@ func (s *settings) openWith(ctx context.Context, config portal.Config, mode stor
 
 // config reports every faulty setting at once.
 func (s *settings) config() (config portal.Config, err error) {
-	var errs [11]error
+	var errs [12]error
 	config.Notify.Layout = mailview.Render
 	config.Notify.Site, errs[0] = s.site()
 	_, errs[1] = s.logger()
@@ -103,6 +104,8 @@ func (s *settings) config() (config portal.Config, err error) {
 	config.Network, errs[8] = s.network()
 	errs[9] = s.mail(&config.Notify, config.Network)
 	config.Redis, errs[10] = s.redis(config.Network)
+	config.Notify.Axway.Format = models.Format(s.AxwayFormat)
+	errs[11] = models.CheckFilter("PORTICO_AXWAY_WEBHOOK_FORMAT", []models.Format{models.FormatAxway, models.FormatAxwayBase64}, config.Notify.Axway.Format)
 	return config, errors.Join(errs[:]...)
 }
 

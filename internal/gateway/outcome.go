@@ -192,7 +192,7 @@ func (s *Service) refresh(tx *store.Tx, id string) error {
 			event = models.EventFailed
 		}
 		err = s.notify.Subscription(tx, sub, notify.SubscriptionEvent{Event: event, Message: sub.SyncError})
-	} else if sub.Application.Active {
+	} else if sub.Application.Active || !sub.Status.Running() {
 		err = s.notify.Announce(tx, &sub)
 	}
 	if err != nil {

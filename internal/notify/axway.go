@@ -1,6 +1,7 @@
 package notify
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"regexp"
@@ -17,6 +18,8 @@ type Axway struct {
 	// Mails turns on Axway's four mails.
 	Mails                   bool
 	Approval, Notifications models.Webhook
+	// Format is that of the webhook for notifications, and axway when empty.
+	Format models.Format
 	// Empty parts of these keep their defaults.
 	Subscribe, Unsubscribe, SubscribeFailed, UnsubscribeFailed Wording
 	OAuthSentence, APIKeySentence                              string
@@ -90,7 +93,7 @@ func ParseAxwayHeaders(variable, text string) (models.Headers, error) {
 // AdoptAxway makes the managed contact points match the environment.
 func (s *Service) AdoptAxway(ctx context.Context) error {
 	approval := models.ContactPoint{ID: models.AxwayApprovalID, Name: "Axway approval (from the environment)", Format: models.FormatPortico, Webhook: s.Axway.Approval}
-	notifications := models.ContactPoint{ID: models.AxwayNotificationsID, Name: "Axway notifications (from the environment)", Format: models.FormatAxway, Webhook: s.Axway.Notifications}
+	notifications := models.ContactPoint{ID: models.AxwayNotificationsID, Name: "Axway notifications (from the environment)", Format: cmp.Or(s.Axway.Format, models.FormatAxway), Webhook: s.Axway.Notifications}
 	return s.store.Write(ctx, models.Portico, func(tx *store.Tx) error {
 		if approval.Webhook.URL == "" {
 			if err := endURLsOfTheEnvironment(tx); err != nil {

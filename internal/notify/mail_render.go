@@ -100,14 +100,14 @@ func CheckVariables(field, template string) error {
 func (s *Service) authSentence(n notice) string {
 	switch models.Deref(n.Credential).Kind {
 	case models.KeyAuth:
-		return cmp.Or(s.Axway.APIKeySentence, "Send this API key in the <code>${keyHeaderName}</code> header: <code>${key}</code>")
+		return cmp.Or(s.Axway.APIKeySentence, "Send this API key in the <b>${keyHeaderName}</b> header: <b>${key}</b>")
 	case models.OAuth:
 		return cmp.Or(s.Axway.OAuthSentence, "Get a token from "+html.EscapeString(s.Site.URL("/oauth/token"))+
-			" with the client_credentials grant, the client id <code>${clientID}</code> and the secret <code>${clientSecret}</code>")
+			" with the client_credentials grant, the client id <b>${clientID}</b> and the secret <b>${clientSecret}</b>")
 	case models.BasicAuth:
-		return "Use basic authentication with the user <code>${clientID}</code> and the password <code>${clientSecret}</code>"
+		return "Use basic authentication with the user <b>${clientID}</b> and the password <b>${clientSecret}</b>"
 	case models.JWT:
-		return "Send this token in the Authorization header: <code>Bearer ${key}</code>"
+		return "Send this token in the Authorization header: <b>Bearer ${key}</b>"
 	}
 	return ""
 }

@@ -25,7 +25,12 @@ type SubscriptionEvent struct {
 	Credential *models.Revealed
 	// Unmailed keeps all mail back but that to contact points.
 	Unmailed bool
+
+	// forAxway is set on the two halves of a removal: what is told at once, and what in Axway's words once the gateway confirms it.
+	forAxway *bool
 }
+
+func (e SubscriptionEvent) reaches(axway bool) bool { return e.forAxway == nil || *e.forAxway == axway }
 
 // Subscription queues everything that the event sends.
 func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, event SubscriptionEvent) error {
@@ -55,7 +60,7 @@ func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, event Subs
 	}
 
 	out := outbox{service: s, tx: tx, productID: &sub.ProductID}
-	if _, mailed := s.defaultTemplate(models.TemplateID(event.Event)); mailed && reachable && !event.Unmailed {
+	if _, mailed := s.defaultTemplate(models.TemplateID(event.Event)); mailed && reachable && !event.Unmailed && event.reaches(s.Axway.Mails) {
 		own := confidential
 		own.Link = hub.URL("/subscriptions/" + sub.ID)
 		if own.Approval != nil {
@@ -76,6 +81,9 @@ func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, event Subs
 	}
 
 	for _, point := range points {
+		if !event.reaches(speaksAxway(point)) {
+			continue
+		}
 		n := plain
 		if speaksAxway(point) {
 			n = confidential
@@ -119,6 +127,9 @@ func (s *Service) contactPointsOf(db *gorm.DB, product models.Product, event Sub
 	if s.Axway.Notifications.URL != "" {
 		ids = append(ids, models.AxwayNotificationsID)
 	}
+	if s.Axway.Approval.URL != "" && event.Event != models.EventExpiring {
+		ids = append(ids, models.AxwayApprovalID)
+	}
 	if event.DecisionToken != "" {
 		decider = cmp.Or(models.Deref(product.ApprovalContactPointID), models.AxwayApprovalID)
 		ids = append(ids, decider)
@@ -130,31 +141,6 @@ func (s *Service) contactPointsOf(db *gorm.DB, product models.Product, event Sub
 		return nil, "", err
 	}
 	return points, decider, s.open(points)
-}
-
-// Announce tells of an activation, if one waits to be told, and marks it as told. The caller saves the subscription.
-func (s *Service) Announce(tx *store.Tx, sub *models.Subscription) error {
-	announcement := sub.Announcement
-	if announcement == nil || sub.Sync != models.SyncDone || sub.StatusAt(tx.Now) != models.StatusSubscribed {
-		return nil
-	}
-	sub.Announcement = nil
-	event := SubscriptionEvent{Event: models.EventActivated}
-	if sub.Product.SendCredentials {
-		credential, found, err := store.Maybe[models.Credential](tx.Preload("Secrets").Where("id = ?", announcement.CredentialID))
-		if err != nil {
-			return err
-		}
-		if found && !models.Passed(credential.ExpiresAt, tx.Now) {
-			secret, err := s.store.Keys.Open(credential.Current().Sealed)
-			if err != nil {
-				return err
-			}
-			event.Credential = &models.Revealed{Credential: credential, Secret: secret}
-		}
-	}
-	event.Unmailed = announcement.Approved && event.Credential == nil && !s.Axway.Mails
-	return s.Subscription(tx, *sub, event)
 }
 
 func speaksAxway(point models.ContactPoint) bool {

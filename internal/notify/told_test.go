@@ -1,6 +1,7 @@
 package notify_test
 
 import (
+	"fmt"
 	"html"
 	"strings"
 	"testing"
@@ -219,7 +220,39 @@ func TestAxwayMailsAndWebhook(t *testing.T) {
 		pt.Equal(t, "always there", []string{hooks[0].S("catalogItemId"), hooks[0].S("catalogItemUrl"), hooks[0].S("email")}, []string{"maps", e.URL + "/products/maps", dev.Email})
 		id, secret := fields(hooks, "clientID")[1], fields(hooks, "clientSecret")[1]
 		pt.Has(t, mails[0].HTML, "id <b>"+id+"</b> secret "+secret, e.URL+"/products/maps")
-		pt.Equal(t, "authtemplate", fields(hooks, "authtemplate")[1], "id "+id+" secret "+secret)
+		pt.Equal(t, "authtemplate", fields(hooks, "authtemplate")[1], "id <b>"+id+"</b> secret "+secret)
 		e.Admin.Do("DELETE", "/contact_points/axway-notifications", nil).Is(409, "CENTRAL_SUBSCRIPTIONS_")
+	})
+}
+
+func TestAxwayHearsOfARemovalOnceTheGatewayHasConfirmedIt(t *testing.T) {
+	pt.OnBoth(t, func(t *testing.T, db pt.Database) {
+		box, listener, plain, pipeline := pt.NewMailbox(t, pt.MailServer{}), pt.NewReceiver(t), pt.NewReceiver(t), pt.NewReceiver(t)
+		e := pt.New(t, db, box.Use, func(c *portal.Config) {
+			c.Notify.Axway = notify.Axway{Mails: true, Notifications: models.Webhook{URL: listener.URL}}
+		})
+		_, attach := e.ContactPoint(plain, pt.J{"body_template": `{"type": "{{.Event}}", "at": "{{.AppliedAt}}", "year": "{{.AppliedAt.Format "2006"}}"}`})
+		gateway := e.Admin.Create("/gateways", pt.J{"name": "Edge", "type": "pipeline", "url": pipeline.URL})
+		dev := e.Subscriber("dev", e.Product("maps", pt.Auto, attach, pt.J{"gateway_id": gateway.ID()}))
+		e.Settle()
+		first := plain.Take(1)[0]
+		pt.Equal(t, "AppliedAt", first.S("at")+" "+first.S("year"), "2030-03-14T09:30:00Z 2030")
+		listener.Take(1)
+		box.Take()
+
+		pipeline.Status(500)
+		e.Admin.Post(dev.Sub+"/revoke", pt.J{"reason": "Unpaid."})
+		e.Settle()
+		pt.Equal(t, "others", fields(plain.Take(2), "type"), []string{"subscription_revoked", "subscription_unsubscribe_failed"})
+		pt.Equal(t, "while it fails", fields(listener.Take(1), "action"), []string{"FAILED_TO_UNSUBSCRIBE"})
+		pt.Lacks(t, fmt.Sprint(envelopes(box.Take())), "Removal Notification")
+
+		pipeline.Status(200)
+		e.Admin.Post(dev.Sub+"/retry", nil)
+		e.Settle()
+		hooks := listener.Take(1)
+		pt.Equal(t, "confirmed", append(fields(hooks, "action"), hooks[0].S("message")), []string{"UNSUBSCRIBED", "Unpaid."})
+		pt.Equal(t, "mail", envelopes(box.Take()), []string{"dev: Subscription Removal Notification"})
+		pt.Equal(t, "others again", len(plain.All()), 0)
 	})
 }

@@ -62,7 +62,7 @@ type axwayEvent struct {
 }
 
 func (s *Service) axwayBody(n notice) ([]byte, error) {
-	sentence, err := expand(toPlainText(s.authSentence(n)), n, asText)
+	sentence, err := expand(s.authSentence(n), n, asHTML)
 	if err != nil {
 		return nil, err
 	}

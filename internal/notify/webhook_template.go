@@ -19,19 +19,24 @@ type templateData struct {
 	Event                                                                             string
 	ApplicantID, ApplicantName, ApprovalID, ResourceID, ResourceName                  string
 	SubscriptionID, ApplicationID, ApplicationName, Reason, URL, AcceptURL, RejectURL string
-	AppliedAt                                                                         time.Time
+	AppliedAt                                                                         moment
 }
+
+// moment prints as RFC 3339, and has all the methods of a time.
+type moment struct{ time.Time }
+
+func (m moment) String() string { return m.Format(time.RFC3339) }
 
 func newTemplateData(n notice, escape func(string) string) templateData {
 	sub := n.Subscription
 	data := templateData{
-		Event: string(n.Event), ApplicantID: sub.DeveloperID, ApplicantName: escape(n.Name), AppliedAt: sub.CreatedAt,
+		Event: string(n.Event), ApplicantID: sub.DeveloperID, ApplicantName: escape(n.Name), AppliedAt: moment{sub.CreatedAt},
 		ResourceID: sub.ProductID, ResourceName: escape(sub.ProductName), SubscriptionID: sub.ID,
 		ApplicationID: sub.ApplicationID, ApplicationName: escape(sub.ApplicationName), Reason: escape(n.Message),
 		URL: n.Link, AcceptURL: n.AcceptURL, RejectURL: n.RejectURL,
 	}
 	if n.Approval != nil {
-		data.ApprovalID, data.ApplicantID, data.AppliedAt = n.Approval.ID, n.Approval.ApplicantID, n.Approval.AppliedAt
+		data.ApprovalID, data.ApplicantID, data.AppliedAt = n.Approval.ID, n.Approval.ApplicantID, moment{n.Approval.AppliedAt}
 	}
 	return data
 }

@@ -59,7 +59,10 @@ func (s *Service) move(tx *store.Tx, before models.Subscription, st step) (model
 		return before, err
 	}
 	if !sub.Status.Running() {
-		sub.RemindAt, sub.Announcement = nil, nil
+		sub.RemindAt = nil
+	}
+	if !sub.Announcement.Fits(sub.Status) {
+		sub.Announcement = nil
 	}
 
 	// People are told of the approval that the step opens, or else of the one that it has closed.
@@ -89,7 +92,7 @@ func (s *Service) move(tx *store.Tx, before models.Subscription, st step) (model
 	tx.Audit(auditEntry(before, sub, st))
 	sub.UpdatedAt = tx.Now
 	if told.Event != "" {
-		if err := s.notify.Subscription(tx, sub, told); err != nil {
+		if err := s.notify.Moved(tx, &sub, told); err != nil {
 			return before, err
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"net/url"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/oauth2-proxy/mockoidc"
 
@@ -33,7 +32,7 @@ func signOn(t *testing.T, user mockoidc.User) (accounts.Identity, error) {
 	s := New(Config{
 		Issuer: provider.Issuer(), ClientID: provider.ClientID, ClientSecret: provider.ClientSecret,
 		Scopes: []string{"email", "groups"}, RoleClaim: "groups", AdminValues: []string{"platform"},
-	}, time.Hour)
+	}, http.DefaultClient)
 	const back = "http://127.0.0.1/callback"
 	target, attempt, err := s.Begin(t.Context(), back)
 	if err != nil {
@@ -78,7 +77,7 @@ func TestClaimsOfTwoSources(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		return New(Config{RoleClaim: "realm.roles", AdminValues: []string{"platform"}, TeamClaim: "groups"}, 0).identity(said)
+		return New(Config{RoleClaim: "realm.roles", AdminValues: []string{"platform"}, TeamClaim: "groups"}, http.DefaultClient).identity(said)
 	}
 	if identity, _ := read(`{"email": "a@example.com"}`, `{"email": "b@example.com", "email_verified": true}`); identity.Doubt == nil {
 		t.Error("one address must not vouch for another")
