@@ -17,7 +17,8 @@ var Roles = []Role{RoleDeveloper, RoleProvider, RoleAdmin}
 // Account is a person who can sign in.
 type Account struct {
 	ID           string
-	Email        string
+	// Email is empty on an account that another portal acts for, and that nobody signs in to.
+	Email        string `gorm:"serializer:address"`
 	Name         string
 	PasswordHash string
 	Role         Role
@@ -31,7 +32,10 @@ type Account struct {
 	HasSecondFactor bool
 	// Generation rises whenever all of the account's sign-ins and tokens end, which also stops the requests under way.
 	Generation int
+	// LastActiveAt is to within ten minutes.
+	LastActiveAt *time.Time
 	CreatedAt  time.Time
+	UpdatedAt time.Time
 }
 
 // Actor is who a use case runs for. The zero value is a visitor who has not signed in.

@@ -57,6 +57,8 @@ type Approval struct {
 	// HoldCauses are the ids of their subscriptions, with spaces between.
 	HoldCauses     string
 	DecisionDigest *string
+	// Metadata is the JSON value that came with the decision, or empty.
+	Metadata string
 	AppliedAt      time.Time
 	OperatedAt     *time.Time
 

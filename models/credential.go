@@ -10,6 +10,9 @@ type Credential struct {
 	SubscriptionID *string
 	Kind           CredentialKind
 	Name           string
+	Description string
+	Labels Labels `gorm:"serializer:json"`
+	RedirectURIs []string `gorm:"serializer:json;column:redirect_uris"`
 	// Username is the basic-auth user or the OAuth client id.
 	Username *string
 	// Prefix is the part that may be shown, by which people recognise the credential.
@@ -19,6 +22,7 @@ type Credential struct {
 	ExpiresAt  *time.Time
 	LastUsedAt *time.Time
 	CreatedAt  time.Time
+	UpdatedAt time.Time
 
 	Application  Application
 	Subscription *Subscription

@@ -3,6 +3,9 @@ package models
 // Labels are a caller's own key-value pairs.
 type Labels map[string]string
 
+// LabelValues are the values in use, by key.
+type LabelValues map[string][]string
+
 const maxLabels = 50
 
 // Clean returns the labels trimmed, never nil.

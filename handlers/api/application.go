@@ -18,13 +18,7 @@ func (c call) credential(credential models.Credential) wire.Credential {
 
 func mountApplications(api routes) {
 	r := api.in("Applications", "/applications")
-	get(r, "", "List applications", func(c call, filter applications.Filter) (list[wire.Application], error) {
-		page, err := c.Applications.List(c.ctx, c.actor, filter)
-		if err != nil {
-			return list[wire.Application]{}, err
-		}
-		return pageOf(page, wire.NewApplication), nil
-	})
+	get(r, "", "List applications", listApplications)
 	create(r, "", "Create an application", func(c call, in applications.Input) (wire.Application, error) {
 		application, err := c.Applications.Create(c.ctx, c.actor, in)
 		if err != nil {
@@ -59,7 +53,7 @@ func mountApplications(api routes) {
 	post(api.in("Credentials", "/credentials"), "/find", "Find the application of a leaked secret", findCredential)
 	r = r.in("Credentials", "/:id/credentials")
 	get(r, "", "List an application's credentials", func(c call, filter credentials.Filter) (list[wire.Credential], error) {
-		filter.ApplicationID = c.id()
+		filter.ApplicationIDs = []string{c.id()}
 		return listCredentials(c, filter)
 	})
 	create(r, "", "Create a credential", func(c call, in credentials.Input) (wire.Credential, error) {
@@ -76,7 +70,7 @@ func mountApplications(api routes) {
 		}
 		return c.credential(credential), nil
 	})
-	change(r, "/:cid", "Rename a credential or move its expiry", func(c call, in credentials.Changes) (wire.Credential, error) {
+	change(r, "/:cid", "Change a credential, but not its secret", func(c call, in credentials.Changes) (wire.Credential, error) {
 		credential, err := c.Credentials.Update(c.ctx, c.actor, c.id(), c.param("cid"), in)
 		if err != nil {
 			return wire.Credential{}, err
@@ -98,6 +92,19 @@ func mountApplications(api routes) {
 		}
 		return c.revealed(credential), nil
 	})
+}
+
+func listApplications(c call, filter applications.Filter) (list[wire.Application], error) {
+	page, err := c.Applications.List(c.ctx, c.actor, filter)
+	answer := pageOf(page, wire.NewApplication)
+	if err != nil || filter.ProductID == "" {
+		return answer, err
+	}
+	statuses, err := c.Subscriptions.StatusByApplication(c.ctx, filter.ProductID, models.Map(page.Items, func(a models.Application) string { return a.ID }))
+	for i, application := range answer.List {
+		answer.List[i].SubscriptionStatus = statuses[application.ID]
+	}
+	return answer, err
 }
 
 func listCredentials(c call, filter credentials.Filter) (list[wire.Credential], error) {

@@ -62,6 +62,9 @@ var enums = func() map[reflect.Type][]*string {
 // answer that are always there are required; of an input, none is.
 func (known schemas) of(t reflect.Type, input bool) *schema {
 	t, _ = models.OptValue(t)
+	if t == reflect.TypeFor[json.RawMessage]() {
+		return &schema{}
+	}
 	switch t.Kind() {
 	case reflect.Pointer:
 		return nullable(known.of(t.Elem(), input))

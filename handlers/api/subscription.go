@@ -119,8 +119,8 @@ func mountApprovals(api routes) {
 		return wire.NewApproval(approval), nil
 	})
 	for _, decision := range decisions {
-		post(r, "/:id/"+decision.verb, capital(decision.verb)+" a request", func(c call, in reason) (wire.Approval, error) {
-			approval, err := c.Approvals.Decide(c.ctx, c.actor, c.id(), decision.result, in.Reason)
+		post(r, "/:id/"+decision.verb, capital(decision.verb)+" a request", func(c call, in approvals.Decision) (wire.Approval, error) {
+			approval, err := c.Approvals.DecideWith(c.ctx, c.actor, c.id(), decision.result, in)
 			if err != nil {
 				return wire.Approval{}, err
 			}

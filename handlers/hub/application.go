@@ -85,7 +85,7 @@ func showApplication(c *web.Context, application models.Application) (err error)
 	if page.History, err = c.App.Subscriptions.List(c.Ctx, c.Actor, filter); err != nil {
 		return err
 	}
-	if page.Credentials, err = c.App.Credentials.List(c.Ctx, c.Actor, credentials.Filter{ListQuery: first, ApplicationID: application.ID}); err != nil {
+	if page.Credentials, err = c.App.Credentials.List(c.Ctx, c.Actor, credentials.Filter{ListQuery: first, ApplicationIDs: []string{application.ID}}); err != nil {
 		return err
 	}
 	if page.Quotas, err = c.App.Usage.Quotas(c.Ctx, c.Actor, application.ID); err != nil {
@@ -137,7 +137,7 @@ func showSettings(c *web.Context, application models.Application) error {
 	if err != nil {
 		return err
 	}
-	keys, err := c.App.Credentials.List(c.Ctx, c.Actor, credentials.Filter{ListQuery: one, ApplicationID: application.ID})
+	keys, err := c.App.Credentials.List(c.Ctx, c.Actor, credentials.Filter{ListQuery: one, ApplicationIDs: []string{application.ID}})
 	if err != nil {
 		return err
 	}

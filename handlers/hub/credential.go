@@ -66,7 +66,7 @@ func showCredentials(c *web.Context, application models.Application) error {
 	if err != nil {
 		return err
 	}
-	filter.ApplicationID = application.ID
+	filter.ApplicationIDs = []string{application.ID}
 	page, err := c.App.Credentials.List(c.Ctx, c.Actor, filter)
 	if err != nil {
 		return err

@@ -61,7 +61,7 @@ func (p subscriptionPages) show(c *web.Context) (err error) {
 	case p.side == models.ByApprover:
 		own, err = c.App.Credentials.JWTs(c.Ctx, c.Actor, page.ID, all)
 	default:
-		own, err = c.App.Credentials.List(c.Ctx, c.Actor, credentials.Filter{ListQuery: all, ApplicationID: page.ApplicationID, SubscriptionID: page.ID})
+		own, err = c.App.Credentials.List(c.Ctx, c.Actor, credentials.Filter{ListQuery: all, ApplicationIDs: []string{page.ApplicationID}, SubscriptionID: page.ID})
 	}
 	if err != nil {
 		return err

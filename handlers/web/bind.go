@@ -15,6 +15,14 @@ func Bind[T any](values url.Values, tag string) (result T, err error) {
 	into := reflect.ValueOf(&result).Elem()
 	for name, field := range models.TaggedFields(into.Type(), tag) {
 		target := into.FieldByIndex(field.Index)
+		if target.Type() == reflect.TypeFor[models.Labels]() {
+			labels, err := bindLabels(values)
+			if err != nil {
+				return result, err
+			}
+			target.Set(reflect.ValueOf(labels))
+			continue
+		}
 		for _, value := range values[name] {
 			if target.Kind() == reflect.Slice {
 				target.Set(reflect.Append(target, reflect.ValueOf(value).Convert(target.Type().Elem())))
@@ -59,4 +67,31 @@ func bindValue(name, value string, field reflect.StructField, target reflect.Val
 		target.Set(reflect.ValueOf(&at))
 	}
 	return nil
+}
+
+var labelKey = regexp.MustCompile(`(?s)^labels\[(.+)\]$`)
+
+// bindLabels reads labels[key]=value. API7's SDK sends such a query as the value of "labels".
+func bindLabels(values url.Values) (models.Labels, error) {
+	labels := models.Labels{}
+	take := func(from url.Values) (taken int) {
+		for name, given := range from {
+			if key := labelKey.FindStringSubmatch(name); key != nil {
+				labels[key[1]] = given[0]
+				taken++
+			}
+		}
+		return taken
+	}
+	take(values)
+	for _, nested := range values["labels"] {
+		// Its equals sign is encoded too if the whole of it went through encodeURIComponent.
+		if !strings.Contains(nested, "=") {
+			nested = strings.NewReplacer("%3D", "=", "%26", "&").Replace(nested)
+		}
+		if inner, err := url.ParseQuery(nested); err != nil || take(inner) != len(inner) {
+			return nil, models.Invalid("labels", "labels must be written labels[key]=value.")
+		}
+	}
+	return labels.Clean()
 }

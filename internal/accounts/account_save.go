@@ -13,7 +13,7 @@ import (
 // Input is an account as an admin creates or changes it.
 type Input struct {
 	DeveloperID string                  `json:"developer_id" doc:"On create, becomes the id."`
-	Email       models.Opt[string]      `json:"email"`
+	Email       models.Opt[string]      `json:"email" doc:"Required, unless developer_id is given: the account then has no address and no sign-in."`
 	Name        models.Opt[string]      `json:"name"`
 	Password    models.Opt[string]      `json:"password" doc:"Without one the account cannot sign in with a password."`
 	Role        models.Opt[models.Role] `json:"role"`
@@ -27,7 +27,11 @@ func (s *Service) Create(ctx context.Context, actor models.Actor, in Input) (acc
 		ID: strings.TrimSpace(in.DeveloperID), Email: in.Email.Value, Name: in.Name.Value,
 		Role: cmp.Or(in.Role.Value, models.RoleDeveloper), Disabled: in.Disabled.Value, Verified: true,
 	}
-	if err := models.FirstError(actor.NeedAdmin(), clean(&account)); err != nil {
+	check := clean
+	if account.ID != "" && account.Email == "" && in.Password.Value == "" {
+		check = cleanWithoutAddress
+	}
+	if err := models.FirstError(actor.NeedAdmin(), check(&account)); err != nil {
 		return account, err
 	}
 	if in.Password.Value != "" {
@@ -43,8 +47,13 @@ func clean(account *models.Account) error {
 	if err := models.CleanEmail("email", &account.Email); err != nil {
 		return err
 	}
+	return cleanWithoutAddress(account)
+}
+
+func cleanWithoutAddress(account *models.Account) error {
 	local, _, _ := strings.Cut(account.Email, "@")
-	account.ID, account.Name = cmp.Or(account.ID, models.NewID()), cmp.Or(strings.TrimSpace(account.Name), local)
+	account.ID = cmp.Or(account.ID, models.NewID())
+	account.Name = cmp.Or(strings.TrimSpace(account.Name), local, account.ID)
 	return models.FirstError(models.CheckID("developer_id", account.ID), models.CleanName("name", &account.Name), models.CheckOneOf("role", account.Role, models.Roles...))
 }
 
@@ -73,7 +82,7 @@ func needAnotherAdmin(tx *store.Tx, account models.Account) error {
 	if account.Role != models.RoleAdmin || account.Disabled {
 		return nil
 	}
-	others := tx.Model(&models.Account{}).Where("role = 'admin' AND NOT disabled AND NOT waiting AND id <> ?", account.ID)
+	others := tx.Model(&models.Account{}).Where("role = 'admin' AND NOT disabled AND NOT waiting AND id <> ?", account.ID).Where(store.HasAddress)
 	return store.Require(others, models.Conflict("This is the last admin, who cannot be removed, disabled or demoted."))
 }
 
@@ -148,7 +157,11 @@ func (s *Service) administer(ctx context.Context, actor models.Actor, id string,
 
 // save stores an edited account with all that follows from the edit.
 func (s *Service) save(tx *store.Tx, before, account models.Account) (models.Account, error) {
-	if err := clean(&account); err != nil {
+	check := clean
+	if before.Email == "" && account.Email == "" && account.PasswordHash == "" {
+		check = cleanWithoutAddress
+	}
+	if err := check(&account); err != nil {
 		return before, err
 	}
 	if account.Role != models.RoleAdmin || account.Disabled {

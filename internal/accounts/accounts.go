@@ -32,7 +32,10 @@ type Filter struct {
 	Role models.Role `query:"role"`
 }
 
-var listing = store.Listing{Search: []string{"{name}", "[email]"}, Order: store.Orders{"name": "lower(name)", "email": "email"}}
+var listing = store.Listing{
+	Search: []string{"{name}", "[email]"},
+	Order:  store.Orders{"name": "lower(name)", "email": "email", "updated_at": "updated_at", "last_active_at": store.Nullable("last_active_at")},
+}
 
 // List is for admins.
 func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (models.Page[models.Account], error) {
@@ -71,4 +74,12 @@ func (s *Service) ByAddress(ctx context.Context, actor models.Actor, email strin
 	}
 	email = models.FoldEmail(email)
 	return store.One[models.Account](s.store.Read(ctx).Where("email = ?", email), "Account "+email)
+}
+
+func (s *Service) noteActivity(ctx context.Context, account models.Account) {
+	if s.store.Now().Sub(models.Deref(account.LastActiveAt)) > lastUseStep {
+		s.store.Note(ctx, "an account's last activity", func(tx *store.Tx) error {
+			return tx.Model(&models.Account{ID: account.ID}).UpdateColumn("last_active_at", tx.Now).Error
+		})
+	}
 }

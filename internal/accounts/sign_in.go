@@ -107,6 +107,7 @@ func (s *Service) BySignIn(ctx context.Context, token string) (Current, error) {
 			return tx.Model(&models.SignIn{}).Where("account_id = ? AND id = ?", found.ID, found.SignInID).Update("last_seen_at", tx.Now).Error
 		})
 	}
+	s.noteActivity(ctx, found.Account)
 	idToken, err := s.store.Keys.Open(found.IDToken)
 	return Current{
 		ID: found.SignInID, Actor: models.Actor{Account: found.Account, SignInID: found.SignInID}, IDToken: idToken,

@@ -68,6 +68,7 @@ func (s *Service) ByToken(ctx context.Context, secret, actAs string) (models.Act
 	}
 	actor := models.Actor{Account: holder.Account, TokenID: holder.TokenID}
 	if actAs == "" {
+		s.noteActivity(ctx, actor.Account)
 		return actor, nil
 	}
 	if !actor.IsAdmin() {
@@ -77,5 +78,6 @@ func (s *Service) ByToken(ctx context.Context, secret, actAs string) (models.Act
 	if err != nil {
 		return models.Actor{}, err
 	}
+	s.noteActivity(ctx, account)
 	return models.Actor{Account: account, ViaID: actor.ID, TokenID: holder.TokenID}, needUsable(account)
 }

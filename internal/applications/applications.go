@@ -38,6 +38,8 @@ type Input struct {
 type Filter struct {
 	models.ListQuery
 	TeamID string `query:"team_id"`
+	ProductID string `query:"api_product_id" doc:"Those with a subscription to it that has not ended. Each then has its subscription_status."`
+	Labels models.Labels `query:"labels" doc:"labels[key]=value; all must match."`
 	// Own keeps an admin's list to the admin's teams.
 	Own bool
 }
@@ -54,7 +56,15 @@ func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (
 		actor.Role = models.RoleDeveloper
 	}
 	query := store.WhereAny(permit.Applications(s.store.Read(ctx), actor), "team_id", filter.TeamID)
-	return store.List[models.Application](query, listing, filter.ListQuery)
+	if filter.ProductID != "" {
+		query = query.Where("id IN (SELECT application_id FROM subscriptions WHERE product_id = ? AND "+store.Live+")", filter.ProductID)
+	}
+	return store.List[models.Application](store.WithLabels(query, filter.Labels), listing, filter.ListQuery)
+}
+
+// Labels returns those in use on the applications that the actor sees.
+func (s *Service) Labels(ctx context.Context, actor models.Actor) (models.LabelValues, error) {
+	return store.LabelsIn(permit.Applications(s.store.Read(ctx), actor))
 }
 
 // Get returns one of the actor's applications.

@@ -85,14 +85,36 @@ func load(db *gorm.DB, actor models.Actor, id string) (models.Approval, error) {
 	return store.One[models.Approval](permit.Managed(db, actor, "product_id").Where("id = ?", id), "Approval")
 }
 
+// Decision is what may come with one.
+type Decision struct {
+	Reason   string          `json:"reason" doc:"Optional. Both sides see it."`
+	Metadata json.RawMessage `json:"metadata" doc:"A text, or any JSON value, of up to 8 KiB. It is kept for approvers and webhooks."`
+}
+
+const maxMetadata = 8 << 10
+
 // Decide accepts or rejects. The first decision wins; every later one is a conflict.
 func (s *Service) Decide(ctx context.Context, actor models.Actor, id string, result models.Result, reason string) (models.Approval, error) {
+	return s.DecideWith(ctx, actor, id, result, Decision{Reason: reason})
+}
+
+// DecideWith is Decide with metadata.
+func (s *Service) DecideWith(ctx context.Context, actor models.Actor, id string, result models.Result, in Decision) (models.Approval, error) {
+	if len(in.Metadata) > maxMetadata {
+		return models.Approval{}, models.Invalid("metadata", "metadata is larger than the limit of 8 KiB.")
+	}
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Approval, error) {
 		approval, err := load(tx.DB, actor, id)
 		if err != nil {
 			return approval, err
 		}
-		return s.decide(tx, approval, result, reason)
+		if len(in.Metadata) > 0 {
+			approval.Metadata = string(in.Metadata)
+			if err := tx.Model(&approval).Update("metadata", approval.Metadata).Error; err != nil {
+				return approval, err
+			}
+		}
+		return s.decide(tx, approval, result, in.Reason)
 	})
 }
 

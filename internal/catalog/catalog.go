@@ -57,6 +57,8 @@ type Filter struct {
 	Tag                   string               `query:"tag"`
 	Slug                  string               `query:"slug"`
 	SubscriptionStatus    string               `query:"subscription_status" doc:"subscribed, wait_for_approval or unsubscribed, for the caller's applications."`
+	ApplicationID string `query:"application_id" doc:"subscription_status, in the answer and as a filter, is then of this application alone."`
+	Labels models.Labels `query:"labels" doc:"labels[key]=value; all must match."`
 	ProviderApplicationID string               `query:"provider_application_id"`
 	// Managed keeps to the products of which the actor is an approver.
 	Managed   bool
@@ -74,7 +76,6 @@ var listing = store.Listing{
 	Load:   whole,
 }
 
-const mySubscriptions = "SELECT product_id FROM subscriptions WHERE application_id IN " + permit.MyApplications + " AND "
 
 // List returns the products that the actor may see.
 func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (page models.Page[Offer], err error) {
@@ -83,7 +84,12 @@ func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (
 		return page, err
 	}
 	db := s.store.Read(ctx)
-	query := permit.Products(db, actor)
+	if filter.ApplicationID != "" {
+		if _, err := permit.Application(db, actor, filter.ApplicationID); err != nil {
+			return page, err
+		}
+	}
+	query := store.WithLabels(permit.Products(db, actor), filter.Labels)
 	if filter.Managed {
 		query = permit.Managed(query, actor, "id")
 	}
@@ -98,26 +104,27 @@ func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (
 	if filter.Tag != "" {
 		query = query.Where("id IN (SELECT product_id FROM product_tags WHERE tag = ?)", filter.Tag)
 	}
+	mine := s.subscriptions.Mine(ctx, actor, filter.ApplicationID).Select("product_id")
 	switch models.Status(filter.SubscriptionStatus) {
 	case "":
 	case models.StatusSubscribed:
-		query = query.Where("id IN ("+mySubscriptions+store.Subscribed+")", actor.ID, s.store.Now())
+		query = query.Where("id IN (?)", mine.Where(store.Subscribed, s.store.Now()))
 	case models.StatusWaiting:
-		query = query.Where("id IN ("+mySubscriptions+"status = 'wait_for_approval')", actor.ID)
+		query = query.Where("id IN (?)", mine.Where("status = 'wait_for_approval'"))
 	default:
-		query = query.Where("id NOT IN ("+mySubscriptions+store.Live+")", actor.ID)
+		query = query.Where("id NOT IN (?)", mine.Where(store.Live))
 	}
 	products, err := store.List[models.Product](query, listing, filter.ListQuery)
 	if err != nil {
 		return page, err
 	}
 	page.Paging = products.Paging
-	page.Items, err = s.offers(ctx, actor, products.Items...)
+	page.Items, err = s.offers(ctx, actor, filter.ApplicationID, products.Items...)
 	return page, err
 }
 
-func (s *Service) offers(ctx context.Context, actor models.Actor, products ...models.Product) ([]Offer, error) {
-	standing, err := s.subscriptions.Standing(ctx, actor, models.Map(products, func(p models.Product) string { return p.ID }))
+func (s *Service) offers(ctx context.Context, actor models.Actor, applicationID string, products ...models.Product) ([]Offer, error) {
+	standing, err := s.subscriptions.Standing(ctx, actor, applicationID, models.Map(products, func(p models.Product) string { return p.ID }))
 	var teams []string
 	if err == nil && actor.Role == models.RoleProvider {
 		err = s.store.Read(ctx).Model(&models.Member{}).Where("account_id = ?", actor.ID).Pluck("team_id", &teams).Error
@@ -133,7 +140,7 @@ func (s *Service) Get(ctx context.Context, actor models.Actor, portalID, id stri
 	if err != nil {
 		return Offer{}, err
 	}
-	offers, err := s.offers(ctx, actor, product)
+	offers, err := s.offers(ctx, actor, "", product)
 	return offers[0], err
 }
 
@@ -174,6 +181,11 @@ func (s *Service) Tags(ctx context.Context, actor models.Actor, portalID string)
 			UNION ALL SELECT (SELECT min(tag) FROM product_tags WHERE tag > names.tag) FROM names WHERE tag IS NOT NULL)
 		SELECT tag FROM names WHERE (SELECT 1 FROM product_tags t WHERE t.tag = names.tag AND (?) = 1 LIMIT 1) = 1`, shown).Scan(&tags).Error
 	return tags, err
+}
+
+// Labels returns those in use on the products that the actor sees.
+func (s *Service) Labels(ctx context.Context, actor models.Actor) (models.LabelValues, error) {
+	return store.LabelsIn(permit.Products(s.store.Read(ctx), actor))
 }
 
 // Choices lists every product that the actor manages, with no more than it takes to name it.

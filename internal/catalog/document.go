@@ -165,6 +165,8 @@ func (s *Service) Reference(ctx context.Context, offer Offer) (*openapi.Referenc
 	return upload.Reference, err
 }
 
+const mySubscriptions = "SELECT product_id FROM subscriptions WHERE application_id IN " + permit.MyApplications + " AND "
+
 var operationListing = store.Listing{
 	Search:   []string{"[words]"},
 	Newest:   "product_id",

@@ -27,6 +27,15 @@ type Input struct {
 	Name      string                `json:"name"`
 	ExpiresAt *time.Time            `json:"expires_at"`
 	Basic     wire.Login            `json:"basic-auth" doc:"What is left out is generated."`
+	Desc string `json:"desc"`
+	Labels models.Labels `json:"labels"`
+	Key wire.Key `json:"key-auth" doc:"An existing key. Honoured for an admin's token, also when it acts as a developer; otherwise one is generated."`
+	OAuth ClientInput `json:"oauth"`
+}
+
+// ClientInput is for an OAuth client.
+type ClientInput struct {
+	RedirectURIs []string `json:"redirect_uris" doc:"Up to 20."`
 }
 
 // Create makes a credential that opens all of the application's subscriptions.
@@ -44,16 +53,29 @@ func (s *Service) Create(ctx context.Context, actor models.Actor, applicationID 
 			return models.Revealed{}, err
 		}
 		credential := models.Credential{Application: application, Kind: kind, Name: cmp.Or(strings.TrimSpace(in.Name), kind.Label()), ExpiresAt: in.ExpiresAt}
-		return s.createByHand(tx, credential, in.Basic)
+		credential.Description, credential.Labels, credential.RedirectURIs = in.Desc, in.Labels, in.OAuth.RedirectURIs
+		chosen, err := in.chosen(actor, kind)
+		if err != nil {
+			return models.Revealed{}, err
+		}
+		return s.createByHand(tx, credential, chosen)
 	})
 }
 
+// chosen is what the caller has given in the place of what Portico would generate. A key is its Password.
+func (in Input) chosen(actor models.Actor, kind models.CredentialKind) (login wire.Login, err error) {
+	switch {
+	case kind == models.BasicAuth:
+		login = in.Basic
+		err = CleanLogin(&login)
+	case kind == models.KeyAuth && in.Key.Key != "" && (actor.IsAdmin() || actor.ViaID != ""):
+		login.Password, err = in.Key.Key, CheckKey(in.Key.Key)
+	}
+	return login, err
+}
+
 func (s *Service) createByHand(tx *store.Tx, credential models.Credential, login wire.Login) (models.Revealed, error) {
-	err := models.FirstError(
-		models.CleanName("name", &credential.Name),
-		models.CleanFuture("expires_at", credential.ExpiresAt, tx.Now),
-		cleanLogin(&login))
-	if err != nil {
+	if err := models.FirstError(cleanDetails(&credential), models.CleanFuture("expires_at", credential.ExpiresAt, tx.Now)); err != nil {
 		return models.Revealed{}, err
 	}
 	if err := needSubscribed(tx, credential); err != nil {

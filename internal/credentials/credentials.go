@@ -25,39 +25,12 @@ func New(db *store.Store, signer *tokens.Signer, site models.Site) *Service {
 	return &Service{store: db, signer: signer, site: site}
 }
 
-// Filter narrows a list. Without an application or a subscription it holds the credentials of the actor's own teams.
-type Filter struct {
-	models.ListQuery
-	ApplicationID  string                `query:"application_id"`
-	Type           models.CredentialKind `query:"type"`
-	SubscriptionID string                `query:"subscription_id"`
-}
 
 func withContext(db *gorm.DB) *gorm.DB {
 	return db.Preload("Application").Preload("Subscription.Product").Preload("Secrets").Preload("Failures")
 }
 
-var listing = store.Listing{
-	Search: []string{"{name}", "{prefix}", "application_id IN (SELECT id FROM applications WHERE {name})"},
-	Order:  store.Orders{"name": "lower(name)", "expires_at": store.Nullable("expires_at"), "last_used_at": store.Nullable("last_used_at")},
-	Load:   withContext,
-}
 
-// List never holds a secret in the clear.
-func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (page models.Page[models.Credential], err error) {
-	if err := models.CheckFilter("type", models.CredentialKinds, filter.Type); err != nil {
-		return page, err
-	}
-	query := s.store.Read(ctx).Where("application_id IN "+permit.MyApplications, actor.ID)
-	if filter.ApplicationID != "" {
-		if _, err := permit.Application(s.store.Read(ctx), actor, filter.ApplicationID); err != nil {
-			return page, err
-		}
-		query = s.store.Read(ctx).Where("application_id = ?", filter.ApplicationID)
-	}
-	query = store.WhereAny(store.WhereAny(query, "kind", filter.Type), "subscription_id", filter.SubscriptionID)
-	return store.List[models.Credential](query, listing, filter.ListQuery)
-}
 
 // Get returns one credential of an application.
 func (s *Service) Get(ctx context.Context, actor models.Actor, applicationID, id string) (models.Credential, error) {
@@ -71,45 +44,9 @@ func load(db *gorm.DB, actor models.Actor, applicationID, id string) (models.Cre
 	return store.One[models.Credential](withContext(db).Where("id = ? AND application_id = ?", id, applicationID), "Credential")
 }
 
-// Changes are what can be changed without a new secret.
-type Changes struct {
-	Name      models.Opt[string]     `json:"name"`
-	ExpiresAt models.Opt[*time.Time] `json:"expires_at"`
-}
 
-// Update renames a credential or moves its expiry. An expired one stays dead.
-func (s *Service) Update(ctx context.Context, actor models.Actor, applicationID, id string, in Changes) (models.Credential, error) {
-	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Credential, error) {
-		credential, err := load(tx.DB, actor, applicationID, id)
-		if err != nil {
-			return credential, err
-		}
-		before := describe(credential)
-		in.Name.Apply(&credential.Name)
-		if in.ExpiresAt.Set && !models.SameMoment(in.ExpiresAt.Value, credential.Expiry()) {
-			if credential.Kind == models.JWT {
-				return credential, models.Invalid("expires_at", "expires_at of a JWT is part of the token; issue another.")
-			}
-			credential.ExpiresAt = in.ExpiresAt.Value
-			if err := needLive(credential, before.ExpiresAt, tx.Now); err != nil {
-				return credential, err
-			}
-			if err := models.CleanFuture("expires_at", credential.ExpiresAt, tx.Now); err != nil {
-				return credential, err
-			}
-		}
-		if err := models.CleanName("name", &credential.Name); err != nil {
-			return credential, err
-		}
-		if err := duplicateError(tx.Save(&credential).Error, credential); err != nil {
-			return credential, err
-		}
-		return credential, changed(tx, "update", credential, models.Diff(before, describe(credential))...)
-	})
-}
 
-func needLive(credential models.Credential, expiresAt *time.Time, now time.Time) error {
-	credential.ExpiresAt = expiresAt
+func needLive(credential models.Credential, now time.Time) error {
 	if state := credential.StateAt(now); state != models.CredentialActive {
 		return models.Conflict("The credential has %s. Create a new one.", state)
 	}
@@ -159,9 +96,21 @@ type description struct {
 	Type      models.CredentialKind `json:"type"`
 	Name      string                `json:"name"`
 	ExpiresAt *time.Time            `json:"expires_at"`
+	Desc string `json:"desc"`
+	Labels models.Labels `json:"labels"`
+	RedirectURIs []string `json:"redirect_uris"`
 }
 
-func describe(c models.Credential) description { return description{c.Kind, c.Name, c.ExpiresAt} }
+func describe(c models.Credential) description {
+	d := description{Type: c.Kind, Name: c.Name, ExpiresAt: c.ExpiresAt, Desc: c.Description}
+	if len(c.Labels) > 0 {
+		d.Labels = c.Labels
+	}
+	if len(c.RedirectURIs) > 0 {
+		d.RedirectURIs = c.RedirectURIs
+	}
+	return d
+}
 
 func title(c models.Credential) string { return c.Name + " of " + c.Application.Name }
 

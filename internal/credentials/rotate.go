@@ -14,7 +14,7 @@ import (
 type Rotation struct {
 	Type         models.CredentialKind `json:"type" doc:"If sent, it must be the credential's."`
 	GraceSeconds int64                 `json:"grace_seconds" doc:"How long the old secret goes on working; at most 30 days."`
-	Basic        wire.Login            `json:"basic-auth"`
+	Basic        wire.Login            `json:"basic-auth" doc:"A password that is left out is generated, and a username kept."`
 }
 
 // Rotate keeps the credential's id, so its usage and its quota carry on.
@@ -30,8 +30,11 @@ func (s *Service) Rotate(ctx context.Context, actor models.Actor, applicationID,
 		if err := needSubscribed(tx, credential); err != nil {
 			return models.Revealed{}, err
 		}
-		if err := needLive(credential, credential.ExpiresAt, tx.Now); err != nil {
+		if err := needLive(credential, tx.Now); err != nil {
 			return models.Revealed{}, err
+		}
+		if credential.Kind != models.BasicAuth {
+			in.Basic.Password = ""
 		}
 		until := tx.Now.Add(time.Duration(in.GraceSeconds) * time.Second)
 		credential.Revealable = false
@@ -42,26 +45,40 @@ func (s *Service) Rotate(ctx context.Context, actor models.Actor, applicationID,
 		if len(credential.Secrets) > maxInGrace {
 			return models.Revealed{}, models.Invalid("grace_seconds", "The credential has the limit of %d old secrets in their grace period. Rotate without one.", maxInGrace)
 		}
+		changes := []models.Change{{Field: "old secret valid until", To: until.Format(time.RFC3339)}}
+		if in.renames(credential) {
+			changes = append(changes, models.Change{Field: "username", From: *credential.Username, To: in.Basic.Username})
+			credential.Username = &in.Basic.Username
+			if err := duplicateError(tx.Save(&credential).Error, credential); err != nil {
+				return models.Revealed{}, err
+			}
+		}
 		revealed, err := s.addSecret(tx, credential, in.Basic.Password)
 		if err != nil {
 			return revealed, err
 		}
-		return revealed, changed(tx, "rotate", credential, models.Change{Field: "old secret valid until", To: until.Format(time.RFC3339)})
+		return revealed, changed(tx, "rotate", credential, changes...)
 	})
 }
 
 func (in *Rotation) check(credential models.Credential) error {
-	switch err := cleanLogin(&in.Basic); {
+	switch err := CleanLogin(&in.Basic); {
 	case err != nil:
 		return err
 	case cmp.Or(in.Type.Canonical(), credential.Kind) != credential.Kind:
 		return models.Invalid("type", "type must be %s, the credential's own.", credential.Kind)
 	case in.GraceSeconds < 0 || in.GraceSeconds > int64(maxGrace.Seconds()):
 		return models.Invalid("grace_seconds", "grace_seconds must be between 0 and the limit of %d (30 days).", int64(maxGrace.Seconds()))
-	case in.Basic.Username != "" && in.Basic.Username != models.Deref(credential.Username):
-		return models.Invalid("username", "username cannot be changed; create another credential.")
+	case in.renames(credential) && credential.Kind != models.BasicAuth:
+		return models.Invalid("username", "username can be changed only for basic auth.")
+	case in.renames(credential) && in.GraceSeconds > 0:
+		return models.Invalid("grace_seconds", "grace_seconds cannot go with a new username. Create a second credential, and delete this one later.")
 	}
 	return nil
+}
+
+func (in Rotation) renames(credential models.Credential) bool {
+	return in.Basic.Username != "" && in.Basic.Username != models.Deref(credential.Username)
 }
 
 // endSecrets lets no secret work after the moment, and returns those that still work now.

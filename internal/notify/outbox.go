@@ -29,6 +29,9 @@ func (o *outbox) add(delivery models.Delivery, n notice) {
 
 // mail sends an address one copy, however many reasons there are to send it.
 func (o *outbox) mail(address string, template models.TemplateID, n notice) {
+	if address == "" {
+		return
+	}
 	for _, queued := range o.letters {
 		if queued.Target == address && queued.Template == template {
 			return

@@ -20,11 +20,16 @@ type Filter struct {
 	ApplicationID string          `query:"application_id"`
 	DeveloperID   string          `query:"developer_id"`
 	Sync          models.Sync     `query:"sync"`
-	Status        []models.Status `query:"status"`
+	Status        []models.Status `query:"status" also:"unsubscribed" doc:"unsubscribed stands for all but subscribed and wait_for_approval."`
 	Expiring      bool            `query:"expiring" doc:"Only those that expire within 30 days."`
 	// Side keeps to what the actor asked for, or to what they decide on. Zero means both.
 	Side models.Party
 }
+
+// unsubscribed is API7's one word for all of withoutAccess.
+const unsubscribed models.Status = "unsubscribed"
+
+var withoutAccess = []models.Status{models.StatusSuspended, models.StatusRevoked, models.StatusExpired, models.StatusRetired, models.StatusRejected, models.StatusCancelled}
 
 const expiringWithin = 30 * 24 * time.Hour
 
@@ -37,12 +42,16 @@ var listing = store.Listing{
 	Order: store.Orders{
 		"subscribed_at": store.Nullable("subscribed_at"), "expires_at": store.Nullable("expires_at"), "updated_at": "updated_at", "status": "status",
 		"application_name": "(SELECT lower(name) FROM applications WHERE id = application_id)",
+		"developer_name": "COALESCE((SELECT lower(name) FROM accounts WHERE id = developer_id), '')",
 		"api_product_name": "(SELECT sort_name FROM products WHERE id = product_id)",
 	},
 	Load: store.WithParties,
 }
 
 func (s *Service) filtered(ctx context.Context, actor models.Actor, filter Filter) (*gorm.DB, error) {
+	if slices.Contains(filter.Status, unsubscribed) {
+		filter.Status = slices.Concat(slices.DeleteFunc(slices.Clone(filter.Status), func(s models.Status) bool { return s == unsubscribed }), withoutAccess)
+	}
 	if err := models.FirstError(
 		models.CheckFilter("status", models.Statuses, filter.Status...),
 		models.CheckFilter("sync", []models.Sync{models.SyncDone, models.SyncPending, models.SyncFailed}, filter.Sync)); err != nil {
@@ -143,12 +152,13 @@ func (s *Service) Detail(ctx context.Context, actor models.Actor, id string) (de
 }
 
 // Standing returns the best status among the actor's subscriptions to each of the products that has one.
-func (s *Service) Standing(ctx context.Context, actor models.Actor, productIDs []string) (map[string]models.Status, error) {
+// With an application, which the caller has checked, only its subscriptions count.
+func (s *Service) Standing(ctx context.Context, actor models.Actor, applicationID string, productIDs []string) (map[string]models.Status, error) {
 	standing := map[string]models.Status{}
 	if !actor.SignedIn() || len(productIDs) == 0 {
 		return standing, nil
 	}
-	subs, err := store.All[models.Subscription](permit.Own(s.store.Read(ctx), actor).Select("product_id", "status", "expires_at").Where(store.Live).Where("product_id IN ?", productIDs))
+	subs, err := store.All[models.Subscription](s.Mine(ctx, actor, applicationID).Select("product_id", "status", "expires_at").Where(store.Live).Where("product_id IN ?", productIDs))
 	rank := []models.Status{"", models.StatusRetired, models.StatusExpired, models.StatusRevoked, models.StatusSuspended, models.StatusWaiting, models.StatusSubscribed}
 	for _, sub := range subs {
 		if status := sub.StatusAt(s.store.Now()); slices.Index(rank, status) > slices.Index(rank, standing[sub.ProductID]) {
@@ -156,4 +166,23 @@ func (s *Service) Standing(ctx context.Context, actor models.Actor, productIDs [
 		}
 	}
 	return standing, err
+}
+
+// Mine selects the subscriptions of one application, which the caller has checked, or else of all of the actor's.
+func (s *Service) Mine(ctx context.Context, actor models.Actor, applicationID string) *gorm.DB {
+	query := s.store.Read(ctx).Model(&models.Subscription{})
+	if applicationID != "" {
+		return query.Where("application_id = ?", applicationID)
+	}
+	return query.Where("application_id IN "+permit.MyApplications, actor.ID)
+}
+
+// StatusByApplication returns where each of the applications, which the caller has checked, stands with a product.
+func (s *Service) StatusByApplication(ctx context.Context, productID string, applicationIDs []string) (map[string]models.Status, error) {
+	subs, err := store.All[models.Subscription](s.store.Read(ctx).Where("product_id = ? AND application_id IN ?", productID, applicationIDs).Where(store.Live))
+	statuses := map[string]models.Status{}
+	for _, sub := range subs {
+		statuses[sub.ApplicationID] = sub.StatusAt(s.store.Now())
+	}
+	return statuses, err
 }

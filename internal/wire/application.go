@@ -16,6 +16,7 @@ type Application struct {
 	Active    bool          `json:"active"`
 	CreatedAt time.Time     `json:"created_at"`
 	UpdatedAt time.Time     `json:"updated_at"`
+	SubscriptionStatus models.Status `json:"subscription_status,omitempty" doc:"Only in a list that is filtered by api_product_id."`
 }
 
 func NewApplication(a models.Application) Application {
@@ -37,6 +38,7 @@ type Login struct {
 type Client struct {
 	ClientID     string `json:"client_id"`
 	ClientSecret string `json:"client_secret,omitempty"`
+	RedirectURIs []string `json:"redirect_uris,omitempty"`
 }
 
 // Secret is the part of a credential that depends on its kind.
@@ -65,6 +67,8 @@ type Credential struct {
 	ID              string                 `json:"id"`
 	Type            models.CredentialKind  `json:"type"`
 	Name            string                 `json:"name"`
+	Desc string `json:"desc"`
+	Labels models.Labels `json:"labels"`
 	Prefix          string                 `json:"prefix"`
 	State           models.CredentialState `json:"state"`
 	ApplicationID   string                 `json:"application_id"`
@@ -76,15 +80,23 @@ type Credential struct {
 	SyncError       string                 `json:"sync_error" doc:"Why a gateway does not hold the credential."`
 	LastUsedAt      *time.Time             `json:"last_used_at"`
 	CreatedAt       time.Time              `json:"created_at"`
+	UpdatedAt time.Time `json:"updated_at"`
 	Secret
 }
 
 func NewCredential(c models.Revealed, now time.Time) Credential {
+	labels, secret := c.Labels, NewSecret(c.Kind, models.Deref(c.Username), c.Secret)
+	if labels == nil {
+		labels = models.Labels{}
+	}
+	if secret.OAuth != nil {
+		secret.OAuth.RedirectURIs = c.RedirectURIs
+	}
 	return Credential{
 		ID: c.ID, Type: c.Kind, Name: c.Name, Prefix: c.Prefix, State: c.StateAt(now),
 		ApplicationID: c.ApplicationID, ApplicationName: c.Application.Name, SubscriptionID: c.SubscriptionID, Revealable: c.Revealable,
 		ExpiresAt: c.Expiry(), GraceUntil: c.GraceUntil(now), SyncError: c.SyncError(), LastUsedAt: c.LastUsedAt, CreatedAt: c.CreatedAt,
-		Secret: NewSecret(c.Kind, models.Deref(c.Username), c.Secret),
+		Desc: c.Description, Labels: labels, UpdatedAt: c.UpdatedAt, Secret: secret,
 	}
 }
 

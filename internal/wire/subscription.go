@@ -74,6 +74,7 @@ type Approval struct {
 	OperatorName    *string               `json:"operator_name"`
 	PortalID        string                `json:"portal_id"`
 	PortalName      string                `json:"portal_name"`
+	Metadata json.RawMessage `json:"metadata" doc:"What came with the decision, as it was sent."`
 	AppliedAt       time.Time             `json:"applied_at"`
 	OperatedAt      *time.Time            `json:"operated_at"`
 }
@@ -84,6 +85,7 @@ func NewApproval(a models.Approval) Approval {
 		resourceType = "developer"
 	}
 	return Approval{
+		Metadata: json.RawMessage(cmp.Or(a.Metadata, "null")),
 		ID: a.ID, Event: a.Event, Status: a.Status, Result: models.Nullable(a.Result), Reason: a.Reason, SubscriptionID: a.SubscriptionID,
 		Requested:  Requested{PlanID: models.Nullable(a.PlanID), UseCase: a.UseCase, UsageFrequency: a.UsageFrequency},
 		HoldReason: a.HoldReason, ResourceType: resourceType, ResourceID: a.ResourceID, ResourceName: a.ResourceName,

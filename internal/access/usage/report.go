@@ -42,11 +42,12 @@ func (r *Reports) query(ctx context.Context, actor models.Actor, filter Filter) 
 var listing = store.Listing{
 	Search:   []string{"{product_name}"},
 	Order:    store.Orders{"hour_timestamp": "hour", "api_calls": "calls"},
+	Unpaged: 100_000,
 	Newest:   "hour",
 	Tiebreak: "hour, product_id",
 }
 
-// Hourly lists calls by product and hour, for every hour that overlaps the range.
+// Hourly lists calls by product and hour, for every hour that overlaps the range. Without a page it gives them all.
 func (r *Reports) Hourly(ctx context.Context, actor models.Actor, filter Filter) (models.Page[models.Calls], error) {
 	end := cmp.Or(filter.EndAt, r.store.Now().Unix())
 	start := max(end-day, 0)

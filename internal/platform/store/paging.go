@@ -23,6 +23,8 @@ type Listing struct {
 	Newest string
 	// Tiebreak makes every order stable. It is "id" when empty.
 	Tiebreak string
+	// Unpaged is how many rows a query that asks for no page gets. With more it is refused. Zero means the first page.
+	Unpaged int
 	// Load adds what only the rows of the page need.
 	Load func(*gorm.DB) *gorm.DB
 }
@@ -51,6 +53,10 @@ func List[T any](query *gorm.DB, listing Listing, q models.ListQuery) (page mode
 	if page.Size < 1 || page.Size > models.MaxPageSize {
 		return page, models.Invalid("page_size", "page_size must be between 1 and the limit of %d.", models.MaxPageSize)
 	}
+	unpaged := listing.Unpaged > 0 && q.Page == 0 && q.PageSize == 0
+	if unpaged {
+		page.Size = listing.Unpaged
+	}
 	order, err := listing.order(q)
 	if err != nil {
 		return page, err
@@ -67,6 +73,9 @@ func List[T any](query *gorm.DB, listing Listing, q models.ListQuery) (page mode
 	}
 	if err != nil {
 		return page, err
+	}
+	if unpaged && page.Total > int64(page.Size) {
+		return page, models.Invalid("page", "There are more than the limit of %s rows. Narrow the query, or ask for a page.", models.Number(page.Size))
 	}
 	if listing.Load != nil {
 		query = listing.Load(query)
