@@ -85,6 +85,38 @@ func TestWritesMoveOnFromANodeThatHasBecomeReadOnly(t *testing.T) {
 	need.Eventually(t, "the reader refuses", func() bool { return reader.Gate("maps", dev.APIKey).Status == 403 })
 }
 
+func TestACommitThatIsNotConfirmedCountsNoCallTwice(t *testing.T) {
+	t.Parallel()
+	cluster, config := ownCluster(t)
+	p := pt.NewProcess(t, config).Start()
+	dev := p.Subscriber("dev", p.Product("maps"))
+	direct, err := sql.Open("pgx", cluster.URL)
+	pt.Must(t, err)
+	defer direct.Close()
+	waitFor := func(standby string) {
+		for _, statement := range []string{"ALTER SYSTEM SET synchronous_standby_names = '" + standby + "'", "SELECT pg_reload_conf()"} {
+			_, err := direct.Exec(statement)
+			pt.Must(t, err)
+		}
+	}
+	count := func(query string) (n int) {
+		pt.Must(t, direct.QueryRow(query).Scan(&n))
+		return n
+	}
+	// The commit takes effect here, and the connection ends before it is confirmed.
+	waitFor("absent")
+	calls := 0
+	need.Eventually(t, "a write of counts is cut off", func() bool {
+		p.Gate("maps", dev.APIKey).Is(200)
+		calls++
+		count("SELECT count(pg_terminate_backend(pid)) FROM pg_stat_activity WHERE wait_event = 'SyncRep'")
+		return strings.Contains(p.Output.String(), `work="write usage"`)
+	})
+	waitFor("")
+	p.Stop()
+	pt.Equal(t, "counted", count("SELECT sum(calls) FROM hourly_usage"), calls)
+}
+
 // smallDisk mounts a file system of 16 MB, which only root can.
 func smallDisk(t *testing.T) string {
 	dir := t.TempDir()

@@ -74,8 +74,8 @@ func (c *SMTP) compose(id, to string, content Mail) (*mail.Msg, error) {
 	return message, nil
 }
 
-// send's timeout bounds making the connection. After that RFC 5321's apply.
-func (c *SMTP) send(ctx context.Context, id, to string, content Mail, timeout time.Duration) outcome {
+// send's timeout bounds making the connection. After that RFC 5321's apply, unless somebody waits for the result.
+func (c *SMTP) send(ctx context.Context, id, to string, content Mail, timeout time.Duration, awaited bool) outcome {
 	message, err := c.compose(id, to, content)
 	if err != nil {
 		return outcome{err: err, final: true}
@@ -86,7 +86,11 @@ func (c *SMTP) send(ctx context.Context, id, to string, content Mail, timeout ti
 	}
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-	return (&dialogue{server: c, conn: conn, message: message}).hold()
+	d := dialogue{server: c, conn: conn, message: message, longestWait: time.Hour}
+	if awaited {
+		d.longestWait = 3 * timeout
+	}
+	return d.hold()
 }
 
 // login picks PLAIN or LOGIN once the server has said what it offers.

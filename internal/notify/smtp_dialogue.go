@@ -20,9 +20,10 @@ import (
 
 // dialogue hands one message to the server. go-mail's own client has one time-out for all of that.
 type dialogue struct {
-	server  *SMTP
-	conn    net.Conn
-	message *mail.Msg
+	server      *SMTP
+	conn        net.Conn
+	message     *mail.Msg
+	longestWait time.Duration
 
 	client *smtp.Client
 	data   io.WriteCloser
@@ -49,6 +50,7 @@ func (d *dialogue) hold() outcome {
 		{"the message", 3 * time.Minute, true, d.writeData},
 		{"the end of the message", 10 * time.Minute, true, func() error { return d.data.Close() }},
 	} {
+		s.wait = min(s.wait, d.longestWait)
 		if err := d.conn.SetDeadline(time.Now().Add(s.wait)); err != nil {
 			return s.failure(err)
 		}

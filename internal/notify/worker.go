@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"strings"
 	"time"
 
 	"portico/internal/platform/jobs"
@@ -131,7 +130,7 @@ func (s *Service) sendMail(ctx context.Context, delivery models.Delivery, n noti
 	}
 	result := outcome{err: unrendered, final: true}
 	if unrendered == nil {
-		result = s.SMTP.send(ctx, delivery.ID, delivery.Target, content, s.store.Timeouts.Outbound)
+		result = s.SMTP.send(ctx, delivery.ID, delivery.Target, content, s.store.Timeouts.Outbound, delivery.Event == models.EventTest)
 	}
 	return result, nil
 }
@@ -172,10 +171,5 @@ func loggable(reply string, webhook models.Webhook, n notice) string {
 	if reply != "" && (n.Credential != nil || n.AcceptURL != "") {
 		return "(not kept, because the request carried a secret)"
 	}
-	secrets := []string{webhook.URL}
-	for _, value := range webhook.Headers {
-		// Also "Bearer TOKEN" without its first word.
-		secrets = append(secrets, value, insideJSONString(value), value[strings.LastIndexByte(value, ' ')+1:])
-	}
-	return outbound.Redact(reply, secrets...)
+	return outbound.Redact(reply, append([]string{webhook.URL}, outbound.SecretsIn(webhook.Headers)...)...)
 }

@@ -16,6 +16,7 @@ kind: Deployment
 metadata:
   name: portico
 spec:
+  # An update runs a third for a while: leave room for its connections in PostgreSQL or its pooler.
   replicas: 2
   selector:
     matchLabels: {app: portico}

@@ -27,6 +27,21 @@ func TestTheClockStandsStillUntilEveryPauseIsOver(t *testing.T) {
 	})
 }
 
+func TestAStepLateInTheRequestGainsOnlyALittle(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ctx, stop := deadline.Start(t.Context(), 12*time.Second)
+		defer stop()
+		began := time.Now()
+		deadline.Extend(ctx)
+		time.Sleep(11 * time.Second)
+		deadline.Extend(ctx)
+		<-ctx.Done()
+		if took := time.Since(began); took != 13*time.Second {
+			t.Fatalf("ended after %s", took)
+		}
+	})
+}
+
 func TestAClientThatLeavesIsNoDeadline(t *testing.T) {
 	client, leave := context.WithCancel(t.Context())
 	ctx, stop := deadline.Start(client, time.Hour)

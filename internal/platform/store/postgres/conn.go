@@ -173,8 +173,7 @@ func (c *conn) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx
 	if err != nil {
 		return nil, err
 	}
-	// A rollback often comes because the context has ended, and should leave a connection that works.
-	c.tx = &transaction{tx: tx, conn: c, ctx: context.WithoutCancel(ctx)}
+	c.tx = &transaction{tx: tx, conn: c, ctx: ctx}
 	return c.tx, nil
 }
 
@@ -184,12 +183,17 @@ type transaction struct {
 	ctx  context.Context
 }
 
-func (t *transaction) Commit() error   { return t.end(t.tx.Commit) }
-func (t *transaction) Rollback() error { return t.end(t.tx.Rollback) }
-
-func (t *transaction) end(end func(context.Context) error) error {
+func (t *transaction) Commit() error {
 	t.conn.tx = nil
 	ctx, cancel := t.conn.bound(t.ctx)
 	defer cancel()
-	return end(ctx)
+	return t.tx.Commit(ctx)
+}
+
+// Rollback often comes because the context has ended, and should leave a connection that works. If it is slow, closing that does as well.
+func (t *transaction) Rollback() error {
+	t.conn.tx = nil
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(t.ctx), t.conn.pool.config.Statement/6)
+	defer cancel()
+	return t.tx.Rollback(ctx)
 }
