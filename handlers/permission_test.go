@@ -56,7 +56,9 @@ func (e *estate) rebuild() {
 	sub := e.owner.Subscribe(app, product, pt.J{"use_case": name})
 	e.SignIn(e.owner.Email)
 	signIn := e.owner.Get("/me/sign_ins?order_by=created_at").List()[0].ID()
+	server := e.Admin.Create("/dcr_providers", pt.J{"name": fmt.Sprint("server-", e.serial), "issuer": point.S("url"), "audience": "apis"}).ID()
 	e.ids = map[string]string{
+		"dcr_providers": server, "oauth-servers": server, "labels": "developer_application",
 		"sign_ins": signIn, "sign-ins": signIn,
 		"api_products": product, "products": product, "gate": product, "demo": product, "applications": app, "subscriptions": pt.IDOf(sub), "teams": team,
 		"credentials": e.owner.Get("/applications/" + app + "/credentials").List()[0].ID(), "jwts": e.owner.Create(sub+"/jwts", pt.J{"name": name}).S("name"),

@@ -16,6 +16,7 @@ type showcase struct {
 	*pt.Env
 	dev                                                                *pt.Client
 	app, sub, failed, team, approval, point, gateway, delivery, portal string
+	server                                                             string
 	invitation, reset, verify                                          string
 	pipeline, receiver                                                 *pt.Receiver
 }
@@ -48,6 +49,8 @@ func newShowcase(t *testing.T, db pt.Database) *showcase {
 	s.Admin.Patch("/api_products/payments", attach)
 	s.delivery = s.Admin.Post("/contact_points/"+s.point+"/test", nil).ID()
 	s.Admin.Do("PUT", "/api_products/"+s.Product("shapes", pt.J{"name": "Shapes", "type": "external"})+"/openapi", read(t, "../internal/reference/openapi/testdata/shapes.yaml")).Is(200)
+	s.server = s.Admin.Create("/dcr_providers", pt.J{"name": "Sample ID", "issuer": "https://id.example.com", "audience": "https://api.example.com", "headers": pt.J{"Authorization": "Bearer hush"}}).ID()
+	s.Admin.Patch("/api_products/payments", pt.J{"auth": pt.J{"key-auth": pt.J{}, "oauth": pt.J{}, "jwt": pt.J{}, "dcr": pt.J{"dcr_provider_id": s.server}}})
 	s.portal = s.Admin.Create("/portals", pt.J{"id": "partners", "name": "Partners", "color": "#ffdd00"}).ID()
 	s.Admin.Do("PUT", "/portals/partners/logo", `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1 1"><circle r="1"/></svg>`).Is(200)
 	s.Admin.Create("/portals/partners/api_products", pt.J{"id": "wholesale", "name": "Wholesale", "status": "published"})
@@ -158,6 +161,8 @@ func (s *showcase) pages() (all []page) {
 	add("provider-mail", "/provider/mail/subscription_activated", "#preview strong", "Subscription Activated: Sample API")
 	add("provider-gateways", "/provider/gateways", "tbody", "Pipeline")
 	add("provider-gateway", "/provider/gateways/"+s.gateway, ".rows a", "Geocoding 1.0")
+	add("provider-oauth-servers", "/provider/oauth-servers", "tbody code", "https://api.example.com")
+	add("provider-oauth-server", "/provider/oauth-servers/"+s.server, "[name=headers]", "Authorization: ********")
 	add("provider-portals", "/provider/portals", "tbody a", "Main Portal Partners")
 	add("provider-portal", "/provider/portals/"+s.portal, "main h2", "Logo")
 	return all

@@ -10,3 +10,41 @@ ALTER TABLE credentials ADD COLUMN labels TEXT;
 ALTER TABLE credentials ADD COLUMN redirect_uris TEXT;
 ALTER TABLE credentials ADD COLUMN updated_at TIMESTAMP NOT NULL DEFAULT '1970-01-01 00:00:00';
 UPDATE credentials SET updated_at = created_at;
+
+-- The last batch of counts that each process has written, so that one whose commit was not confirmed is not added twice.
+CREATE TABLE usage_writers (
+    id         TEXT PRIMARY KEY,
+    batch      BIGINT NOT NULL,
+    written_at TIMESTAMP NOT NULL
+);
+
+CREATE TABLE dcr_providers (
+    id           TEXT PRIMARY KEY,
+    name         TEXT NOT NULL UNIQUE,
+    issuer       TEXT NOT NULL,
+    audience     TEXT NOT NULL,
+    client_claim TEXT NOT NULL,
+    headers      BYTEA,
+    created_at   TIMESTAMP NOT NULL,
+    updated_at   TIMESTAMP NOT NULL
+);
+
+ALTER TABLE credentials ADD COLUMN dcr_provider_id TEXT REFERENCES dcr_providers (id);
+ALTER TABLE credentials ADD COLUMN client_id TEXT;
+CREATE UNIQUE INDEX credentials_client ON credentials (dcr_provider_id, client_id) WHERE dcr_provider_id IS NOT NULL;
+
+-- A client that Portico has registered. Once it has no credential, it is removed from its provider.
+CREATE TABLE client_registrations (
+    id              TEXT PRIMARY KEY,
+    dcr_provider_id TEXT NOT NULL REFERENCES dcr_providers (id) ON DELETE CASCADE,
+    credential_id   TEXT UNIQUE REFERENCES credentials (id) ON DELETE SET NULL,
+    client_id       TEXT NOT NULL,
+    access          BYTEA NOT NULL,
+    attempts        INTEGER NOT NULL,
+    not_before      TIMESTAMP NOT NULL
+);
+
+CREATE TABLE revoked_tokens (
+    id         TEXT PRIMARY KEY,
+    expires_at TIMESTAMP NOT NULL
+);

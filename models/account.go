@@ -16,7 +16,7 @@ var Roles = []Role{RoleDeveloper, RoleProvider, RoleAdmin}
 
 // Account is a person who can sign in.
 type Account struct {
-	ID           string
+	ID string
 	// Email is empty on an account that another portal acts for, and that nobody signs in to.
 	Email        string `gorm:"serializer:address"`
 	Name         string
@@ -34,8 +34,8 @@ type Account struct {
 	Generation int
 	// LastActiveAt is to within ten minutes.
 	LastActiveAt *time.Time
-	CreatedAt  time.Time
-	UpdatedAt time.Time
+	CreatedAt    time.Time
+	UpdatedAt    time.Time
 }
 
 // Actor is who a use case runs for. The zero value is a visitor who has not signed in.

@@ -58,9 +58,9 @@ type Approval struct {
 	HoldCauses     string
 	DecisionDigest *string
 	// Metadata is the JSON value that came with the decision, or empty.
-	Metadata string
-	AppliedAt      time.Time
-	OperatedAt     *time.Time
+	Metadata   string
+	AppliedAt  time.Time
+	OperatedAt *time.Time
 
 	Subscription *Subscription
 }

@@ -10,6 +10,8 @@ const (
 	BasicAuth CredentialKind = "basic-auth"
 	OAuth     CredentialKind = "oauth"
 	JWT       CredentialKind = "jwt"
+	// DCR is in a product's Auth alone. Its credentials are of the kind OAuth, and name their provider.
+	DCR CredentialKind = "dcr"
 )
 
 // CredentialKinds is in the order of preference for issuing one.
@@ -31,6 +33,8 @@ func (k CredentialKind) Label() string {
 		return "OAuth client"
 	case JWT:
 		return "JWT"
+	case DCR:
+		return "Company OAuth client"
 	}
 	return string(k)
 }
@@ -50,7 +54,24 @@ type Auth struct {
 	Basic *struct{}    `json:"basic-auth,omitempty"`
 	OAuth *struct{}    `json:"oauth,omitempty"`
 	JWT   *struct{}    `json:"jwt,omitempty"`
+	DCR   *DCRAuth     `json:"dcr,omitempty"`
 }
+
+// DCRAuth accepts the access tokens of one outside OAuth server.
+type DCRAuth struct {
+	ProviderID string `json:"dcr_provider_id" required:"always"`
+}
+
+// Admits is Accepts for one credential.
+func (a Auth) Admits(c Credential) bool {
+	if c.ProviderID != nil {
+		return Deref(a.DCR).ProviderID == *c.ProviderID
+	}
+	return a.Accepts(c.Kind)
+}
+
+// TakesBearer reports whether any accepted kind is sent as a Bearer token.
+func (a Auth) TakesBearer() bool { return a.OAuth != nil || a.JWT != nil || a.DCR != nil }
 
 // DefaultAuth accepts API keys alone.
 func DefaultAuth() Auth {
@@ -68,6 +89,8 @@ func (a Auth) Accepts(kind CredentialKind) bool {
 		return a.OAuth != nil
 	case JWT:
 		return a.JWT != nil
+	case DCR:
+		return a.DCR != nil
 	}
 	return false
 }
@@ -79,6 +102,9 @@ func (a Auth) Kinds() []CredentialKind {
 		if a.Accepts(kind) {
 			kinds = append(kinds, kind)
 		}
+	}
+	if a.DCR != nil {
+		kinds = append(kinds, DCR)
 	}
 	return kinds
 }

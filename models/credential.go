@@ -10,11 +10,14 @@ type Credential struct {
 	SubscriptionID *string
 	Kind           CredentialKind
 	Name           string
-	Description string
-	Labels Labels `gorm:"serializer:json"`
-	RedirectURIs []string `gorm:"serializer:json;column:redirect_uris"`
+	Description    string
+	Labels         Labels   `gorm:"serializer:json"`
+	RedirectURIs   []string `gorm:"serializer:json;column:redirect_uris"`
 	// Username is the basic-auth user or the OAuth client id.
 	Username *string
+	// ProviderID and ClientID are set on a client of an outside OAuth server. Portico has no secret of it.
+	ProviderID *string `gorm:"column:dcr_provider_id"`
+	ClientID   *string
 	// Prefix is the part that may be shown, by which people recognise the credential.
 	Prefix string
 	// Revealable is set on an issued secret that the developer has not looked at yet.
@@ -22,10 +25,11 @@ type Credential struct {
 	ExpiresAt  *time.Time
 	LastUsedAt *time.Time
 	CreatedAt  time.Time
-	UpdatedAt time.Time
+	UpdatedAt  time.Time
 
 	Application  Application
 	Subscription *Subscription
+	Provider     *DCRProvider
 	Secrets      []CredentialSecret
 	Failures     []CredentialFailure
 }
@@ -107,4 +111,6 @@ type CredentialSecret struct {
 type Revealed struct {
 	Credential
 	Secret string
+	// TokenEndpoint is set on a client that has just been registered outside.
+	TokenEndpoint string
 }

@@ -109,7 +109,7 @@ func challenge(auth models.Auth) string {
 	if auth.Key != nil {
 		challenges = append(challenges, `ApiKey realm="Portico", header="`+auth.Key.Header+`"`)
 	}
-	if auth.OAuth != nil || auth.JWT != nil {
+	if auth.TakesBearer() {
 		challenges = append(challenges, `Bearer realm="Portico"`)
 	}
 	if auth.Basic != nil {
@@ -128,7 +128,7 @@ func (c call) Credential(auth models.Auth) access.Presented {
 		return key
 	}
 	other := c.authorization()
-	if other.Secret != "" && (auth.Accepts(other.Kind) || (other.Kind == models.OAuth && auth.JWT != nil)) {
+	if other.Secret != "" && (auth.Accepts(other.Kind) || (other.Kind == models.OAuth && auth.TakesBearer())) {
 		return other
 	}
 	if key.Secret == "" {

@@ -14,7 +14,7 @@ import (
 
 const jwksPath = "/.well-known/jwks.json"
 
-// metadata is that of RFC 8414.
+// metadata is that of RFC 8414. OpenID Connect's discovery, which many clients try first, requires the last two fields.
 type metadata struct {
 	Issuer                string   `json:"issuer"`
 	TokenEndpoint         string   `json:"token_endpoint"`
@@ -24,6 +24,10 @@ type metadata struct {
 	ResponseTypes         []string `json:"response_types_supported"`
 	TokenAuth             []string `json:"token_endpoint_auth_methods_supported"`
 	IntrospectionAuth     []string `json:"introspection_endpoint_auth_methods_supported"`
+	RevocationEndpoint    string   `json:"revocation_endpoint"`
+	RevocationAuth        []string `json:"revocation_endpoint_auth_methods_supported"`
+	SubjectTypes          []string `json:"subject_types_supported"`
+	SigningAlgorithms     []string `json:"id_token_signing_alg_values_supported"`
 }
 
 func mountOAuth(e *echo.Echo, app *portal.Portal, common echo.MiddlewareFunc) {
@@ -31,11 +35,15 @@ func mountOAuth(e *echo.Echo, app *portal.Portal, common echo.MiddlewareFunc) {
 	described := metadata{
 		Issuer: string(app.Site), TokenEndpoint: app.Site.URL("/oauth/token"), IntrospectionEndpoint: app.Site.URL("/oauth/introspect"), JWKSURI: app.Site.URL(jwksPath),
 		GrantTypes: []string{"client_credentials"}, ResponseTypes: []string{}, TokenAuth: methods, IntrospectionAuth: append([]string{"Bearer"}, methods...),
+		RevocationEndpoint: app.Site.URL("/oauth/revoke"), RevocationAuth: methods, SubjectTypes: []string{"public"}, SigningAlgorithms: []string{"ES256"},
 	}
-	e.GET("/.well-known/oauth-authorization-server", func(c echo.Context) error { return c.JSON(http.StatusOK, described) }, common)
+	for _, path := range []string{"/.well-known/oauth-authorization-server", "/.well-known/openid-configuration"} {
+		e.GET(path, func(c echo.Context) error { return c.JSON(http.StatusOK, described) }, common)
+	}
 	e.GET(jwksPath, func(c echo.Context) error { return c.JSON(http.StatusOK, app.Signer.Keys()) }, common)
 	e.POST("/oauth/token", oauthRoute(app, token), common)
 	e.POST("/oauth/introspect", oauthRoute(app, introspect), common)
+	e.POST("/oauth/revoke", oauthRoute(app, revoke), common)
 }
 
 // oauthError is that of RFC 6749, section 5.2.
@@ -65,6 +73,8 @@ func oauthRoute[T any](app *portal.Portal, answer func(*portal.Portal, *http.Req
 			return err
 		case problem == errGrantType:
 			code = "unsupported_grant_type"
+		case problem == access.ErrScope:
+			code = "invalid_scope"
 		case status == http.StatusForbidden:
 			status, code = http.StatusBadRequest, "unauthorized_client"
 		case status == http.StatusUnauthorized:
@@ -98,7 +108,7 @@ func token(app *portal.Portal, request *http.Request) (access.Token, error) {
 	if err != nil {
 		return access.Token{}, err
 	}
-	return app.Access.IssueToken(request.Context(), app.Site, authenticated)
+	return app.Access.IssueToken(request.Context(), app.Site, authenticated, request.PostForm.Get("scope"))
 }
 
 func introspect(app *portal.Portal, request *http.Request) (_ access.Introspection, err error) {
@@ -115,4 +125,15 @@ func introspect(app *portal.Portal, request *http.Request) (_ access.Introspecti
 		return access.Introspection{}, models.Invalid("token", "token is required.")
 	}
 	return app.Access.Introspect(request.Context(), asker, request.PostForm.Get("token"))
+}
+
+func revoke(app *portal.Portal, request *http.Request) (nothing struct{}, err error) {
+	authenticated, err := client(app, request)
+	if err != nil {
+		return nothing, err
+	}
+	if !request.PostForm.Has("token") {
+		return nothing, models.Invalid("token", "token is required.")
+	}
+	return nothing, app.Access.Revoke(request.Context(), authenticated, request.PostForm.Get("token"))
 }

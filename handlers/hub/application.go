@@ -98,11 +98,10 @@ func showApplication(c *web.Context, application models.Application) (err error)
 	if err != nil {
 		return err
 	}
-	kinds, err := creatableKinds(c)
-	if err != nil {
+	if page.Kinds, page.OAuthServers, err = creatable(c); err != nil {
 		return err
 	}
-	page.Provides, page.Kinds = provides.Items, kinds
+	page.Provides = provides.Items
 	return c.Page(view.Application(page))
 }
 

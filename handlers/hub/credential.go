@@ -1,6 +1,7 @@
 package hub
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -26,6 +27,14 @@ func mountCredentials(r web.Routes) {
 	r.POST(path, revealing(func(c *web.Context, form credentialForm) (models.Revealed, error) {
 		return c.App.Credentials.Create(c.Ctx, c.Actor, c.Param("id"), credentials.Input{Type: form.Type, Name: form.Name, ExpiresAt: form.ExpiresAt})
 	}))
+	r.POST(path+"/register", func(c *web.Context) error {
+		revealed, err := outsideClient(c)
+		return showSecret(c, credentialsPage(c), revealed, err)
+	})
+	r.POST(path+"/link", func(c *web.Context) error {
+		_, err := outsideClient(c)
+		return c.Back(credentialsPage(c), err, "The client is linked. Its access tokens work from now on.")
+	})
 	r.POST(path+"/:cid/rotate", revealing(func(c *web.Context, form credentialForm) (models.Revealed, error) {
 		return c.App.Credentials.Rotate(c.Ctx, c.Actor, c.Param("id"), c.Param("cid"), credentials.Rotation{GraceSeconds: form.GraceSeconds})
 	}))
@@ -53,12 +62,28 @@ func revealing(reveal func(*web.Context, credentialForm) (models.Revealed, error
 	}
 }
 
-// creatableKinds are those that the application's active subscriptions accept. JWTs are made on a subscription.
-func creatableKinds(c *web.Context) ([]models.CredentialKind, error) {
+// creatable is what the application's active subscriptions accept. JWTs are made on a subscription.
+func creatable(c *web.Context) (kinds []models.CredentialKind, servers []models.DCRProvider, err error) {
 	products, err := c.App.Catalog.Callable(c.Ctx, c.Actor, c.Param("id"))
-	return slices.DeleteFunc(slices.Clone(models.CredentialKinds), func(kind models.CredentialKind) bool {
-		return kind == models.JWT || !slices.ContainsFunc(products, func(p catalog.Offer) bool { return p.Auth.Accepts(kind) })
-	}), err
+	if err != nil {
+		return nil, nil, err
+	}
+	accepted := func(credential models.Credential) bool {
+		return slices.ContainsFunc(products, func(p catalog.Offer) bool { return p.Auth.Admits(credential) })
+	}
+	kinds = slices.DeleteFunc(slices.Clone(models.CredentialKinds), func(kind models.CredentialKind) bool {
+		return kind == models.JWT || !accepted(models.Credential{Kind: kind})
+	})
+	if accepted(models.Credential{Kind: models.DCR}) {
+		servers, err = c.App.DCR.All(c.Ctx)
+	}
+	return kinds, slices.DeleteFunc(servers, func(server models.DCRProvider) bool { return !accepted(models.Credential{ProviderID: &server.ID}) }), err
+}
+
+func outsideClient(c *web.Context) (models.Revealed, error) {
+	return c.App.Credentials.Create(c.Ctx, c.Actor, c.Param("id"), credentials.Input{Type: models.OAuth, Name: c.Posted("name"), OAuth: credentials.ClientInput{
+		ProviderID: c.Posted("dcr_provider_id"), ClientID: c.Posted("client_id"), ClientSecret: c.Posted("client_secret"), Scope: c.Posted("scope"),
+	}})
 }
 
 func showCredentials(c *web.Context, application models.Application) error {
@@ -71,11 +96,11 @@ func showCredentials(c *web.Context, application models.Application) error {
 	if err != nil {
 		return err
 	}
-	kinds, err := creatableKinds(c)
+	kinds, servers, err := creatable(c)
 	if err != nil {
 		return err
 	}
-	return c.Page(view.ApplicationCredentials(application, page, kinds))
+	return c.Page(view.CredentialsTab(application, page, kinds, servers))
 }
 
 func showSecret(c *web.Context, path string, revealed models.Revealed, err error) error {
@@ -88,10 +113,11 @@ func showSecret(c *web.Context, path string, revealed models.Revealed, err error
 	case models.BasicAuth:
 		shown = []ui.Shown{{Label: "User", Value: username}, {Label: "Password", Value: revealed.Secret}}
 	case models.OAuth:
-		bearer = "ACCESS_TOKEN"
+		username, bearer = models.Deref(cmp.Or(revealed.ClientID, revealed.Username)), "ACCESS_TOKEN"
+		endpoint := cmp.Or(revealed.TokenEndpoint, c.App.Site.URL("/oauth/token"))
 		shown = []ui.Shown{{Label: "Client id", Value: username}, {Label: "Client secret", Value: revealed.Secret}, {
 			Label: "Get an access token",
-			Value: "curl " + snippet.Shell(c.App.Site.URL("/oauth/token")) + " -u " + snippet.Shell(username+":"+revealed.Secret) + " -d grant_type=client_credentials",
+			Value: "curl " + snippet.Shell(endpoint) + " -u " + snippet.Shell(username+":"+revealed.Secret) + " -d grant_type=client_credentials",
 		}}
 	}
 	if product, call, found := firstCall(c, revealed.Credential); found {
@@ -106,7 +132,7 @@ func showSecret(c *web.Context, path string, revealed models.Revealed, err error
 func firstCall(c *web.Context, credential models.Credential) (product catalog.Offer, call snippet.Call, found bool) {
 	products, _ := c.App.Catalog.Callable(c.Ctx, c.Actor, credential.ApplicationID)
 	for _, product := range products {
-		if !product.Auth.Accepts(credential.Kind) || (credential.Subscription != nil && credential.Subscription.ProductID != product.ID) {
+		if !product.Auth.Admits(credential) || (credential.Subscription != nil && credential.Subscription.ProductID != product.ID) {
 			continue
 		}
 		if reference, err := c.App.Catalog.Reference(c.Ctx, product); err == nil {

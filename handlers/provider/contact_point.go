@@ -54,14 +54,22 @@ func signingSecret(secret string) templ.Component {
 	return ui.Secret("Verify signatures with this", ui.ShownOnce, ui.Shown{Label: "Signing secret", Value: secret})
 }
 
-func saveContactPoint(c *web.Context) (models.ContactPoint, error) {
+func postedHeaders(c *web.Context) (models.Headers, error) {
 	headers := models.Headers{}
 	for _, line := range web.Lines(c.Posted("headers"), "\n") {
 		name, value, found := strings.Cut(line, ":")
 		if !found {
-			return models.ContactPoint{}, models.Invalid("headers", "headers must be written Name: value, one on a line.")
+			return nil, models.Invalid("headers", "headers must be written Name: value, one on a line.")
 		}
 		headers[name] = value
+	}
+	return headers, nil
+}
+
+func saveContactPoint(c *web.Context) (models.ContactPoint, error) {
+	headers, err := postedHeaders(c)
+	if err != nil {
+		return models.ContactPoint{}, err
 	}
 	return c.App.Notify.SaveContactPoint(c.Ctx, c.Actor, c.Param("id"), notify.ContactPointInput{
 		Name: c.Sent("name"), Type: web.SentAs[models.Channel](c, "type"), URL: c.Sent("url"), Format: web.SentAs[models.Format](c, "format"),

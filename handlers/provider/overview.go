@@ -35,6 +35,7 @@ func Mount(public web.Routes) {
 	mountContactPoints(admin)
 	mountMail(admin)
 	mountGateways(r, admin)
+	mountOAuthServers(admin)
 	mountPortals(admin)
 }
 

@@ -94,14 +94,18 @@ func showAccess(c *web.Context, p view.Managed) error {
 		}
 		page.Webhooks = without(points, func(point models.ContactPoint) bool { return point.Type != models.ByWebhook })
 	}
+	if page.OAuthServers, err = c.App.DCR.All(c.Ctx); err != nil {
+		return err
+	}
 	return c.Page(view.ProductAccess(page))
 }
 
 type accessForm struct {
-	TermDays  int                     `form:"term_days"`
-	Auth      []models.CredentialKind `form:"auth"`
-	KeyHeader string                  `form:"key_header"`
-	KeyQuery  string                  `form:"key_query"`
+	TermDays   int                     `form:"term_days"`
+	Auth       []models.CredentialKind `form:"auth"`
+	KeyHeader  string                  `form:"key_header"`
+	KeyQuery   string                  `form:"key_query"`
+	ProviderID string                  `form:"dcr_provider_id"`
 }
 
 func saveAccess(c *web.Context) error {
@@ -111,6 +115,9 @@ func saveAccess(c *web.Context) error {
 		return update(c, "/access", in, "Saved.")
 	}
 	form, err := web.Form[accessForm](c)
+	if form.ProviderID != "" {
+		form.Auth = append(form.Auth, models.DCR)
+	}
 	if err == nil && len(form.Auth) == 0 {
 		err = models.Invalid("auth", "Tick at least one kind of credential.")
 	}
@@ -119,7 +126,7 @@ func saveAccess(c *web.Context) error {
 	}
 	in.Auth = models.Some(catalog.AuthInput{})
 	for _, kind := range form.Auth {
-		in.Auth.Value[kind] = models.KeyLocation{Header: form.KeyHeader, Query: form.KeyQuery}
+		in.Auth.Value[kind] = catalog.AuthSettings{Header: form.KeyHeader, Query: form.KeyQuery, ProviderID: form.ProviderID}
 	}
 	in.TermDays, in.CredentialPolicy = models.Some(form.TermDays), web.SentAs[models.CredentialPolicy](c, "credential_policy")
 	in.CanViewUnsubscribed, in.AllowApplicationCreation = c.Ticked("can_view_unsubscribed"), c.Ticked("allow_application_creation")

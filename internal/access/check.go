@@ -6,6 +6,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"database/sql"
+	"errors"
 	"sync/atomic"
 	"time"
 
@@ -13,6 +14,7 @@ import (
 
 	"portico/internal/access/tokens"
 	"portico/internal/access/usage"
+	"portico/internal/dcr/issuer"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -48,7 +50,11 @@ type Decision struct {
 type Presented struct {
 	Kind             models.CredentialKind
 	Username, Secret string
+	// provider is set on a Bearer token for a product that accepts an outside server's.
+	provider *provider
 }
+
+func (p Presented) bearer() bool { return p.Kind == models.OAuth && p.Username == "" }
 
 // Request is a call, from which the credential is read once the product says where to look.
 type Request interface {
@@ -57,10 +63,11 @@ type Request interface {
 
 // Checker is safe for concurrent use.
 type Checker struct {
-	store  *store.Store
-	signer *tokens.Signer
-	meters *usage.Meters
-	clock  func() time.Time
+	store    *store.Store
+	signer   *tokens.Signer
+	verifier *issuer.Verifier
+	meters   *usage.Meters
+	clock    func() time.Time
 
 	freshness
 	follower
@@ -71,9 +78,9 @@ type Checker struct {
 
 	productLoads, entryLoads singleflight.Group
 	// fills caps the connections that misses can take from the pages.
-	fills          chan struct{}
-	byDigest, byID *sql.Stmt
-	counts         [len(OutcomeNames)]atomic.Int64
+	fills                       chan struct{}
+	byDigest, byToken, byClient *sql.Stmt
+	counts                      [len(OutcomeNames)]atomic.Int64
 }
 
 const (
@@ -82,22 +89,21 @@ const (
 	maxUnknown  = 20_000
 	maxProducts = 20_000
 	fillsAtOnce = 3
-	// maxSecret is far above any secret that Portico makes.
-	maxSecret = 2048
+	// maxSecret leaves room for an outside server's token with many claims.
+	maxSecret = 16 << 10
 )
 
 // New hooks the checker to the store's commits. Run keeps it in step with other processes.
-func New(ctx context.Context, db *store.Store, signer *tokens.Signer, meters *usage.Meters, maxStale time.Duration) (c *Checker, err error) {
-	c = &Checker{store: db, signer: signer, meters: meters, clock: db.Clock(), fills: make(chan struct{}, fillsAtOnce)}
+func New(ctx context.Context, db *store.Store, signer *tokens.Signer, verifier *issuer.Verifier, meters *usage.Meters, maxStale time.Duration) (c *Checker, err error) {
+	c = &Checker{store: db, signer: signer, verifier: verifier, meters: meters, clock: db.Clock(), fills: make(chan struct{}, fillsAtOnce)}
 	c.products.limit, c.unknown.limit = maxProducts, maxUnknown
 	for i := range c.known {
 		c.known[i].limit = maxKnown / shards
 	}
-	if c.byDigest, err = db.Reader.PrepareContext(ctx, entryQuery+"k.digest = $1"); err != nil {
-		return nil, err
-	}
-	if c.byID, err = db.Reader.PrepareContext(ctx, entryQuery+"k.id = $1"); err != nil {
-		return nil, err
+	for statement, query := range map[**sql.Stmt]string{&c.byDigest: byDigest, &c.byToken: byToken, &c.byClient: byClient} {
+		if *statement, err = db.Reader.PrepareContext(ctx, query); err != nil {
+			return nil, err
+		}
 	}
 	db.OnAccessChange = c.invalidate
 	return c, c.startFollowing(ctx, maxStale)
@@ -117,6 +123,9 @@ func Check[R Request](ctx context.Context, c *Checker, productID string, request
 }
 
 func (c *Checker) decide(ctx context.Context, p *product, presented Presented) Decision {
+	if presented.bearer() {
+		presented.provider = p.provider
+	}
 	for {
 		e, err := c.entry(ctx, p.ID, presented)
 		if err != nil {
@@ -161,6 +170,9 @@ func fingerprintOf(productID string, presented Presented) fingerprint {
 	for _, part := range [...]string{productID, string(presented.Kind), presented.Username} {
 		text = append(append(text, byte(len(part)>>8), byte(len(part))), part...)
 	}
+	if presented.provider != nil {
+		text = append(text, presented.provider.rules[:]...)
+	}
 	sum := sha256.Sum256(append(text, presented.Secret...))
 	return fingerprint(sum[:16])
 }
@@ -182,6 +194,8 @@ func (c *Checker) entry(ctx context.Context, productID string, presented Present
 	return shareLoad(&c.entryLoads, string(key[:]), read.epoch, func() (*entry, error) {
 		e, err := c.loadEntry(ctx, productID, presented, read)
 		switch {
+		case errors.Is(err, issuer.ErrNotYet):
+			return nobody, nil
 		case err != nil:
 		case e == nobody:
 			c.unknown.put(key, read)

@@ -142,7 +142,11 @@ func (c *Checker) applyChanges(ctx context.Context, upTo int64) error {
 }
 
 // Prune deletes the changes that every process has seen or given up on. The one that followers stand at stays.
+// It also forgets revoked tokens that have long expired.
 func (c *Checker) Prune(ctx context.Context) error {
+	if err := c.store.Prune(ctx, "revoked_tokens", "id", "expires_at < ?", c.store.Now().Add(-time.Hour)); err != nil {
+		return err
+	}
 	const old = "version < (SELECT MAX(version) FROM access_changes WHERE created_at < ?)"
 	return c.store.Prune(ctx, "access_changes", "version, scope, subject_id", old, c.store.Now().Add(-keepChanges))
 }

@@ -14,8 +14,8 @@ import (
 	"golang.org/x/sync/singleflight"
 	"gorm.io/gorm"
 
-	"portico/internal/access/tokens"
 	"portico/internal/access/usage"
+	"portico/internal/dcr/issuer"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -25,9 +25,10 @@ const never = math.MaxInt64
 // product is what a check needs of a product. One that does not exist is an empty draft.
 type product struct {
 	models.Product
-	granted map[string]bool
-	read    reading
-	slot    slot
+	granted  map[string]bool
+	provider *provider
+	read     reading
+	slot     slot
 }
 
 // openTo is Product.OpenTo without a search through the grants.
@@ -92,6 +93,9 @@ func (c *Checker) loadProduct(ctx context.Context, id string, read reading) (*pr
 	err := c.fill(ctx, func(ctx context.Context) error {
 		return c.store.Snapshot(ctx, func(db *gorm.DB) (err error) {
 			p.Product, _, err = store.Maybe[models.Product](db.Select("id", "type", "status", "visibility", "auth", "plans").Preload("Grants").Where("id = ?", id))
+			if err == nil && p.Auth.DCR != nil {
+				p.provider, err = loadProvider(db, p.Auth.DCR.ProviderID)
+			}
 			return err
 		})
 	})
@@ -109,63 +113,20 @@ func (c *Checker) loadProduct(ctx context.Context, id string, read reading) (*pr
 	return p, nil
 }
 
-// entryQuery is one statement, so all that it reads is of one moment.
-const entryQuery = `
-SELECT c.id, c.kind, a.id, a.team_id, k.valid_until, c.expires_at, own.expires_at,
-       a.active AND NOT a.deleted AND s.id IS NOT NULL AND COALESCE(c.subscription_id, s.id) = s.id
-           AND EXISTS (SELECT 1 FROM members m JOIN accounts u ON u.id = m.account_id WHERE m.team_id = a.team_id AND NOT u.disabled),
-       COALESCE(s.id, ''), COALESCE(s.developer_id, ''), COALESCE(s.plan_id, ''), s.expires_at, COALESCE((SELECT incarnation FROM products WHERE id = $2), ''),
-       COALESCE(q.day, 0), COALESCE(q.day_calls, 0), COALESCE(q.month, 0), COALESCE(q.month_calls, 0)
-FROM credential_secrets k
-JOIN credentials c ON c.id = k.credential_id
-JOIN applications a ON a.id = c.application_id
-LEFT JOIN subscriptions own ON own.id = c.subscription_id
-LEFT JOIN subscriptions s ON s.application_id = a.id AND s.product_id = $2 AND s.status = 'subscribed'
-LEFT JOIN quota_counts q ON q.application_id = a.id AND q.product_id = $2
-WHERE `
-
-// lookup is how to find a presented credential's secret, and until when it can hold at most.
-type lookup struct {
-	statement *sql.Stmt
-	key       string
-	until     int64
-}
-
-// lookupOf fails for a token that Portico did not sign. A retired key may be in the wrong hands, so its
-// signature alone opens nothing for long: a named JWT must be the very one that was issued.
-func (c *Checker) lookupOf(presented Presented) (_ lookup, ok bool) {
-	if presented.Kind != models.OAuth || presented.Username != "" {
-		return lookup{c.byDigest, c.store.Keys.CredentialDigest(presented.Kind, presented.Username, presented.Secret), never}, true
-	}
-	claims, err := c.signer.Verify(presented.Secret)
-	if err != nil {
-		return lookup{}, false
-	}
-	until := int64(never)
-	if claims.Expiry != nil {
-		until = claims.Expiry.Time().UnixMicro()
-	}
-	if claims.ClientID == "" {
-		return lookup{c.byDigest, c.store.Keys.CredentialDigest(models.JWT, "", presented.Secret), until}, true
-	}
-	if claims.KeyRetiredAt != nil {
-		until = min(until, claims.KeyRetiredAt.Add(tokens.Lifetime).UnixMicro())
-	}
-	return lookup{c.byID, claims.SecretID, until}, true
-}
-
 func (c *Checker) loadEntry(ctx context.Context, productID string, presented Presented, read reading) (*entry, error) {
-	find, ok := c.lookupOf(presented)
-	if !ok {
+	find, err := c.lookupOf(productID, presented)
+	if errors.Is(err, issuer.ErrInvalid) {
 		return nobody, nil
+	} else if err != nil {
+		return nil, err
 	}
 	e := &entry{read: read}
 	quota := models.QuotaCount{ProductID: productID}
 	var graceEnd, expiry, ownExpiry, termEnd *time.Time
 	var subscribed bool
 	var developerID, subscriptionID, incarnation string
-	err := c.fill(ctx, func(ctx context.Context) error {
-		return find.statement.QueryRowContext(ctx, find.key, productID).Scan(
+	err = c.fill(ctx, func(ctx context.Context) error {
+		return find.statement.QueryRowContext(ctx, find.key, productID, find.qualifier).Scan(
 			&e.credentialID, &e.kind, &quota.ApplicationID, &e.teamID, &graceEnd, &expiry, &ownExpiry, &subscribed,
 			&subscriptionID, &developerID, &e.planID, &termEnd, &incarnation,
 			&quota.Day, &quota.DayCalls, &quota.Month, &quota.MonthCalls)
@@ -181,7 +142,10 @@ func (c *Checker) loadEntry(ctx context.Context, productID string, presented Pre
 	e.kind, e.planID, e.teamID, quota.ApplicationID = shared(e.kind), shared(e.planID), shared(e.teamID), shared(quota.ApplicationID)
 	// Gateways need every identity header, so a requester who is gone is stood in for by the team.
 	e.Identity = Identity{quota.ApplicationID, shared(cmp.Or(developerID, e.teamID)), subscriptionID}
-	if subscribed {
+	if find.statement == c.byClient {
+		e.kind = models.DCR
+	}
+	if subscribed && !find.outOfScope {
 		e.subscribedUntil, e.meter = deadline(termEnd), c.meters.For(quota, shared(incarnation))
 	}
 	return e, nil

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/go-jose/go-jose/v4/jwt"
+	"gorm.io/gorm/clause"
 
 	"portico/internal/access/tokens"
 	"portico/internal/permit"
@@ -16,6 +17,7 @@ import (
 // Client is an OAuth client that has proved itself.
 type Client struct {
 	ApplicationID string
+	teamID        string
 	presented     Presented
 }
 
@@ -43,7 +45,7 @@ func (c *Checker) AuthenticateClient(ctx context.Context, id, secret string) (Cl
 	if e == nobody || id == "" {
 		return Client{}, models.Unauthorized("The client is unknown, or its secret is wrong or has expired.")
 	}
-	return Client{ApplicationID: e.ApplicationID, presented: presented}, nil
+	return Client{ApplicationID: e.ApplicationID, teamID: e.teamID, presented: presented}, nil
 }
 
 // opens lists the products that a credential opens now, by the same rule as a check.
@@ -74,8 +76,8 @@ type Token struct {
 	Scope       string `json:"scope"`
 }
 
-// IssueToken refuses a client that could open nothing with it.
-func (c *Checker) IssueToken(ctx context.Context, site models.Site, client Client) (Token, error) {
+// IssueToken refuses a client that could open nothing with it. A scope that names products narrows the token to them.
+func (c *Checker) IssueToken(ctx context.Context, site models.Site, client Client, scope string) (Token, error) {
 	products, err := c.opens(ctx, client.ApplicationID, client.presented)
 	if err != nil {
 		return Token{}, err
@@ -83,17 +85,75 @@ func (c *Checker) IssueToken(ctx context.Context, site models.Site, client Clien
 	if len(products) == 0 {
 		return Token{}, models.Forbidden("The client's application has no active subscription that accepts OAuth.")
 	}
+	claims, err := c.scoped(ctx, client, products, scope)
+	if err != nil {
+		return Token{}, err
+	}
+	granted := claims.Scope
+	if len(granted) > maxScope {
+		claims.Scope = ""
+	}
 	id := client.presented.Username
 	secret, err := store.One[models.CredentialSecret](c.store.Read(ctx).Where("digest = ?", c.store.Keys.CredentialDigest(models.OAuth, id, client.presented.Secret)), "Client")
 	if err != nil {
 		return Token{}, err
 	}
 	now := c.clock()
-	signed, err := c.signer.Sign(tokens.Claims{ClientID: id, SecretID: secret.ID, Claims: jwt.Claims{
+	claims.ClientID, claims.SecretID = id, secret.ID
+	claims.Claims = jwt.Claims{
 		Issuer: string(site), Subject: id, Audience: jwt.Audience{string(site)}, ID: models.NewID(),
 		IssuedAt: jwt.NewNumericDate(now), Expiry: jwt.NewNumericDate(now.Add(tokens.Lifetime)),
-	}})
-	return Token{AccessToken: signed, TokenType: "Bearer", ExpiresIn: int64(tokens.Lifetime.Seconds()), Scope: strings.Join(products, " ")}, err
+	}
+	signed, err := c.signer.Sign(claims)
+	return Token{AccessToken: signed, TokenType: "Bearer", ExpiresIn: int64(tokens.Lifetime.Seconds()), Scope: granted}, err
+}
+
+// maxScope keeps a token within the 8 KB that gateways allow a header.
+const maxScope = 2000
+
+// ErrScope is RFC 6749's invalid_scope.
+var ErrScope = &models.Error{Kind: models.KindInvalid, Message: "scope names only products that this client cannot call, or is longer than the limit of 2,000 characters."}
+
+// scoped takes a word for a product only if the client's team could subscribe to it, and so tells of no other.
+func (c *Checker) scoped(ctx context.Context, client Client, opened []string, scope string) (claims tokens.Claims, err error) {
+	if len(scope) > maxScope {
+		return claims, ErrScope
+	}
+	words := models.Unique(strings.Fields(scope))
+	named := slices.DeleteFunc(slices.Clone(opened), func(id string) bool { return !slices.Contains(words, id) })
+	if len(named) > 0 {
+		return tokens.Claims{Scope: strings.Join(named, " "), Narrowed: true}, nil
+	}
+	for _, word := range words {
+		p, err := c.product(ctx, word)
+		if err != nil {
+			return claims, errUnavailable
+		}
+		if p.openTo(client.teamID) {
+			return claims, ErrScope
+		}
+	}
+	return tokens.Claims{Scope: strings.Join(opened, " ")}, nil
+}
+
+// Revoke ends one of the client's own access tokens (RFC 7009). Anything that is no live token is passed over.
+func (c *Checker) Revoke(ctx context.Context, client Client, token string) error {
+	e, err := c.live(ctx, Presented{Kind: models.OAuth, Secret: token})
+	if err != nil || e == nobody {
+		return err
+	}
+	claims, err := c.signer.Verify(token)
+	if err != nil {
+		return err
+	}
+	if claims.ClientID != client.presented.Username {
+		return models.Forbidden("The token was not issued to this client.")
+	}
+	return c.store.Write(ctx, models.SystemActor("OAuth client "+claims.ClientID), func(tx *store.Tx) error {
+		tx.AccessChanged(models.ScopeApplication, client.ApplicationID)
+		tx.Log("credential.revoke_token", e.credentialID, claims.ClientID)
+		return tx.Clauses(clause.OnConflict{DoNothing: true}).Create(&models.RevokedToken{ID: claims.ID, ExpiresAt: claims.Expiry.Time().UTC()}).Error
+	})
 }
 
 // Introspection is the answer of RFC 7662. Scope lists the products that the token opens now.

@@ -112,6 +112,19 @@ func TestEmptyingRedisResetsNoQuota(t *testing.T) {
 	})
 }
 
+func TestCallsOnTheirWayToTheDatabaseCountAfterAnEmptying(t *testing.T) {
+	t.Parallel()
+	f := newFleet(t, pt.SQLite, pt.J{"quota": 700, "quota_period": "month"})
+	allowed := f.call(200, f.a, f.b)
+	pt.Must(t, f.redis.FlushAll(t.Context()).Err())
+	// One starts the counter anew, and the other writes before it next asks.
+	allowed += f.call(100, f.a)
+	f.b.Settle()
+	if allowed += f.call(1, f.b) + f.call(700, f.a, f.b); allowed > 700 {
+		t.Fatalf("%d calls were allowed", allowed)
+	}
+}
+
 func TestWithoutRedisEachProcessKeepsLimitsAndSaysSo(t *testing.T) {
 	pt.OnBoth(t, func(t *testing.T, db pt.Database) {
 		f := newFleet(t, db, pt.J{"quota": 300, "quota_period": "day", "rate_limit_per_second": 100})

@@ -13,7 +13,7 @@ func (s *Service) Delete(ctx context.Context, actor models.Actor, id string) err
 	if err := actor.NeedAdmin(); err != nil {
 		return err
 	}
-	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
+	return s.store.Write(store.Urgent(ctx), actor, func(tx *store.Tx) error {
 		account, err := loadAccount(tx.DB, id)
 		if err != nil {
 			return err

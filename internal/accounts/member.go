@@ -109,7 +109,7 @@ func (s *Service) SetMemberRole(ctx context.Context, actor models.Actor, teamID,
 
 // RemoveMember takes out a member or withdraws an invitation. Anybody may remove themselves.
 func (s *Service) RemoveMember(ctx context.Context, actor models.Actor, teamID, who string) error {
-	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
+	return s.store.Write(store.Urgent(ctx), actor, func(tx *store.Tx) error {
 		team, err := loadTeam(tx.DB, actor, teamID)
 		if err == nil && who != actor.ID && models.FoldEmail(who) != actor.Email {
 			err = permit.NeedOwner(tx.DB, actor, teamID)

@@ -21,7 +21,7 @@ func (s *Service) SignIns(ctx context.Context, actor models.Actor, q models.List
 
 // EndSignIn ends one of the actor's own.
 func (s *Service) EndSignIn(ctx context.Context, actor models.Actor, id string) error {
-	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
+	return s.store.Write(store.Urgent(ctx), actor, func(tx *store.Tx) error {
 		signIn, err := store.One[models.SignIn](tx.Where("account_id = ? AND id = ?", actor.ID, id), "Sign-in")
 		if err != nil {
 			return err
@@ -33,7 +33,7 @@ func (s *Service) EndSignIn(ctx context.Context, actor models.Actor, id string) 
 
 // EndOtherSignIns ends all of the actor's own but the one named, which may be none.
 func (s *Service) EndOtherSignIns(ctx context.Context, actor models.Actor, keepID string) error {
-	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
+	return s.store.Write(store.Urgent(ctx), actor, func(tx *store.Tx) error {
 		tx.Log("account.end_other_sign_ins", actor.ID, actor.Name)
 		return endSignIns(tx, actor.ID, keepID)
 	})

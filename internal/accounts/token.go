@@ -36,7 +36,7 @@ func (s *Service) addToken(tx *store.Tx, accountID, name, secret string) (models
 
 // DeleteToken ends one of the actor's own.
 func (s *Service) DeleteToken(ctx context.Context, actor models.Actor, id string) error {
-	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
+	return s.store.Write(store.Urgent(ctx), actor, func(tx *store.Tx) error {
 		token, err := store.One[models.APIToken](tx.Where("id = ? AND account_id = ?", id, actor.ID), "Token")
 		if err != nil {
 			return err

@@ -37,9 +37,9 @@ type Input struct {
 // Filter narrows a list.
 type Filter struct {
 	models.ListQuery
-	TeamID string `query:"team_id"`
-	ProductID string `query:"api_product_id" doc:"Those with a subscription to it that has not ended. Each then has its subscription_status."`
-	Labels models.Labels `query:"labels" doc:"labels[key]=value; all must match."`
+	TeamID    string        `query:"team_id"`
+	ProductID string        `query:"api_product_id" doc:"Those with a subscription to it that has not ended. Each then has its subscription_status."`
+	Labels    models.Labels `query:"labels" doc:"labels[key]=value; all must match."`
 	// Own keeps an admin's list to the admin's teams.
 	Own bool
 }

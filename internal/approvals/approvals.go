@@ -3,6 +3,7 @@ package approvals
 
 import (
 	"context"
+	"encoding/json"
 
 	"gorm.io/gorm"
 

@@ -57,8 +57,8 @@ type Filter struct {
 	Tag                   string               `query:"tag"`
 	Slug                  string               `query:"slug"`
 	SubscriptionStatus    string               `query:"subscription_status" doc:"subscribed, wait_for_approval or unsubscribed, for the caller's applications."`
-	ApplicationID string `query:"application_id" doc:"subscription_status, in the answer and as a filter, is then of this application alone."`
-	Labels models.Labels `query:"labels" doc:"labels[key]=value; all must match."`
+	ApplicationID         string               `query:"application_id" doc:"subscription_status, in the answer and as a filter, is then of this application alone."`
+	Labels                models.Labels        `query:"labels" doc:"labels[key]=value; all must match."`
 	ProviderApplicationID string               `query:"provider_application_id"`
 	// Managed keeps to the products of which the actor is an approver.
 	Managed   bool
@@ -75,7 +75,6 @@ var listing = store.Listing{
 	Order:  store.Orders{"name": "sort_name", "updated_at": "updated_at"},
 	Load:   whole,
 }
-
 
 // List returns the products that the actor may see.
 func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (page models.Page[Offer], err error) {

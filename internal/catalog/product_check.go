@@ -40,6 +40,13 @@ func (s *Service) checkReferences(tx *store.Tx, before, p models.Product) error 
 			return err
 		}
 	}
+	if p.Auth.DCR != nil {
+		err := store.Require(tx.Model(&models.DCRProvider{}).Where("id = ?", p.Auth.DCR.ProviderID),
+			models.Invalid("auth", "auth's dcr_provider_id must name one of /api/dcr_providers."))
+		if err != nil {
+			return err
+		}
+	}
 	for _, n := range p.Notifications {
 		err := store.Require(tx.Model(&models.ContactPoint{}).Where("id = ? AND NOT managed", n.ContactPointID),
 			models.Invalid("notifications", "notifications names the contact point %q, which does not exist or comes from the environment.", models.Excerpt(n.ContactPointID, 64)))

@@ -29,7 +29,7 @@ type Input struct {
 	ApprovalMode             models.Opt[models.ApprovalMode]          `json:"approval_mode"`
 	ApprovalContactPointID   models.Opt[string]                       `json:"approval_contact_point_id" doc:"Admins only."`
 	CanViewUnsubscribed      models.Opt[bool]                         `json:"can_view_unsubscribed"`
-	Auth                     models.Opt[AuthInput]                    `json:"auth" doc:"Any of key-auth, basic-auth, oauth and jwt."`
+	Auth                     models.Opt[AuthInput]                    `json:"auth" doc:"Any of key-auth, basic-auth, oauth, jwt and dcr."`
 	Plans                    models.Opt[[]models.Plan]                `json:"plans"`
 	TermDays                 models.Opt[int]                          `json:"term_days"`
 	CredentialPolicy         models.Opt[models.CredentialPolicy]      `json:"credential_policy"`
@@ -43,8 +43,15 @@ type Input struct {
 	GatewayTarget            models.Opt[string]                       `json:"gateway_target" doc:"Admins only."`
 }
 
-// AuthInput has a key for each kind that is accepted. Only key-auth has settings.
-type AuthInput map[models.CredentialKind]models.KeyLocation
+// AuthInput has a key for each kind that is accepted.
+type AuthInput map[models.CredentialKind]AuthSettings
+
+// AuthSettings are those of key-auth, and of dcr.
+type AuthSettings struct {
+	Header     string `json:"header"`
+	Query      string `json:"query"`
+	ProviderID string `json:"dcr_provider_id"`
+}
 
 const (
 	maxTags      = 20
@@ -200,10 +207,10 @@ func (in Input) applyAuth(p *models.Product) error {
 	if len(in.Auth.Value) == 0 {
 		p.Auth = models.DefaultAuth()
 	}
-	for kind, location := range in.Auth.Value {
+	for kind, settings := range in.Auth.Value {
 		switch kind.Canonical() {
 		case models.KeyAuth:
-			header, query := cmp.Or(strings.TrimSpace(location.Header), models.DefaultKeyName), cmp.Or(strings.TrimSpace(location.Query), models.DefaultKeyName)
+			header, query := cmp.Or(strings.TrimSpace(settings.Header), models.DefaultKeyName), cmp.Or(strings.TrimSpace(settings.Query), models.DefaultKeyName)
 			if !keyName.MatchString(header) || !keyName.MatchString(query) {
 				return models.Invalid("auth", "auth must name the key's header and query parameter with 1 to 64 letters, digits, dots, hyphens or underscores.")
 			}
@@ -214,8 +221,10 @@ func (in Input) applyAuth(p *models.Product) error {
 			p.Auth.OAuth = &struct{}{}
 		case models.JWT:
 			p.Auth.JWT = &struct{}{}
+		case models.DCR:
+			p.Auth.DCR = &models.DCRAuth{ProviderID: strings.TrimSpace(settings.ProviderID)}
 		default:
-			return models.CheckOneOf("auth", kind, models.CredentialKinds...)
+			return models.CheckOneOf("auth", kind, append(slices.Clone(models.CredentialKinds), models.DCR)...)
 		}
 	}
 	return nil

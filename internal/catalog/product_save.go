@@ -62,7 +62,8 @@ func (s *Service) Update(ctx context.Context, actor models.Actor, id string, in 
 // Edit derives its input from the product as it is under the write lock, so that
 // changing one entry of a list loses nobody else's change to another.
 func (s *Service) Edit(ctx context.Context, actor models.Actor, id string, edit func(models.Product) Input) (models.Product, error) {
-	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Product, error) { return s.EditIn(tx, id, edit) })
+	// Unpublishing and withdrawing a grant are among these.
+	return store.Change(store.Urgent(ctx), s.store, actor, func(tx *store.Tx) (models.Product, error) { return s.EditIn(tx, id, edit) })
 }
 
 // EditIn is Edit inside a larger change. It writes nothing if nothing differs.

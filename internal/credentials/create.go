@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"gorm.io/gorm"
+
 	"portico/internal/gateway"
 	"portico/internal/permit"
 	"portico/internal/platform/keyring"
@@ -14,11 +16,13 @@ import (
 	"portico/models"
 )
 
+// MaxPerApplication leaves out the credentials that were issued for one subscription.
+const MaxPerApplication = 200
+
 const (
-	maxPerApplication = 200
-	maxGrace          = 30 * 24 * time.Hour
-	maxInGrace        = 10
-	shownPrefix       = 10
+	maxGrace    = 30 * 24 * time.Hour
+	maxInGrace  = 10
+	shownPrefix = 10
 )
 
 // Input creates a credential.
@@ -27,39 +31,52 @@ type Input struct {
 	Name      string                `json:"name"`
 	ExpiresAt *time.Time            `json:"expires_at"`
 	Basic     wire.Login            `json:"basic-auth" doc:"What is left out is generated."`
-	Desc string `json:"desc"`
-	Labels models.Labels `json:"labels"`
-	Key wire.Key `json:"key-auth" doc:"An existing key. Honoured for an admin's token, also when it acts as a developer; otherwise one is generated."`
-	OAuth ClientInput `json:"oauth"`
+	Desc      string                `json:"desc"`
+	Labels    models.Labels         `json:"labels"`
+	Key       wire.Key              `json:"key-auth" doc:"An existing key. Honoured for an admin's token, also when it acts as a developer; otherwise one is generated."`
+	OAuth     ClientInput           `json:"oauth"`
 }
 
 // ClientInput is for an OAuth client.
 type ClientInput struct {
 	RedirectURIs []string `json:"redirect_uris" doc:"Up to 20."`
+	ProviderID   string   `json:"dcr_provider_id" doc:"Registers the client at that outside server."`
+	ClientID     string   `json:"client_id" doc:"With dcr_provider_id: links this existing client instead."`
+	ClientSecret string   `json:"client_secret" doc:"Proves that the linked client is the caller's. An admin needs none. It is not stored."`
+	Scope        string   `json:"scope" doc:"For that proof, if the server issues no token without one."`
 }
 
 // Create makes a credential that opens all of the application's subscriptions.
 func (s *Service) Create(ctx context.Context, actor models.Actor, applicationID string, in Input) (models.Revealed, error) {
+	if in.OAuth.ProviderID != "" {
+		return s.createOutside(ctx, actor, applicationID, in)
+	}
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Revealed, error) {
-		application, err := permit.Application(tx.DB, actor, applicationID)
+		credential, err := in.draft(tx.DB, actor, applicationID)
 		if err != nil {
 			return models.Revealed{}, err
 		}
-		kind := cmp.Or(in.Type.Canonical(), models.KeyAuth)
-		if kind == models.JWT {
-			return models.Revealed{}, models.Invalid("type", "A JWT belongs to one subscription: create it under /api/subscriptions/{id}/jwts.")
-		}
-		if err := models.CheckOneOf("type", kind, models.KeyAuth, models.BasicAuth, models.OAuth); err != nil {
-			return models.Revealed{}, err
-		}
-		credential := models.Credential{Application: application, Kind: kind, Name: cmp.Or(strings.TrimSpace(in.Name), kind.Label()), ExpiresAt: in.ExpiresAt}
-		credential.Description, credential.Labels, credential.RedirectURIs = in.Desc, in.Labels, in.OAuth.RedirectURIs
-		chosen, err := in.chosen(actor, kind)
+		chosen, err := in.chosen(actor, credential.Kind)
 		if err != nil {
 			return models.Revealed{}, err
 		}
 		return s.createByHand(tx, credential, chosen)
 	})
+}
+
+func (in Input) draft(db *gorm.DB, actor models.Actor, applicationID string) (models.Credential, error) {
+	application, err := permit.Application(db, actor, applicationID)
+	if err != nil {
+		return models.Credential{}, err
+	}
+	kind := cmp.Or(in.Type.Canonical(), models.KeyAuth)
+	if kind == models.JWT {
+		return models.Credential{}, models.Invalid("type", "A JWT belongs to one subscription: create it under /api/subscriptions/{id}/jwts.")
+	}
+	return models.Credential{
+		Application: application, Kind: kind, Name: cmp.Or(strings.TrimSpace(in.Name), kind.Label()), ExpiresAt: in.ExpiresAt,
+		Description: in.Desc, Labels: in.Labels, RedirectURIs: in.OAuth.RedirectURIs,
+	}, models.CheckOneOf("type", kind, models.KeyAuth, models.BasicAuth, models.OAuth)
 }
 
 // chosen is what the caller has given in the place of what Portico would generate. A key is its Password.
@@ -75,20 +92,24 @@ func (in Input) chosen(actor models.Actor, kind models.CredentialKind) (login wi
 }
 
 func (s *Service) createByHand(tx *store.Tx, credential models.Credential, login wire.Login) (models.Revealed, error) {
-	if err := models.FirstError(cleanDetails(&credential), models.CleanFuture("expires_at", credential.ExpiresAt, tx.Now)); err != nil {
+	if err := checkNew(tx.DB, &credential, tx.Now); err != nil {
 		return models.Revealed{}, err
-	}
-	if err := needSubscribed(tx, credential); err != nil {
-		return models.Revealed{}, err
-	}
-	count, err := store.Count(tx.Model(&models.Credential{}).Where("application_id = ? AND (subscription_id IS NULL OR kind = 'jwt')", credential.Application.ID))
-	if err != nil {
-		return models.Revealed{}, err
-	}
-	if count >= maxPerApplication {
-		return models.Revealed{}, models.Invalid("", "The application has reached the limit of %d credentials. Delete one first.", maxPerApplication)
 	}
 	return s.create(tx, credential, login)
+}
+
+func checkNew(db *gorm.DB, credential *models.Credential, now time.Time) error {
+	if err := models.FirstError(cleanDetails(credential), models.CleanFuture("expires_at", credential.ExpiresAt, now)); err != nil {
+		return err
+	}
+	if err := needSubscribed(db, *credential, now); err != nil {
+		return err
+	}
+	count, err := store.Count(db.Model(&models.Credential{}).Where("application_id = ? AND (subscription_id IS NULL OR kind = 'jwt')", credential.Application.ID))
+	if err == nil && count >= MaxPerApplication {
+		return models.Invalid("", "The application has reached the limit of %d credentials. Delete one first.", MaxPerApplication)
+	}
+	return err
 }
 
 func (s *Service) create(tx *store.Tx, credential models.Credential, login wire.Login) (models.Revealed, error) {
@@ -126,13 +147,13 @@ func duplicateError(err error, credential models.Credential) error {
 }
 
 // needSubscribed keeps a suspended or revoked application from making secrets.
-func needSubscribed(tx *store.Tx, credential models.Credential) error {
+func needSubscribed(db *gorm.DB, credential models.Credential, now time.Time) error {
 	if sub := credential.Subscription; sub != nil {
-		if status := sub.StatusAt(tx.Now); status != models.StatusSubscribed {
+		if status := sub.StatusAt(now); status != models.StatusSubscribed {
 			return models.Conflict("The subscription's status is %s; a credential needs it subscribed.", status)
 		}
 		return nil
 	}
-	return store.Require(tx.Model(&models.Subscription{}).Where("application_id = ?", credential.Application.ID).Where(store.Subscribed, tx.Now),
+	return store.Require(db.Model(&models.Subscription{}).Where("application_id = ?", credential.Application.ID).Where(store.Subscribed, now),
 		models.Conflict("The application needs an active subscription before it can have a new credential."))
 }

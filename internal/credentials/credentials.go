@@ -8,6 +8,7 @@ import (
 	"gorm.io/gorm"
 
 	"portico/internal/access/tokens"
+	"portico/internal/dcr"
 	"portico/internal/gateway"
 	"portico/internal/permit"
 	"portico/internal/platform/store"
@@ -16,21 +17,19 @@ import (
 
 // Service holds the use cases.
 type Service struct {
-	store  *store.Store
-	signer *tokens.Signer
-	site   models.Site
+	store   *store.Store
+	signer  *tokens.Signer
+	site    models.Site
+	outside *dcr.Service
 }
 
-func New(db *store.Store, signer *tokens.Signer, site models.Site) *Service {
-	return &Service{store: db, signer: signer, site: site}
+func New(db *store.Store, signer *tokens.Signer, site models.Site, outside *dcr.Service) *Service {
+	return &Service{store: db, signer: signer, site: site, outside: outside}
 }
-
 
 func withContext(db *gorm.DB) *gorm.DB {
-	return db.Preload("Application").Preload("Subscription.Product").Preload("Secrets").Preload("Failures")
+	return db.Preload("Application").Preload("Subscription.Product").Preload("Secrets").Preload("Failures").Preload("Provider")
 }
-
-
 
 // Get returns one credential of an application.
 func (s *Service) Get(ctx context.Context, actor models.Actor, applicationID, id string) (models.Credential, error) {
@@ -43,8 +42,6 @@ func load(db *gorm.DB, actor models.Actor, applicationID, id string) (models.Cre
 	}
 	return store.One[models.Credential](withContext(db).Where("id = ? AND application_id = ?", id, applicationID), "Credential")
 }
-
-
 
 func needLive(credential models.Credential, now time.Time) error {
 	if state := credential.StateAt(now); state != models.CredentialActive {
@@ -93,16 +90,17 @@ func (s *Service) Reveal(ctx context.Context, actor models.Actor, applicationID,
 }
 
 type description struct {
-	Type      models.CredentialKind `json:"type"`
-	Name      string                `json:"name"`
-	ExpiresAt *time.Time            `json:"expires_at"`
-	Desc string `json:"desc"`
-	Labels models.Labels `json:"labels"`
-	RedirectURIs []string `json:"redirect_uris"`
+	Type         models.CredentialKind `json:"type"`
+	Name         string                `json:"name"`
+	ExpiresAt    *time.Time            `json:"expires_at"`
+	ClientID     *string               `json:"client_id"`
+	Desc         string                `json:"desc"`
+	Labels       models.Labels         `json:"labels"`
+	RedirectURIs []string              `json:"redirect_uris"`
 }
 
 func describe(c models.Credential) description {
-	d := description{Type: c.Kind, Name: c.Name, ExpiresAt: c.ExpiresAt, Desc: c.Description}
+	d := description{Type: c.Kind, Name: c.Name, ExpiresAt: c.ExpiresAt, Desc: c.Description, ClientID: c.ClientID}
 	if len(c.Labels) > 0 {
 		d.Labels = c.Labels
 	}

@@ -13,11 +13,12 @@ import (
 // become active. It returns the id of the credential to announce, if there is one.
 func (s *Service) Issue(tx *store.Tx, sub models.Subscription) (string, error) {
 	policy, kinds := sub.Product.CredentialPolicy, sub.Product.Auth.Kinds()
-	if policy == models.SelfService {
+	// An outside server's client cannot be registered inside a transaction, so the developer asks for it.
+	if policy == models.SelfService || kinds[0] == models.DCR {
 		return "", nil
 	}
 	if policy == models.Reuse {
-		oldest, found, err := store.Maybe[models.Credential](tx.Where("application_id = ? AND subscription_id IS NULL AND kind IN ?", sub.ApplicationID, kinds).
+		oldest, found, err := store.Maybe[models.Credential](tx.Where("application_id = ? AND subscription_id IS NULL AND dcr_provider_id IS NULL AND kind IN ?", sub.ApplicationID, kinds).
 			Where("expires_at IS NULL OR expires_at > ?", tx.Now).Order("created_at, id"))
 		if err != nil || found {
 			return oldest.ID, err

@@ -1,12 +1,23 @@
 package credentials
 
+import (
+	"context"
+	"slices"
+
+	"gorm.io/gorm"
+
+	"portico/internal/permit"
+	"portico/internal/platform/store"
+	"portico/models"
+)
+
 // Filter narrows a list. Without an application or a subscription it holds the credentials of the actor's own teams.
 type Filter struct {
 	models.ListQuery
-	ApplicationIDs []string `query:"application_id"`
-	AuthMethod models.CredentialKind `query:"auth_method" doc:"API7's name for type."`
-	PluginName models.CredentialKind `query:"plugin_name" doc:"The same."`
-	Labels models.Labels `query:"labels" doc:"labels[key]=value; all must match."`
+	ApplicationIDs []string              `query:"application_id"`
+	AuthMethod     models.CredentialKind `query:"auth_method" doc:"API7's name for type."`
+	PluginName     models.CredentialKind `query:"plugin_name" doc:"The same."`
+	Labels         models.Labels         `query:"labels" doc:"labels[key]=value; all must match."`
 	Type           models.CredentialKind `query:"type"`
 	SubscriptionID string                `query:"subscription_id"`
 }

@@ -27,7 +27,7 @@ func (s *Service) Rotate(ctx context.Context, actor models.Actor, applicationID,
 		if err := in.check(credential); err != nil {
 			return models.Revealed{}, err
 		}
-		if err := needSubscribed(tx, credential); err != nil {
+		if err := needSubscribed(tx.DB, credential, tx.Now); err != nil {
 			return models.Revealed{}, err
 		}
 		if err := needLive(credential, tx.Now); err != nil {
@@ -65,6 +65,8 @@ func (in *Rotation) check(credential models.Credential) error {
 	switch err := CleanLogin(&in.Basic); {
 	case err != nil:
 		return err
+	case credential.ProviderID != nil:
+		return models.Conflict("This client's secret is kept by its OAuth server. Rotate it there, or create another credential.")
 	case cmp.Or(in.Type.Canonical(), credential.Kind) != credential.Kind:
 		return models.Invalid("type", "type must be %s, the credential's own.", credential.Kind)
 	case in.GraceSeconds < 0 || in.GraceSeconds > int64(maxGrace.Seconds()):

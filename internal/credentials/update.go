@@ -1,12 +1,21 @@
 package credentials
 
+import (
+	"context"
+	"net/url"
+	"time"
+
+	"portico/internal/platform/store"
+	"portico/models"
+)
+
 // Changes are what can be changed without a new secret.
 type Changes struct {
-	Name      models.Opt[string]     `json:"name"`
-	ExpiresAt models.Opt[*time.Time] `json:"expires_at"`
-	Desc models.Opt[string] `json:"desc"`
-	Labels models.Opt[models.Labels] `json:"labels"`
-	OAuth ClientChanges `json:"oauth"`
+	Name      models.Opt[string]        `json:"name"`
+	ExpiresAt models.Opt[*time.Time]    `json:"expires_at"`
+	Desc      models.Opt[string]        `json:"desc"`
+	Labels    models.Opt[models.Labels] `json:"labels"`
+	OAuth     ClientChanges             `json:"oauth"`
 }
 
 // ClientChanges are for an OAuth client.
@@ -16,6 +25,11 @@ type ClientChanges struct {
 
 // Update changes the fields sent. An expired credential stays dead.
 func (s *Service) Update(ctx context.Context, actor models.Actor, applicationID, id string, in Changes) (models.Credential, error) {
+	if in.OAuth.RedirectURIs.Set {
+		if err := s.updateOutside(ctx, actor, applicationID, id, in); err != nil {
+			return models.Credential{}, err
+		}
+	}
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Credential, error) {
 		before, err := load(tx.DB, actor, applicationID, id)
 		if err != nil {

@@ -116,8 +116,14 @@ func newGrant(sub models.Subscription, target string, access bool) adapter.Grant
 // liveCredentials returns the secrets that open the subscription now, and when the first of them runs out.
 func (s *Service) liveCredentials(credentials []models.Credential, sub models.Subscription, now time.Time) (live []adapter.Credential, changesAt *time.Time, err error) {
 	for _, credential := range credentials {
-		if !sub.Product.Auth.Accepts(credential.Kind) || cmp.Or(models.Deref(credential.SubscriptionID), sub.ID) != sub.ID {
+		if !sub.Product.Auth.Admits(credential) || cmp.Or(models.Deref(credential.SubscriptionID), sub.ID) != sub.ID {
 			continue
+		}
+		if credential.ProviderID != nil && !models.Passed(credential.ExpiresAt, now) {
+			changesAt = models.Earlier(changesAt, credential.ExpiresAt)
+			live = append(live, adapter.Credential{
+				ID: credential.ID, Name: credential.Name, SecretID: credential.ID, Kind: credential.Kind, Username: *credential.ClientID, ProviderID: *credential.ProviderID,
+			})
 		}
 		slices.SortFunc(credential.Secrets, func(a, b models.CredentialSecret) int { return cmp.Compare(b.ID, a.ID) })
 		for _, secret := range credential.Secrets {

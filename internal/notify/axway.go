@@ -87,7 +87,7 @@ func ParseAxwayHeaders(variable, text string) (models.Headers, error) {
 		}
 		headers[name] = value
 	}
-	return cleanHeaders(variable, headers, nil)
+	return outbound.CleanHeaders(variable, headers, nil)
 }
 
 // AdoptAxway makes the managed contact points match the environment.

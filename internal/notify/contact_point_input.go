@@ -3,14 +3,10 @@ package notify
 import (
 	"cmp"
 	"maps"
-	"net/http"
 	"slices"
 	"strings"
 
-	"golang.org/x/net/http/httpguts"
-
 	"portico/internal/platform/outbound"
-	"portico/internal/wire"
 	"portico/models"
 )
 
@@ -26,10 +22,7 @@ type ContactPointInput struct {
 	Retry        models.Opt[models.Retry]   `json:"retry" doc:"default: five retries in half a minute. long: three days."`
 }
 
-const (
-	maxAddresses = 50
-	maxHeaders   = 20
-)
+const maxAddresses = 50
 
 func (s *Service) applyInput(point *models.ContactPoint, in ContactPointInput) (err error) {
 	if point.Type != "" && in.Type.Set && in.Type.Value != point.Type {
@@ -55,7 +48,7 @@ func (s *Service) applyInput(point *models.ContactPoint, in ContactPointInput) (
 		webhook.Secret = outbound.NewSigningSecret()
 	}
 	if in.Headers.Set {
-		webhook.Headers, err = cleanHeaders("headers", in.Headers.Value, webhook.Headers)
+		webhook.Headers, err = outbound.CleanHeaders("headers", in.Headers.Value, webhook.Headers)
 	}
 	return models.FirstError(s.client.Guard.CheckURL("url", webhook.URL), err,
 		models.CheckOneOf("format", point.Format, models.Formats...),
@@ -75,33 +68,6 @@ func cleanAddresses(addresses []string) (clean []string, err error) {
 		if !slices.Contains(clean, address) {
 			clean = append(clean, address)
 		}
-	}
-	return clean, nil
-}
-
-var reservedHeaders = []string{"Host", "Content-Length", "Transfer-Encoding", "Connection", "Webhook-Id", "Webhook-Timestamp", "Webhook-Signature"}
-
-func cleanHeaders(field string, headers, stored models.Headers) (models.Headers, error) {
-	if len(headers) > maxHeaders {
-		return nil, models.Invalid(field, "%s has more than the limit of %d entries.", field, maxHeaders)
-	}
-	clean := models.Headers{}
-	for name, value := range headers {
-		name, value = strings.TrimSpace(name), strings.TrimSpace(value)
-		if old, kept := stored[name]; kept && value == wire.Masked {
-			value = old
-		}
-		switch {
-		case !httpguts.ValidHeaderFieldName(name):
-			return nil, models.Invalid(field, "%s holds %q, which is not a header name.", field, models.Excerpt(name, 80))
-		case slices.Contains(reservedHeaders, http.CanonicalHeaderKey(name)):
-			return nil, models.Invalid(field, "%s cannot set %s: Portico sets it.", field, name)
-		case value == wire.Masked:
-			return nil, models.Invalid(field, "%s has no stored value for %s to keep.", field, name)
-		case !httpguts.ValidHeaderFieldValue(value) || len(value) > 8192:
-			return nil, models.Invalid(field, "%s has a value for %s with a line break, a control character or more than 8192 bytes.", field, name)
-		}
-		clean[name] = value
 	}
 	return clean, nil
 }

@@ -56,7 +56,7 @@ func (p *Portal) every(ctx context.Context, first, interval time.Duration, name 
 
 // Sweep does what the clock has made due.
 func (p *Portal) Sweep(ctx context.Context) error {
-	return errors.Join(p.Subscriptions.Sweep(ctx), p.Provision.Sweep(ctx))
+	return errors.Join(p.Subscriptions.Sweep(ctx), p.Provision.Sweep(ctx), p.DCR.Sweep(ctx))
 }
 
 // Prune frees what is no longer needed, in memory and in the database.

@@ -18,6 +18,8 @@ import (
 	"portico/internal/audit"
 	"portico/internal/catalog"
 	"portico/internal/credentials"
+	"portico/internal/dcr"
+	"portico/internal/dcr/issuer"
 	"portico/internal/gateway"
 	"portico/internal/gateway/probe"
 	"portico/internal/notify"
@@ -57,6 +59,7 @@ type Portal struct {
 	Audit         *audit.Service
 	Catalog       *catalog.Service
 	Credentials   *credentials.Service
+	DCR           *dcr.Service
 	Notify        *notify.Service
 	Probe         *probe.Service
 	Provision     *gateway.Service
@@ -86,26 +89,28 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 		p.limits = shared.New(config.Redis, db.Timeouts.Lookup/4, db.Log)
 	}
 	p.Meters = usage.NewMeters(db, p.limits)
+	client := outbound.New(config.Guard, config.Network, db.Timeouts.Outbound)
+	verifier := issuer.NewVerifier(client, db.Clock(), db.Timeouts.Outbound/2, db.Log)
 	if p.Signer, err = tokens.Load(ctx, db); err == nil {
-		p.Access, err = access.New(ctx, db, p.Signer, p.Meters, config.GateMaxStale)
+		p.Access, err = access.New(ctx, db, p.Signer, verifier, p.Meters, config.GateMaxStale)
 	}
 	if err != nil {
 		return nil, errors.Join(err, p.Close())
 	}
-	client := outbound.New(config.Guard, config.Network, db.Timeouts.Outbound)
 	config.Notify.RetryUnit = cmp.Or(config.Notify.RetryUnit, time.Second)
 	config.Defaults.ApprovalWebhook = config.Notify.Axway.Approval.URL != ""
 
 	p.Notify = notify.New(db, client, config.Notify)
 	p.Provision = gateway.New(db, p.Notify, client)
-	p.Credentials = credentials.New(db, p.Signer, p.Site)
+	p.DCR = dcr.New(db, client)
+	p.Credentials = credentials.New(db, p.Signer, p.Site, p.DCR)
 	p.Subscriptions = subscriptions.New(db, p.Notify, p.Credentials)
 	p.Applications = applications.New(db, p.Subscriptions)
 	p.Accounts = accounts.New(db, p.Notify, p.Applications, config.HashMemory)
 	p.Approvals = approvals.New(db, p.Subscriptions, p.Accounts)
 	p.Catalog = catalog.New(db, p.Subscriptions, config.Defaults)
 	p.Probe = &probe.Service{Store: db, Catalog: p.Catalog, Client: client, Site: p.Site}
-	p.Apply = apply.New(db, p.Catalog, p.Notify)
+	p.Apply = apply.New(db, p.Catalog, p.Notify, p.DCR)
 
 	p.Metrics = metrics.New(db, p.Access, p.limits)
 	p.Notify.Observe, p.Provision.Observe = p.Metrics.ObserveDelivery, p.Metrics.ObservePush

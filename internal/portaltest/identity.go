@@ -35,15 +35,21 @@ func (p *IdentityProvider) Use(config *portal.Config) {
 	}
 }
 
-// Start registers the site as a client. The test must be in a package two folders below the project's.
+// Start registers the site as a client.
 func (p *IdentityProvider) Start(site *Site) {
 	p.t.Helper()
-	const dir = "../../internal/portaltest/testdata/identity"
-	node := need.Program(p.t, "node")
-	if _, err := os.Stat(dir + "/node_modules/oidc-provider"); err != nil {
-		need.Missing(p.t, "oidc-provider, which `make test` installs,")
+	need.Serve(p.t, p.addr, Node(p.t, "server.js", p.Issuer, site.URL, p.file))
+}
+
+// Node runs a script that has the tests' npm packages. The test must be in a package two folders below the project's.
+func Node(t testing.TB, args ...string) *exec.Cmd {
+	t.Helper()
+	command := exec.Command(need.Program(t, "node"), args...)
+	command.Dir = "../../internal/portaltest/testdata/identity"
+	if _, err := os.Stat(command.Dir + "/node_modules"); err != nil {
+		need.Missing(t, "the npm packages, which `make test` installs,")
 	}
-	need.Serve(p.t, p.addr, exec.Command(node, dir+"/server.js", p.Issuer, site.URL, p.file))
+	return command
 }
 
 // Set gives a login its claims from now on.

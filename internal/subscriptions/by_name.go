@@ -69,7 +69,7 @@ func (s *Service) CancelNamed(ctx context.Context, actor models.Actor, names Nam
 		return 0, err
 	}
 	// Once begun it runs to the end, whether or not the caller waits.
-	ctx = context.WithoutCancel(ctx)
+	ctx = store.Urgent(context.WithoutCancel(ctx))
 	for some := range slices.Chunk(subs, cascadeBatch) {
 		err := s.store.Write(ctx, actor, func(tx *store.Tx) error {
 			tx.Bulk = len(subs) > 1

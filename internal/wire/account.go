@@ -18,16 +18,16 @@ type Developer struct {
 	Waiting      bool        `json:"waiting" doc:"The sign-up waits for an admin."`
 	SecondFactor bool        `json:"second_factor" doc:"The account has one."`
 	SSO          bool        `json:"sso" doc:"It is tied to an identity at the identity provider."`
-	LastActiveAt *time.Time `json:"last_active_at" doc:"To within 10 minutes."`
+	LastActiveAt *time.Time  `json:"last_active_at" doc:"To within 10 minutes."`
 	CreatedAt    time.Time   `json:"created_at"`
-	UpdatedAt time.Time `json:"updated_at"`
+	UpdatedAt    time.Time   `json:"updated_at"`
 }
 
 func NewDeveloper(a models.Account) Developer {
 	return Developer{
 		ID: a.ID, DeveloperID: a.ID, Email: a.Email, Name: a.Name, Role: a.Role, CreatedAt: a.CreatedAt, UpdatedAt: a.UpdatedAt,
 		LastActiveAt: a.LastActiveAt,
-		Disabled: a.Disabled, Verified: a.Verified, Waiting: a.Waiting, SecondFactor: a.HasSecondFactor, SSO: a.SSOSubject != nil,
+		Disabled:     a.Disabled, Verified: a.Verified, Waiting: a.Waiting, SecondFactor: a.HasSecondFactor, SSO: a.SSOSubject != nil,
 	}
 }
 

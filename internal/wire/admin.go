@@ -25,13 +25,17 @@ type ContactPoint struct {
 	CreatedAt    time.Time      `json:"created_at"`
 }
 
-func NewContactPoint(c models.ContactPoint) ContactPoint {
-	headers := models.Headers{}
-	for name := range c.Webhook.Headers {
-		headers[name] = Masked
+func masked(headers models.Headers) models.Headers {
+	names := models.Headers{}
+	for name := range headers {
+		names[name] = Masked
 	}
+	return names
+}
+
+func NewContactPoint(c models.ContactPoint) ContactPoint {
 	return ContactPoint{
-		ID: c.ID, Name: c.Name, Type: c.Type, URL: c.Webhook.URL, Addresses: models.NonNil(c.Addresses), Headers: headers,
+		ID: c.ID, Name: c.Name, Type: c.Type, URL: c.Webhook.URL, Addresses: models.NonNil(c.Addresses), Headers: masked(c.Webhook.Headers),
 		Format: c.Format, BodyTemplate: c.BodyTemplate, Retry: c.Retry, Managed: c.Managed, CreatedAt: c.CreatedAt,
 	}
 }

@@ -8,14 +8,14 @@ import (
 
 // Application consumes products and may provide some.
 type Application struct {
-	ID        string        `json:"id"`
-	Name      string        `json:"name"`
-	Desc      string        `json:"desc"`
-	Labels    models.Labels `json:"labels"`
-	TeamID    string        `json:"team_id"`
-	Active    bool          `json:"active"`
-	CreatedAt time.Time     `json:"created_at"`
-	UpdatedAt time.Time     `json:"updated_at"`
+	ID                 string        `json:"id"`
+	Name               string        `json:"name"`
+	Desc               string        `json:"desc"`
+	Labels             models.Labels `json:"labels"`
+	TeamID             string        `json:"team_id"`
+	Active             bool          `json:"active"`
+	CreatedAt          time.Time     `json:"created_at"`
+	UpdatedAt          time.Time     `json:"updated_at"`
 	SubscriptionStatus models.Status `json:"subscription_status,omitempty" doc:"Only in a list that is filtered by api_product_id."`
 }
 
@@ -36,9 +36,11 @@ type Login struct {
 
 // Client is an OAuth client.
 type Client struct {
-	ClientID     string `json:"client_id"`
-	ClientSecret string `json:"client_secret,omitempty"`
-	RedirectURIs []string `json:"redirect_uris,omitempty"`
+	ClientID     string       `json:"client_id"`
+	ClientSecret string       `json:"client_secret,omitempty"`
+	RedirectURIs []string     `json:"redirect_uris,omitempty"`
+	ProviderID   string       `json:"dcr_provider_id,omitempty" doc:"Set on a client of an outside OAuth server."`
+	Provider     *DCRProvider `json:"dcr_provider,omitempty"`
 }
 
 // Secret is the part of a credential that depends on its kind.
@@ -67,8 +69,8 @@ type Credential struct {
 	ID              string                 `json:"id"`
 	Type            models.CredentialKind  `json:"type"`
 	Name            string                 `json:"name"`
-	Desc string `json:"desc"`
-	Labels models.Labels `json:"labels"`
+	Desc            string                 `json:"desc"`
+	Labels          models.Labels          `json:"labels"`
 	Prefix          string                 `json:"prefix"`
 	State           models.CredentialState `json:"state"`
 	ApplicationID   string                 `json:"application_id"`
@@ -80,7 +82,7 @@ type Credential struct {
 	SyncError       string                 `json:"sync_error" doc:"Why a gateway does not hold the credential."`
 	LastUsedAt      *time.Time             `json:"last_used_at"`
 	CreatedAt       time.Time              `json:"created_at"`
-	UpdatedAt time.Time `json:"updated_at"`
+	UpdatedAt       time.Time              `json:"updated_at"`
 	Secret
 }
 
@@ -91,6 +93,9 @@ func NewCredential(c models.Revealed, now time.Time) Credential {
 	}
 	if secret.OAuth != nil {
 		secret.OAuth.RedirectURIs = c.RedirectURIs
+	}
+	if c.Provider != nil {
+		secret.OAuth.ClientID, secret.OAuth.ProviderID, secret.OAuth.Provider = *c.ClientID, c.Provider.ID, new(NewDCRProvider(*c.Provider))
 	}
 	return Credential{
 		ID: c.ID, Type: c.Kind, Name: c.Name, Prefix: c.Prefix, State: c.StateAt(now),

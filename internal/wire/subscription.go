@@ -3,6 +3,8 @@
 package wire
 
 import (
+	"cmp"
+	"encoding/json"
 	"time"
 
 	"portico/models"
@@ -74,7 +76,7 @@ type Approval struct {
 	OperatorName    *string               `json:"operator_name"`
 	PortalID        string                `json:"portal_id"`
 	PortalName      string                `json:"portal_name"`
-	Metadata json.RawMessage `json:"metadata" doc:"What came with the decision, as it was sent."`
+	Metadata        json.RawMessage       `json:"metadata" doc:"What came with the decision, as it was sent."`
 	AppliedAt       time.Time             `json:"applied_at"`
 	OperatedAt      *time.Time            `json:"operated_at"`
 }
@@ -86,7 +88,7 @@ func NewApproval(a models.Approval) Approval {
 	}
 	return Approval{
 		Metadata: json.RawMessage(cmp.Or(a.Metadata, "null")),
-		ID: a.ID, Event: a.Event, Status: a.Status, Result: models.Nullable(a.Result), Reason: a.Reason, SubscriptionID: a.SubscriptionID,
+		ID:       a.ID, Event: a.Event, Status: a.Status, Result: models.Nullable(a.Result), Reason: a.Reason, SubscriptionID: a.SubscriptionID,
 		Requested:  Requested{PlanID: models.Nullable(a.PlanID), UseCase: a.UseCase, UsageFrequency: a.UsageFrequency},
 		HoldReason: a.HoldReason, ResourceType: resourceType, ResourceID: a.ResourceID, ResourceName: a.ResourceName,
 		ApplicationID: a.ApplicationID, ApplicationName: a.ApplicationName,

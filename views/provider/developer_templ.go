@@ -79,7 +79,7 @@ func accountFields(account models.Account, passwordHint string) templ.Component 
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = ui.Input(ui.Field{Name: "email", Label: "E-mail address", Type: "email", Value: account.Email, Required: true, Autocomplete: "off", Hint: "An address that you enter counts as verified."}).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Input(ui.Field{Name: "email", Label: "E-mail address", Type: "email", Value: account.Email, Required: account.ID == "" || account.Email != "", Autocomplete: "off", Hint: "An address that you enter counts as verified."}).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -555,7 +555,7 @@ func calling(s Source, d openapi.Detail) templ.Component {
 	})
 }
 
-var secretLabels = map[models.CredentialKind]string{models.KeyAuth: "API key", models.BasicAuth: "user:password", models.OAuth: "OAuth access token", models.JWT: "Bearer token"}
+var secretLabels = map[models.CredentialKind]string{models.KeyAuth: "API key", models.BasicAuth: "user:password", models.OAuth: "OAuth access token", models.DCR: "Company access token", models.JWT: "Bearer token"}
 
 // The controls have no names, so that nothing typed here can be submitted to Portico.
 func tryIt(s Source, d openapi.Detail, servers []string, call snippet.Call) templ.Component {

@@ -18,6 +18,10 @@ import (
 type Claims struct {
 	jwt.Claims
 	ClientID string `json:"client_id,omitempty"`
+	// Scope lists the products that an access token opened when it was issued.
+	Scope string `json:"scope,omitempty"`
+	// Narrowed keeps the token to its scope. Without it, a later subscription opens to the token too.
+	Narrowed bool `json:"narrowed,omitempty"`
 	// SecretID ties the token to a credential's secret, so that it dies with it.
 	SecretID string `json:"sid"`
 	// KeyRetiredAt is set by Verify on a token whose key is from before a rotation.

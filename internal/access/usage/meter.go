@@ -39,10 +39,11 @@ type Meter struct {
 	// count includes the unwritten calls.
 	count models.QuotaCount
 	// nextFree is when the rate limit's bucket is full again, in Unix nanoseconds.
-	nextFree  int64
-	lastUse   int64
-	unwritten []tally
-	meters    *Meters
+	nextFree int64
+	lastUse  int64
+	// taken is being written. Only the writer changes it.
+	unwritten, taken []tally
+	meters           *Meters
 	// share is nil without Redis.
 	share *share
 }

@@ -42,7 +42,7 @@ func (r *Reports) query(ctx context.Context, actor models.Actor, filter Filter) 
 var listing = store.Listing{
 	Search:   []string{"{product_name}"},
 	Order:    store.Orders{"hour_timestamp": "hour", "api_calls": "calls"},
-	Unpaged: 100_000,
+	Unpaged:  100_000,
 	Newest:   "hour",
 	Tiebreak: "hour, product_id",
 }
@@ -104,6 +104,9 @@ func (r *Reports) Quotas(ctx context.Context, actor models.Actor, applicationID 
 
 // Prune deletes usage from before the cut-off. Quota counts are apart and stay.
 func (r *Reports) Prune(ctx context.Context, before time.Time) error {
+	if err := r.store.Prune(ctx, "usage_writers", "id", "written_at < ?", before); err != nil {
+		return err
+	}
 	// The sums go last and are indexed by hour, so they tell cheaply whether there is anything to delete.
 	if found, err := store.Exists(r.store.Read(ctx).Table("product_usage").Where("hour < ?", before.Unix())); err != nil || !found {
 		return err

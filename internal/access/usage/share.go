@@ -25,6 +25,9 @@ const (
 )
 
 // share is what a meter holds of its limits. Its round trips are made under the meter's lock, so a burst causes one.
+//
+// A quota's counter in Redis stands for all calls made and all batches in hand. It lacks calls that were allowed without it,
+// and if it has been started anew, those that were not in the database then. Each process adds its own of these when it next asks.
 type share struct {
 	rate      batchInHand
 	perSecond int64
@@ -33,7 +36,12 @@ type share struct {
 	terms quotaTerms
 	// covered is how many of the latest calls were taken from the quota's counter.
 	covered int64
+	// nextWrite is the meter's first since it last asked.
+	nextWrite write
 }
+
+// write is calls that went to the database, with its total afterwards.
+type write struct{ calls, total models.QuotaCount }
 
 type batchInHand struct {
 	shared.Grant
@@ -119,11 +127,8 @@ func (m *Meter) refillQuota(plan models.Plan, now time.Time) error {
 	if err != nil {
 		return err
 	}
-	if grant.Counter != s.quota.Counter {
-		s.covered = 0
-	}
 	// Whatever the counter lacked of this process, it has now.
-	s.covered = max(s.covered, sum(m.unwritten).Used(terms.period, now))
+	s.covered, s.nextWrite = m.notStored(terms.period, now), write{}
 	s.terms, s.quota = terms, batchInHand{Grant: grant}
 	if grant.Calls == 0 {
 		s.quota.emptyUntil = now.Add(askAgainAfter)
@@ -131,25 +136,31 @@ func (m *Meter) refillQuota(plan models.Plan, now time.Time) error {
 	return nil
 }
 
+func (m *Meter) notStored(period models.QuotaPeriod, now time.Time) int64 {
+	return sum(m.unwritten).Used(period, now) + sum(m.taken).Used(period, now)
+}
+
 func (m *Meter) askForQuota(terms quotaTerms, reread bool, now time.Time) (shared.Grant, error) {
-	if reread {
-		m.reread()
-	}
-	_, end := terms.period.Bounds(now)
+	s, period := m.share, terms.period
+	_, end := period.Bounds(now)
 	r := shared.QuotaRequest{
-		Key: m.quotaKey(terms), Quota: terms.quota, Want: min(max(terms.quota/quotaBatches, 1), largestQuotaBatch),
-		Lifetime: time.Unix(end, 0).Sub(now) + time.Hour, Known: m.count.Used(terms.period, now),
-		Counter: m.share.quota.Counter, Unwritten: sum(m.unwritten).Used(terms.period, now), MayStart: reread,
+		Key: m.quotaKey(terms), Quota: terms.quota, Lifetime: time.Unix(end, 0).Sub(now) + time.Hour,
+		Want: min(max(terms.quota/quotaBatches, 1), largestQuotaBatch), Counter: s.quota.Counter,
+		NotStored: m.notStored(period, now), Written: s.nextWrite.calls.Used(period, now), TotalThen: s.nextWrite.total.Used(period, now),
 	}
-	r.Correction = max(r.Unwritten-m.share.covered, 0) - m.share.quota.Calls
+	r.Correction = max(r.NotStored-s.covered, 0) - s.quota.Calls
+	if reread {
+		r.MayStart, r.Stored = true, m.reread().Used(period, now)
+	}
+	r.Known = m.count.Used(period, now)
 	if r.Known > 0 {
-		r.Start = r.Known + batchesAtLarge*(r.Want-1)
+		r.Start = max(r.Known, r.Stored+r.NotStored) + batchesAtLarge*(r.Want-1)
 	}
 	return m.meters.shared.TakeQuota(r)
 }
 
 // reread learns the stored count. If the database is away, what the process knows has to do.
-func (m *Meter) reread() {
+func (m *Meter) reread() models.QuotaCount {
 	db := m.meters.store
 	ctx, cancel := context.WithTimeout(context.Background(), db.Timeouts.Lookup)
 	defer cancel()
@@ -157,6 +168,7 @@ func (m *Meter) reread() {
 	if err == nil && found {
 		m.learn(stored)
 	}
+	return stored
 }
 
 // letGo empties the meter's hands. The caller holds its lock.

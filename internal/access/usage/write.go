@@ -33,6 +33,11 @@ func (s *Meters) WriteAll(ctx context.Context) error {
 func (s *Meters) write(ctx context.Context, limit int) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
+	if len(s.unconfirmed) > 0 {
+		if err := s.confirm(ctx); err != nil {
+			return err
+		}
+	}
 	if len(s.round) == 0 {
 		s.queueMu.Lock()
 		s.round, s.queue = s.queue, nil
@@ -43,48 +48,66 @@ func (s *Meters) write(ctx context.Context, limit int) error {
 	for ; len(s.round) > 0 && limit > 0; limit -= metersPerWrite {
 		meters := s.round[:min(metersPerWrite, len(s.round))]
 		s.round = s.round[len(meters):]
-		if err := s.writeBatch(ctx, meters); err != nil {
+		s.take(meters)
+		if err := s.confirm(ctx); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (s *Meters) writeBatch(ctx context.Context, meters []*Meter) error {
-	taken := make([][]tally, len(meters))
-	for i, m := range meters {
+// take makes the meters' calls the next batch.
+func (s *Meters) take(meters []*Meter) {
+	s.batch++
+	s.unconfirmed = meters
+	for _, m := range meters {
 		m.mu.Lock()
-		taken[i], m.unwritten = m.unwritten, nil
+		m.taken, m.unwritten = m.unwritten, nil
 		m.mu.Unlock()
 	}
+}
+
+// confirm writes the batch. A commit that fails may have happened, so the same batch is sent until the database confirms it.
+func (s *Meters) confirm(ctx context.Context) error {
 	var totals map[pair]models.QuotaCount
 	err := s.store.Record(ctx, func(tx *store.Tx) (err error) {
-		totals, err = saveTallies(tx, meters, taken)
+		if err := tx.LockUsage(); err != nil {
+			return err
+		}
+		first := tx.Exec(`INSERT INTO usage_writers (id, batch, written_at) VALUES (?, ?, ?) ON CONFLICT (id)
+			DO UPDATE SET batch = excluded.batch, written_at = excluded.written_at WHERE usage_writers.batch < excluded.batch`, s.id, s.batch, tx.Now)
+		if first.Error != nil || first.RowsAffected == 0 {
+			return first.Error
+		}
+		totals, err = saveTallies(tx, s.unconfirmed)
 		return err
 	})
-	for i, m := range meters {
-		m.mu.Lock()
-		if err != nil {
-			for _, t := range taken[i] {
-				m.add(t)
-			}
-		} else {
-			m.learn(totals[pair{m.count.ApplicationID, m.count.ProductID}])
-		}
-		m.queued = len(m.unwritten) > 0
-		if m.queued {
-			s.enqueue(m)
-		}
-		m.mu.Unlock()
+	if err != nil {
+		return err
 	}
-	return err
+	for _, m := range s.unconfirmed {
+		m.written(totals[pair{m.count.ApplicationID, m.count.ProductID}])
+	}
+	s.unconfirmed = nil
+	return nil
+}
+
+func (m *Meter) written(total models.QuotaCount) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.share != nil && m.share.nextWrite == (write{}) {
+		m.share.nextWrite = write{calls: sum(m.taken), total: total}
+	}
+	m.taken = nil
+	m.learn(total)
+	m.queued = len(m.unwritten) > 0
+	if m.queued {
+		m.meters.enqueue(m)
+	}
 }
 
 // saveTallies drops the counts of products that have been deleted meanwhile.
-func saveTallies(tx *store.Tx, meters []*Meter, taken [][]tally) (map[pair]models.QuotaCount, error) {
-	if err := tx.LockUsage(); err != nil {
-		return nil, err
-	}
+func saveTallies(tx *store.Tx, meters []*Meter) (map[pair]models.QuotaCount, error) {
 	ids := models.Unique(models.Map(meters, func(m *Meter) string { return m.count.ProductID }))
 	products, err := store.All[models.Product](tx.Select("id", "incarnation").Where("id IN ?", ids))
 	if err != nil {
@@ -92,9 +115,9 @@ func saveTallies(tx *store.Tx, meters []*Meter, taken [][]tally) (map[pair]model
 	}
 	byID := models.Index(products, func(p models.Product) string { return p.ID })
 	var rows batch
-	for i, m := range meters {
+	for _, m := range meters {
 		if product, exists := byID[m.count.ProductID]; exists && product.Incarnation == m.incarnation {
-			rows.add(pair{m.count.ApplicationID, m.count.ProductID}, taken[i])
+			rows.add(pair{m.count.ApplicationID, m.count.ProductID}, m.taken)
 		}
 	}
 	return rows.save(tx)

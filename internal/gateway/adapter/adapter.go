@@ -113,6 +113,8 @@ type Credential struct {
 	Username string
 	// Secret is the key, the password, the client secret or the JWT.
 	Secret string
+	// ProviderID is set on a client of an outside OAuth server, which has no Secret here.
+	ProviderID string
 	// Exclusive credentials must open this grant's product and no other.
 	Exclusive bool
 }

@@ -109,7 +109,11 @@ func newMessage(state adapter.State, grant adapter.Grant, revision int64) Messag
 		Revision: revision, SubscriptionID: grant.SubscriptionID, Access: grant.Access, Target: grant.Target.Name,
 		Product: grant.Product, Application: state.Application, Plan: grant.Plan, CallbackURL: grant.CallbackURL,
 		Credentials: models.Map(grant.Credentials, func(c adapter.Credential) Credential {
-			return Credential{ID: c.ID, Type: c.Kind, Secret: wire.NewSecret(c.Kind, c.Username, c.Secret)}
+			secret := wire.NewSecret(c.Kind, c.Username, c.Secret)
+			if c.ProviderID != "" {
+				secret.OAuth.ProviderID = c.ProviderID
+			}
+			return Credential{ID: c.ID, Type: c.Kind, Secret: secret}
 		}),
 	}
 }

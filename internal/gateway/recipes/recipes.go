@@ -67,7 +67,7 @@ func newValues(site models.Site, product models.Product) (values, error) {
 	if auth.Key != nil {
 		v.KeyQuery, v.SecretHeaders = auth.Key.Query, []string{v.KeyHeader}
 	}
-	if (auth.Basic != nil || auth.OAuth != nil || auth.JWT != nil) && !strings.EqualFold(v.KeyHeader, "Authorization") {
+	if (auth.Basic != nil || auth.TakesBearer()) && !strings.EqualFold(v.KeyHeader, "Authorization") {
 		v.SecretHeaders = append(v.SecretHeaders, "Authorization")
 	}
 	return v, nil

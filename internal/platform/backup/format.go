@@ -24,14 +24,18 @@ var tables = []string{
 	"installations", "write_lock", "retired_keys", "portals", "audit_entries",
 	"accounts", "sign_ins", "api_tokens", "account_links", "second_factors", "recovery_codes",
 	"teams", "members", "invitations",
-	"applications", "contact_points", "gateways",
+	"applications", "contact_points", "gateways", "dcr_providers",
 	"products", "product_tags", "product_grants", "product_notifications", "documents", "operations",
 	"subscriptions", "approvals", "holds", "credentials", "credential_secrets", "hourly_usage", "product_usage", "quota_counts",
 	"mail_templates", "deliveries", "delivery_attempts", "placements", "credential_failures",
+	"client_registrations", "revoked_tokens",
 }
 
 // addedIn is the schema version of each table that the first release did not have.
-var addedIn = map[string]int64{"retired_keys": 6, "second_factors": 6, "recovery_codes": 6, "credential_failures": 7}
+var addedIn = map[string]int64{
+	"retired_keys": 6, "second_factors": 6, "recovery_codes": 6, "credential_failures": 7,
+	"dcr_providers": 9, "client_registrations": 9, "revoked_tokens": 9,
+}
 
 type header struct {
 	Format      string    `json:"format"`

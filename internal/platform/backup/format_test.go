@@ -21,7 +21,7 @@ func TestEveryTableIsBackedUpOrKnownToBeTransient(t *testing.T) {
 		t.Fatal(err)
 	}
 	existing = slices.DeleteFunc(existing, func(table string) bool {
-		return slices.Contains([]string{"access_changes", "throttles", "leases", "goose_db_version"}, table) || strings.HasPrefix(table, "river_") || strings.HasPrefix(table, "sqlite_")
+		return slices.Contains([]string{"access_changes", "throttles", "leases", "usage_writers", "goose_db_version"}, table) || strings.HasPrefix(table, "river_") || strings.HasPrefix(table, "sqlite_")
 	})
 	if slices.Sort(existing); !slices.Equal(existing, slices.Sorted(slices.Values(tables))) {
 		t.Errorf("the schema has %v, and backups take %v", existing, slices.Sorted(slices.Values(tables)))

@@ -18,11 +18,12 @@ const (
 	Webhooks    Queue = "webhooks"
 	Gateways    Queue = "gateways"
 	Comparisons Queue = "comparisons"
+	Clients     Queue = "clients"
 	Upkeep      Queue = "upkeep"
 )
 
 // Queues lists every kind of queue.
-var Queues = []Queue{Mail, Webhooks, Gateways, Comparisons, Upkeep}
+var Queues = []Queue{Mail, Webhooks, Gateways, Comparisons, Clients, Upkeep}
 
 const (
 	pollEvery = 100 * time.Millisecond

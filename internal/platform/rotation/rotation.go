@@ -22,8 +22,10 @@ type sealedColumn struct {
 // A test holds these two lists to the schema. The installation's own row is written apart.
 var (
 	sealedColumns = []sealedColumn{
+		{column{"client_registrations", "access"}, "id"},
 		{column{"contact_points", "endpoint"}, "id"},
 		{column{"credential_secrets", "sealed"}, "id"},
+		{column{"dcr_providers", "headers"}, "id"},
 		{column{"deliveries", "notice"}, "id"},
 		{column{"gateways", "signing_secret"}, "id"},
 		{column{"gateways", "token"}, "id"},

@@ -120,8 +120,10 @@ func connect(ctx context.Context, config Config) (_ *Store, err error) {
 	if s.read, err = s.orm(s.Reader); err != nil {
 		return nil, err
 	}
-	s.write, err = s.orm(s.Writer)
-	return s, err
+	if s.write, err = s.orm(s.Writer); err != nil {
+		return nil, err
+	}
+	return s, extendDeadlines(s.write)
 }
 
 func (s *Store) openPostgres(ctx context.Context, config Config) (err error) {

@@ -121,26 +121,32 @@ func (s *Store) admit(tx *Tx, actor models.Actor, statement string, args ...any)
 	return needCurrent(tx)
 }
 
-// bounded gives up at the request's deadline while it waits for a connection or a lock. Work that has begun runs to its end.
+// bounded is cut short by the request's deadline, which each statement extends, but not by a client that leaves.
 func (s *Store) bounded(request context.Context, enter, work step) error {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(request), maxTransaction)
 	defer cancel()
-	stopWaiting := context.AfterFunc(request, func() {
+	defer context.AfterFunc(request, func() {
 		if deadline.Passed(request) {
 			cancel()
 		}
-	})
-	defer stopWaiting()
-	resume := func() {}
-	defer func() { resume() }()
-	return s.transact(ctx, enter, func(tx *Tx) error {
-		stopWaiting()
-		resume = deadline.Pause(request)
-		if deadline.Passed(request) {
-			return deadline.ErrPassed
+	})()
+	err := s.transact(ctx, enter, work)
+	if Outage(err) == nil {
+		deadline.Renew(request)
+	}
+	return err
+}
+
+// extendDeadlines has each statement that succeeds give its request a little more time.
+func extendDeadlines(db *gorm.DB) error {
+	extend := func(db *gorm.DB) {
+		if db.Error == nil && !db.DryRun {
+			deadline.Extend(db.Statement.Context)
 		}
-		return work(tx)
-	})
+	}
+	on := db.Callback()
+	return errors.Join(on.Create().Register("extend", extend), on.Query().Register("extend", extend), on.Update().Register("extend", extend),
+		on.Delete().Register("extend", extend), on.Row().Register("extend", extend), on.Raw().Register("extend", extend))
 }
 
 // transact runs enter, if there is one, and then the work.

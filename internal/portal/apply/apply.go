@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"portico/internal/catalog"
+	"portico/internal/dcr"
 	"portico/internal/notify"
 	"portico/internal/platform/store"
 	"portico/models"
@@ -17,10 +18,11 @@ type Service struct {
 	store   *store.Store
 	catalog *catalog.Service
 	notify  *notify.Service
+	dcr     *dcr.Service
 }
 
-func New(db *store.Store, products *catalog.Service, notifier *notify.Service) *Service {
-	return &Service{store: db, catalog: products, notify: notifier}
+func New(db *store.Store, products *catalog.Service, notifier *notify.Service, outside *dcr.Service) *Service {
+	return &Service{store: db, catalog: products, notify: notifier, dcr: outside}
 }
 
 // Result is what changed, or what would.
@@ -54,6 +56,11 @@ func (s *Service) Apply(ctx context.Context, path string, dryRun bool) (result R
 				return f.at("contact_points", i, err)
 			}
 		}
+		for i, in := range f.DCRProviders {
+			if err := once(s.applyProvider(tx, in)); err != nil {
+				return f.at("dcr_providers", i, err)
+			}
+		}
 		for i, p := range f.Products {
 			if err := once(s.applyProduct(tx, p)); err != nil {
 				return f.at("products", i, err)
@@ -82,6 +89,15 @@ func (s *Service) applyContactPoint(tx *store.Tx, in notify.ContactPointInput, r
 		result.Created = append(result.Created, point)
 	}
 	return point.ID, err
+}
+
+func (s *Service) applyProvider(tx *store.Tx, in dcr.ProviderInput) (string, error) {
+	stored, _, err := store.Maybe[models.DCRProvider](tx.Where("name = ?", strings.TrimSpace(in.Name.Value)))
+	if err != nil {
+		return "", err
+	}
+	provider, err := s.dcr.SaveIn(tx, stored.ID, in)
+	return provider.ID, err
 }
 
 // catalogueTeam owns the products of a file that names no team.
@@ -115,13 +131,19 @@ func (s *Service) applyProduct(tx *store.Tx, p product) (string, error) {
 	return stored.ID, s.catalog.AttachIn(tx, stored.ID, *p.upload)
 }
 
-// resolveNames puts ids in the place of the names of contact points and of the gateway.
+// resolveNames puts ids in the place of the names of contact points, the gateway and the OAuth server.
 func resolveNames(tx *store.Tx, p *product) error {
 	if err := resolve(tx, "contact_points", &p.ApprovalContactPointID.Value); err != nil {
 		return err
 	}
 	if err := resolve(tx, "gateways", &p.GatewayID.Value); err != nil {
 		return err
+	}
+	if settings, accepted := p.Auth.Value[models.DCR]; accepted {
+		if err := resolve(tx, "dcr_providers", &settings.ProviderID); err != nil {
+			return err
+		}
+		p.Auth.Value[models.DCR] = settings
 	}
 	for i := range p.Notifications.Value {
 		if err := resolve(tx, "contact_points", &p.Notifications.Value[i].ContactPointID); err != nil {

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"portico/internal/catalog"
+	"portico/internal/dcr"
 	"portico/internal/notify"
 	"portico/internal/reference/document"
 	"portico/models"
@@ -21,10 +22,11 @@ import (
 
 type catalogue struct {
 	ContactPoints []notify.ContactPointInput `json:"contact_points"`
+	DCRProviders  []dcr.ProviderInput        `json:"dcr_providers"`
 	Products      []product                  `json:"products"`
 }
 
-// product is the API's product. Wherever that takes a contact point's or a gateway's id, this also takes its name.
+// product is the API's product. Wherever that takes the id of a contact point, a gateway or an OAuth server, this also takes its name.
 type product struct {
 	catalog.Input
 	PortalID string `json:"portal_id"`
@@ -64,8 +66,13 @@ func (s *Service) read(ctx context.Context, path string) (*file, error) {
 		return nil, cmp.Or(parsed.Repeated, err)
 	}
 	for i := range f.ContactPoints {
-		if err := expandVariables(&f.ContactPoints[i]); err != nil {
+		if err := expandVariables(&f.ContactPoints[i].URL.Value, f.ContactPoints[i].Headers.Value); err != nil {
 			return nil, f.at("contact_points", i, err)
+		}
+	}
+	for i := range f.DCRProviders {
+		if err := expandVariables(&f.DCRProviders[i].Issuer.Value, f.DCRProviders[i].Headers.Value); err != nil {
+			return nil, f.at("dcr_providers", i, err)
 		}
 	}
 	for i := range f.Products {
@@ -107,7 +114,7 @@ func (s *Service) readDocument(ctx context.Context, f *file, p *product, dir str
 var variable = regexp.MustCompile(`\$\{[A-Za-z_]\w*\}`)
 
 // expandVariables fills in ${NAME} in a URL and in header values, so that secrets stay out of git.
-func expandVariables(in *notify.ContactPointInput) (err error) {
+func expandVariables(url *string, headers models.Headers) (err error) {
 	expand := func(field, text string) string {
 		return variable.ReplaceAllStringFunc(text, func(match string) string {
 			value, set := os.LookupEnv(match[2 : len(match)-1])
@@ -117,9 +124,9 @@ func expandVariables(in *notify.ContactPointInput) (err error) {
 			return value
 		})
 	}
-	in.URL.Value = expand("url", in.URL.Value)
-	for name, value := range in.Headers.Value {
-		in.Headers.Value[name] = expand("headers", value)
+	*url = expand("url", *url)
+	for name, value := range headers {
+		headers[name] = expand("headers", value)
 	}
 	return err
 }

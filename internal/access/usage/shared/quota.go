@@ -16,29 +16,33 @@ type QuotaRequest struct {
 	Lifetime    time.Duration
 	// Known is the calls that the process knows to have been made. The counter is never below it.
 	Known int64
+
 	// Counter is from the process's last grant. If that counter is still there, it changes by Correction.
-	// Any other was started from the database, and so lacks the Unwritten calls.
-	Counter, Correction, Unwritten int64
-	// MayStart says that Known has just been read from the database. A missing counter then starts at Start.
-	MayStart bool
-	Start    int64
+	Counter, Correction int64
+	// Any other counter was started from the database. It lacks the process's calls that are NotStored,
+	// and those Written since the last grant if it started from less than the database's TotalThen.
+	NotStored, Written, TotalThen int64
+
+	// MayStart says that Stored has just been read from the database. A missing counter then starts at Start.
+	MayStart      bool
+	Stored, Start int64
 }
 
 var takeQuota = redis.NewScript(`
-local quota, want, lifetime, known, last, correction, unwritten, new, start = unpack(ARGV)
-local id, used = unpack(redis.call('HMGET', KEYS[1], 'id', 'used'))
+local quota, want, lifetime, known, last, correction, notStored, written, totalThen, new, stored, start = unpack(ARGV)
+local id, used, base = unpack(redis.call('HMGET', KEYS[1], 'id', 'used', 'base'))
 if id == last then
 	used = used + correction
 elseif id then
-	used = used + unwritten
+	used = used + notStored + (tonumber(totalThen) > tonumber(base) and written or 0)
 elseif new ~= '0' then
-	id, used = new, tonumber(start)
+	id, used, base = new, tonumber(start), stored
 else
 	return {0, 0, 0}
 end
 used = math.max(used, tonumber(known))
 local calls = math.max(math.min(tonumber(want), quota - used), 0)
-redis.call('HSET', KEYS[1], 'id', id, 'used', used + calls)
+redis.call('HSET', KEYS[1], 'id', id, 'used', used + calls, 'base', base)
 redis.call('PEXPIRE', KEYS[1], lifetime)
 return {calls, math.max(quota - used - calls, 0), tonumber(id)}`)
 
@@ -49,7 +53,8 @@ func (l *Limits) TakeQuota(r QuotaRequest) (Grant, error) {
 		// Lua's numbers are exact up to 2^53.
 		newID = 1 + rand.Int64N(1<<52)
 	}
-	answer, err := l.run(takeQuota, "quota:"+r.Key, r.Quota, r.Want, r.Lifetime.Milliseconds(), r.Known, r.Counter, r.Correction, r.Unwritten, newID, r.Start).Int64Slice()
+	answer, err := l.run(takeQuota, "quota:"+r.Key, r.Quota, r.Want, r.Lifetime.Milliseconds(), r.Known,
+		r.Counter, r.Correction, r.NotStored, r.Written, r.TotalThen, newID, r.Stored, r.Start).Int64Slice()
 	if err != nil {
 		return Grant{}, err
 	}

@@ -1,0 +1,90 @@
+package access
+
+import (
+	"crypto/sha256"
+	"database/sql"
+	"slices"
+	"strings"
+
+	"gorm.io/gorm"
+
+	"portico/internal/access/tokens"
+	"portico/internal/dcr/issuer"
+	"portico/internal/platform/store"
+	"portico/models"
+)
+
+// Each lookup is one statement, so all that it reads is of one moment. They take a key, the product's id and a qualifier.
+const (
+	selected = `
+SELECT c.id, c.kind, a.id, a.team_id, k.valid_until, c.expires_at, own.expires_at,
+       a.active AND NOT a.deleted AND s.id IS NOT NULL AND COALESCE(c.subscription_id, s.id) = s.id
+           AND EXISTS (SELECT 1 FROM members m JOIN accounts u ON u.id = m.account_id WHERE m.team_id = a.team_id AND NOT u.disabled),
+       COALESCE(s.id, ''), COALESCE(s.developer_id, ''), COALESCE(s.plan_id, ''), s.expires_at, COALESCE((SELECT incarnation FROM products WHERE id = $2), ''),
+       COALESCE(q.day, 0), COALESCE(q.day_calls, 0), COALESCE(q.month, 0), COALESCE(q.month_calls, 0)
+`
+	joined = `
+JOIN applications a ON a.id = c.application_id
+LEFT JOIN subscriptions own ON own.id = c.subscription_id
+LEFT JOIN subscriptions s ON s.application_id = a.id AND s.product_id = $2 AND s.status = 'subscribed'
+LEFT JOIN quota_counts q ON q.application_id = a.id AND q.product_id = $2
+WHERE `
+	ofSecrets = selected + "FROM credential_secrets k JOIN credentials c ON c.id = k.credential_id" + joined
+
+	byDigest = ofSecrets + "k.digest = $1 AND $3 = ''"
+	byToken  = ofSecrets + "k.id = $1 AND NOT EXISTS (SELECT 1 FROM revoked_tokens WHERE id = $3)"
+	byClient = selected + "FROM credentials c LEFT JOIN credential_secrets k ON k.credential_id = c.id" + joined + "c.client_id = $1 AND c.dcr_provider_id = $3"
+)
+
+// lookup is how to find a presented credential, and until when it can hold at most.
+type lookup struct {
+	statement      *sql.Stmt
+	key, qualifier string
+	until          int64
+	// outOfScope is a token that was narrowed to other products.
+	outOfScope bool
+}
+
+// provider is an outside OAuth server.
+type provider struct {
+	models.DCRProvider
+	// rules is part of a token's fingerprint, so that nothing verified under other rules is used again.
+	rules [sha256.Size]byte
+}
+
+func loadProvider(db *gorm.DB, id string) (*provider, error) {
+	p, err := store.One[models.DCRProvider](db.Where("id = ?", id), "OAuth server")
+	return &provider{p, sha256.Sum256([]byte(strings.Join([]string{p.ID, p.Issuer, p.Audience, p.ClientClaim}, "\x00")))}, err
+}
+
+// lookupOf fails with issuer.ErrInvalid for a token that neither Portico nor the product's provider has signed.
+func (c *Checker) lookupOf(productID string, presented Presented) (lookup, error) {
+	if !presented.bearer() {
+		return lookup{statement: c.byDigest, key: c.store.Keys.CredentialDigest(presented.Kind, presented.Username, presented.Secret), until: never}, nil
+	}
+	if claims, err := c.signer.Verify(presented.Secret); err == nil {
+		return c.ownToken(productID, presented.Secret, claims), nil
+	}
+	if presented.provider == nil {
+		return lookup{}, issuer.ErrInvalid
+	}
+	token, err := c.verifier.Verify(presented.provider.DCRProvider, presented.Secret)
+	return lookup{statement: c.byClient, key: token.ClientID, qualifier: presented.provider.ID, until: token.Expiry.UnixMicro()}, err
+}
+
+// ownToken knows that a retired key may be in the wrong hands, so its signature alone opens nothing for long:
+// a named JWT must be the very one that was issued.
+func (c *Checker) ownToken(productID, token string, claims tokens.Claims) lookup {
+	until := int64(never)
+	if claims.Expiry != nil {
+		until = claims.Expiry.Time().UnixMicro()
+	}
+	if claims.ClientID == "" {
+		return lookup{statement: c.byDigest, key: c.store.Keys.CredentialDigest(models.JWT, "", token), until: until}
+	}
+	if claims.KeyRetiredAt != nil {
+		until = min(until, claims.KeyRetiredAt.Add(tokens.Lifetime).UnixMicro())
+	}
+	outOfScope := claims.Narrowed && !slices.Contains(strings.Fields(claims.Scope), productID)
+	return lookup{statement: c.byToken, key: claims.SecretID, qualifier: claims.ID, until: until, outOfScope: outOfScope}
+}
