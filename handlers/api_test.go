@@ -19,10 +19,12 @@ func TestTheDescriptionHasExactlyTheRoutersRoutes(t *testing.T) {
 	pt.Equal(t, "warnings", reference.Warnings, nil)
 	var described, routed []string
 	for _, operation := range reference.Operations {
-		described = append(described, operation.Method+" "+strings.NewReplacer("{", ":", "}", "").Replace(operation.Path))
+		if !operation.Webhook {
+			described = append(described, operation.Method+" "+strings.NewReplacer("{", ":", "}", "").Replace(operation.Path))
+		}
 	}
 	for _, route := range e.Router.Routes() {
-		if regexp.MustCompile(`^/(api|decisions|callbacks)/`).MatchString(route.Path) && route.Path != "/api/openapi.json" {
+		if regexp.MustCompile(` /(api|decisions|callbacks|oauth|\.well-known)/|^GET /gate/:product$`).MatchString(route.Method+" "+route.Path) && route.Path != "/api/openapi.json" {
 			routed = append(routed, route.Method+" "+route.Path)
 		}
 	}

@@ -11,7 +11,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"portico/internal/imports"
 	pt "portico/internal/portaltest"
+	"portico/models"
 )
 
 // roles are the columns of testdata/routes.txt. The outsider is a provider of other products.
@@ -57,7 +59,13 @@ func (e *estate) rebuild() {
 	e.SignIn(e.owner.Email)
 	signIn := e.owner.Get("/me/sign_ins?order_by=created_at").List()[0].ID()
 	server := e.Admin.Create("/dcr_providers", pt.J{"name": fmt.Sprint("server-", e.serial), "issuer": point.S("url"), "audience": "apis"}).ID()
+	admin, err := e.App.Accounts.ByToken(e.T.Context(), pt.AdminToken, "")
+	pt.Must(e.T, err)
+	staged, err := e.App.Imports.Stage(e.T.Context(), admin, imports.Checked{Import: models.Import{Status: models.ImportDone}})
+	pt.Must(e.T, err)
 	e.ids = map[string]string{
+		"recipes":       "nginx",
+		"imports":       staged.ID,
 		"dcr_providers": server, "oauth-servers": server, "labels": "developer_application",
 		"sign_ins": signIn, "sign-ins": signIn,
 		"api_products": product, "products": product, "gate": product, "demo": product, "applications": app, "subscriptions": pt.IDOf(sub), "teams": team,

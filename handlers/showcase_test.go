@@ -16,6 +16,7 @@ type showcase struct {
 	*pt.Env
 	dev                                                                *pt.Client
 	app, sub, failed, team, approval, point, gateway, delivery, portal string
+	preview, imported                                                  string
 	server                                                             string
 	invitation, reset, verify                                          string
 	pipeline, receiver                                                 *pt.Receiver
@@ -54,6 +55,11 @@ func newShowcase(t *testing.T, db pt.Database) *showcase {
 	s.portal = s.Admin.Create("/portals", pt.J{"id": "partners", "name": "Partners", "color": "#ffdd00"}).ID()
 	s.Admin.Do("PUT", "/portals/partners/logo", `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1 1"><circle r="1"/></svg>`).Is(200)
 	s.Admin.Create("/portals/partners/api_products", pt.J{"id": "wholesale", "name": "Wholesale", "status": "published"})
+
+	const header = "email,name,application,product,key,expires_at,owner\n"
+	s.imported = s.Admin.Post("/imports", header+"demo-partner@example.com,,Old Shop,payments,0042-first-old-key,,").ID()
+	s.Settle()
+	s.preview = s.SignIn(pt.AdminEmail).Upload("/provider/imports", "file", []byte(header+"old@example.com,Sample Consumer,Old App,Payments,0043-second-old-key,2031-01-31,")).Path
 
 	// Only an account whose address is not verified yet sees an invitation's own page.
 	s.Visitor().Post("/signup", url.Values{"email": {"invited@example.com"}, "password": {demo.Password(s.App)}}).Says()
@@ -135,12 +141,12 @@ func (s *showcase) pages() (all []page) {
 	add("provider-approvals", "/provider/approvals", "#waiting", "4")
 	add("provider-approvals-decided", "/provider/approvals?result=accepted&search=partner", ".approval .badge", "Approved")
 	add("provider-approval", "/provider/approvals/"+s.approval, ".changed", "Volume 40,000 calls a day")
-	add("provider-subscriptions", "/provider/subscriptions?api_product_id=payments", "[data-count]", "1–3 of 3")
+	add("provider-subscriptions", "/provider/subscriptions?api_product_id=payments", "[data-count]", "1–4 of 4")
 	add("provider-subscription", "/provider"+s.sub, ".page-head button:not(.dialog *)", "Set expiry Renew Suspend Revoke Cancel subscription")
 	add("provider-subscription-sync", "/provider"+s.failed+"/sync", "button", "Retry").fragment = true
 	add("provider-products", "/provider/products?status=draft", "tbody a", "Loyalty Points")
 	add("provider-product-new", "/provider/new-product", "[name=portal_id] option", "Main Portal Partners")
-	add("provider-product", product, ".dialog", "This cancels 3 subscriptions")
+	add("provider-product", product, ".dialog", "This cancels 4 subscriptions")
 	add("provider-product-openapi", "/provider/products/shapes/openapi", ".notice li", "common.yaml")
 	add("provider-product-access", product+"/access", ".rows", "StorefrontGranted")
 	add("provider-product-plans", product+"/plans", "tbody", "25 calls a second, 100,000 calls a month")
@@ -162,7 +168,11 @@ func (s *showcase) pages() (all []page) {
 	add("provider-gateways", "/provider/gateways", "tbody", "Pipeline")
 	add("provider-gateway", "/provider/gateways/"+s.gateway, ".rows a", "Geocoding 1.0")
 	add("provider-oauth-servers", "/provider/oauth-servers", "tbody code", "https://api.example.com")
+	add("provider-oauth-server-new", "/provider/oauth-servers/new", "main", "Issuer")
 	add("provider-oauth-server", "/provider/oauth-servers/"+s.server, "[name=headers]", "Authorization: ********")
+	add("provider-imports", "/provider/imports", "tbody", "1 row by Sample Admin")
+	add("provider-import-preview", s.preview, "tbody", "0043…31 Jan 2031")
+	add("provider-import", "/provider/imports/"+s.imported, "[role=status]", "0 accounts, 1 application, 1 subscription and 1 credential")
 	add("provider-portals", "/provider/portals", "tbody a", "Main Portal Partners")
 	add("provider-portal", "/provider/portals/"+s.portal, "main h2", "Logo")
 	return all

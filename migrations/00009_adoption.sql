@@ -48,3 +48,32 @@ CREATE TABLE revoked_tokens (
     id         TEXT PRIMARY KEY,
     expires_at TIMESTAMP NOT NULL
 );
+
+CREATE TABLE imports (
+    id         TEXT PRIMARY KEY,
+    status     TEXT NOT NULL,
+    actor_id   TEXT NOT NULL,
+    actor_name TEXT NOT NULL,
+    total      INTEGER NOT NULL,
+    done       INTEGER NOT NULL,
+    planned    TEXT NOT NULL,
+    made       TEXT NOT NULL,
+    notes      TEXT,
+    created_at TIMESTAMP NOT NULL,
+    updated_at TIMESTAMP NOT NULL
+);
+
+-- The rows that an import has still to make.
+CREATE TABLE import_batches (
+    id        TEXT PRIMARY KEY,
+    import_id TEXT NOT NULL REFERENCES imports (id) ON DELETE CASCADE,
+    position  INTEGER NOT NULL,
+    entries   BYTEA NOT NULL,
+    UNIQUE (import_id, position)
+);
+
+-- It outlives the credential, so that the same file does not bring back a key that was deleted or rotated.
+CREATE TABLE imported_secrets (
+    digest         TEXT PRIMARY KEY,
+    application_id TEXT NOT NULL REFERENCES applications (id)
+);

@@ -12,7 +12,7 @@ type ListQuery struct {
 	PageSize  int    `query:"page_size" positive:"true" doc:"20 by default, at most 500."`
 	Search    string `query:"search"`
 	OrderBy   string `query:"order_by" doc:"Newest first by default."`
-	Direction string `query:"direction" doc:"asc or desc."`
+	Direction string `query:"direction" doc:"asc or desc." oneof:"asc,desc"`
 	// Rough stops counting a little past the page, so that a page costs the same in a list of any length.
 	Rough bool
 }

@@ -38,6 +38,11 @@ var SubscriptionEvents = []Event{
 	EventExpiring, EventExpired, EventRevoked, EventRetired, EventUnsubscribed, EventFailed, EventUnsubscribeFailed,
 }
 
+// OtherEvents are about accounts and teams, or a test.
+var OtherEvents = []Event{
+	EventVerifyAddress, EventResetPassword, EventSignupWaiting, EventSignupAccepted, EventSignupRejected, EventTeamInvitation, EventTeamJoined, EventTest,
+}
+
 // Channel is how a notice travels.
 type Channel string
 

@@ -185,7 +185,7 @@ type ProductGrant struct {
 // ProductNotification attaches a contact point to a product. No events means all.
 type ProductNotification struct {
 	ProductID      string  `gorm:"primaryKey" json:"-"`
-	ContactPointID string  `gorm:"primaryKey" json:"contact_point_id"`
+	ContactPointID string  `gorm:"primaryKey" json:"contact_point_id" required:"always"`
 	Events         []Event `gorm:"serializer:json" json:"events,omitempty"`
 }
 

@@ -47,6 +47,12 @@ const (
 // State is the label that people see.
 type State string
 
+// States are all that StateAt gives.
+var States = []State{
+	"new", "rejected", "suspending", "suspension_error", "suspended", "active", "change_pending", "updating", "update_error",
+	"reactivating", "reactivation_error", "activating", "activation_error", "unsubscribing", "unsubscribe_error", "revoked", "expired", "retired", "cancelled",
+}
+
 // Terms are what a developer asks for and an approver agrees to.
 type Terms struct {
 	PlanID         string `json:"plan_id" doc:"The product's first plan by default."`

@@ -21,6 +21,7 @@ type commands struct {
 	Serve   serveCommand   `cmd:"" help:"Run the portal, the API, the access check and the worker."`
 	Admin   adminCommands  `cmd:"" help:"Create an admin, reset a password or clear a second factor."`
 	Apply   applyCommand   `cmd:"" help:"Bring the catalogue to what a YAML file says, all or nothing."`
+	Import  importCommand  `cmd:"" help:"Bring existing consumers and their keys from a CSV file."`
 	Backup  backupCommand  `cmd:"" help:"Write the whole installation to a file, also while it runs."`
 	Restore restoreCommand `cmd:"" help:"Load a backup into an empty database of either kind."`
 	Secret  secretCommands `cmd:"" help:"Rotate the master secret."`

@@ -56,6 +56,12 @@ func populate(p *pt.Process, receiver *pt.Receiver) sample {
 		{"maps", "Authorization", "Basic " + base64.StdEncoding.EncodeToString([]byte("shop:"+pt.Password)), 200},
 		{"maps", "Authorization", "Bearer " + dev.Create(sub+"/jwts", pt.J{"name": "nightly"}).S("token"), 200},
 	}}
+	p.Admin.Create("/developers", pt.J{"developer_id": "without-address"})
+	server := p.Admin.Create("/dcr_providers", pt.J{"name": "Company", "issuer": "http://127.0.0.1:1", "audience": "api", "headers": pt.J{"Authorization": "sealed"}})
+	p.Admin.Create(credentials, pt.J{"type": "oauth", "name": "Linked", "desc": "Theirs", "labels": pt.J{"tier": "1"}, "oauth": pt.J{"dcr_provider_id": server.ID(), "client_id": "linked"}})
+	imported := "/imports/" + p.Admin.Post("/imports", "email,application,product,key\nold@example.com,Old,maps,0042-old-key").ID()
+	need.Eventually(t, "the import is done", func() bool { return p.Admin.Get(imported).S("status") == "done" })
+	s.Checks = append(s.Checks, check{"maps", "apikey", "0042-old-key", 200})
 	p.Gate("maps", key).Is(200)
 	p.Account("guarded", "provider").Enrol(time.Now)
 	dev.Request(dev.Application("Held"), "places").Is(201)
@@ -72,6 +78,7 @@ func populate(p *pt.Process, receiver *pt.Receiver) sample {
 	for _, path := range []string{
 		"/developers", "/teams", "/teams/" + team + "/members", "/portals", "/api_products", "/api_products/maps", "/applications", credentials, "/subscriptions",
 		sub + "/jwts", "/approvals", "/contact_points", "/mail_templates/subscription_expired", "/deliveries?status=skipped", "/audit?page_size=500", calls,
+		"/dcr_providers", imported,
 	} {
 		s.Answers[path] = p.Admin.Get(path)
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 type named struct {
-	Name models.Opt[string] `json:"name"`
+	Name models.Opt[string] `json:"name" required:"create" example:"Deploys"`
 }
 
 func mountAccounts(api routes) {

@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"portico/handlers/web"
+	"portico/internal/imports/sheet"
 	"portico/models"
 )
 
@@ -22,6 +23,13 @@ func readBody[T any](c call, into *T) (err error) {
 			return err
 		}
 		*upload, err = web.ReadBody(c.Context, models.MaxDocumentBytes)
+		return err
+	}
+	if upload, raw := any(into).(*table); raw {
+		if err := c.actor.NeedAdmin(); err != nil {
+			return err
+		}
+		*upload, err = web.ReadBody(c.Context, sheet.MaxBytes)
 		return err
 	}
 	body, err := web.ReadBody(c.Context, models.MaxBodyBytes)

@@ -2,20 +2,18 @@ package api
 
 import (
 	"encoding/json"
-	"net/http"
 	"reflect"
 	"regexp"
-	"strconv"
 	"strings"
 
-	"portico/handlers/web"
-	"portico/internal/catalog"
+	"github.com/labstack/echo/v4"
+
 	"portico/models"
 )
 
 const introduction = "Everything that the pages do can be scripted. Send `Authorization: Bearer TOKEN` (or `X-API-KEY`) with a token from your account page. " +
 	"An admin's token with `X-Portal-Developer-ID` acts as that developer.\n\n" +
-	"Lists are `{\"list\": [], \"total\": 0}`. PATCH and PUT both change only the fields sent. Times are RFC 3339."
+	"Lists are `{\"list\": [], \"total\": 0}`. PATCH and PUT both change only the fields sent. Times are RFC 3339. A later release may add fields, and values to a list of choices."
 
 type description struct {
 	OpenAPI    string                          `json:"openapi"`
@@ -23,7 +21,9 @@ type description struct {
 	Servers    []server                        `json:"servers"`
 	Tags       []tag                           `json:"tags"`
 	Paths      map[string]map[string]operation `json:"paths"`
+	Webhooks   map[string]map[string]operation `json:"webhooks"`
 	Components struct {
+		Responses       map[string]body           `json:"responses"`
 		Schemas         schemas                   `json:"schemas"`
 		SecuritySchemes map[string]securityScheme `json:"securitySchemes"`
 	} `json:"components"`
@@ -55,6 +55,7 @@ type requirement map[string][]string
 type operation struct {
 	ID          string          `json:"operationId"`
 	Summary     string          `json:"summary"`
+	Description string          `json:"description,omitempty"`
 	Tags        []string        `json:"tags"`
 	Security    []requirement   `json:"security"`
 	Parameters  []parameter     `json:"parameters,omitempty"`
@@ -67,16 +68,26 @@ type parameter struct {
 	In          string  `json:"in"`
 	Required    bool    `json:"required,omitempty"`
 	Description string  `json:"description,omitempty"`
+	Style       string  `json:"style,omitempty"`
 	Schema      *schema `json:"schema"`
 }
 
 type body struct {
-	Description string           `json:"description,omitempty"`
-	Content     map[string]media `json:"content,omitempty"`
+	Ref         string            `json:"$ref,omitempty"`
+	Required    bool              `json:"required,omitempty"`
+	Headers     map[string]header `json:"headers,omitempty"`
+	Description string            `json:"description,omitempty"`
+	Content     map[string]media  `json:"content,omitempty"`
+}
+
+type header struct {
+	Description string  `json:"description"`
+	Schema      *schema `json:"schema"`
 }
 
 type media struct {
-	Schema *schema `json:"schema,omitempty"`
+	Schema  *schema                    `json:"schema,omitempty"`
+	Example map[string]json.RawMessage `json:"example,omitempty"`
 }
 
 var requirements = map[guard][]requirement{
@@ -95,50 +106,29 @@ func describe(site models.Site, routes []route) ([]byte, error) {
 	d.Components.Schemas = schemas{}
 	d.Components.SecuritySchemes = map[string]securityScheme{
 		"token": {Type: "http", Scheme: "bearer"}, "apiKey": {Type: "apiKey", In: "header", Name: "X-API-KEY"}, "password": {Type: "http", Scheme: "basic"},
+		"client": {Type: "http", Scheme: "basic"},
 	}
+	d.Components.Responses, d.Webhooks = failureResponses(d.Components.Schemas), webhooks(d.Components.Schemas)
 	for _, r := range routes {
-		path := pathParameter.ReplaceAllString(r.path, "{$1}")
-		if d.Paths[path] == nil {
-			d.Paths[path] = map[string]operation{}
-		}
-		d.Paths[path][strings.ToLower(r.method)] = r.describe(d.Components.Schemas)
-		d.Tags = models.Unique(append(d.Tags, tag{r.tag}))
+		d.add(r.method, r.path, r.describe(d.Components.Schemas))
 	}
+	d.addAccessCheck()
+	d.addOAuth()
 	return json.MarshalIndent(d, "", "  ")
 }
 
-func (r route) describe(known schemas) operation {
-	inJSON := func(t reflect.Type, input bool) map[string]media {
-		return map[string]media{"application/json": {known.of(t, input)}}
+func (d *description) add(method, route string, op operation) {
+	path := pathParameter.ReplaceAllString(route, "{$1}")
+	if d.Paths[path] == nil {
+		d.Paths[path] = map[string]operation{}
 	}
-	success, failure := body{Description: http.StatusText(r.status)}, reflect.TypeFor[web.Failure]()
-	if r.status != http.StatusNoContent {
-		success.Content = inJSON(r.out, false)
-	}
-	if r.guard == byTokenOrPassword {
-		failure = r.out
-	}
-	op := operation{
-		ID: notInName.ReplaceAllString(strings.ToLower(r.method+strings.TrimPrefix(r.path, "/api")), "_"), Summary: r.summary, Tags: []string{r.tag}, Security: requirements[r.guard],
-		Responses: map[string]body{strconv.Itoa(r.status): success, "default": {"An error that names its cause.", inJSON(failure, false)}},
-	}
-	for _, name := range pathParameter.FindAllStringSubmatch(r.path, -1) {
-		op.Parameters = append(op.Parameters, parameter{Name: name[1], In: "path", Required: true, Schema: typed("string")})
-	}
-	switch {
-	case r.in == reflect.TypeFor[file]():
-		op.RequestBody = &body{"The file itself, whatever the content type.", map[string]media{"application/octet-stream": {}}}
-	case r.inQuery:
-		for name, field := range models.TaggedFields(r.in, "query") {
-			op.Parameters = append(op.Parameters, parameter{Name: name, In: "query", Description: field.Tag.Get("doc"), Schema: known.of(field.Type, true)})
-		}
-	case r.in != reflect.TypeFor[none]():
-		op.RequestBody = &body{Content: inJSON(r.in, true)}
-	}
-	if strings.HasPrefix(r.path, "/api/api_products") && r.in != reflect.TypeFor[catalog.Filter]() {
-		op.Parameters = append(op.Parameters, parameter{Name: "portal_id", In: "query", Schema: typed("string")})
-	}
-	return op
+	op.ID = notInName.ReplaceAllString(strings.ToLower(method+strings.TrimPrefix(route, "/api")), "_")
+	d.Paths[path][strings.ToLower(method)] = op
+	d.Tags = models.Unique(append(d.Tags, tag{op.Tags[0]}))
+}
+
+func inJSON[T any](known schemas) map[string]media {
+	return map[string]media{echo.MIMEApplicationJSON: {Schema: known.of(reflect.TypeFor[T](), answering)}}
 }
 
 func capital(word string) string { return strings.ToUpper(word[:1]) + word[1:] }

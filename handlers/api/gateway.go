@@ -1,7 +1,10 @@
 package api
 
 import (
+	"strings"
+
 	"portico/internal/gateway"
+	"portico/internal/gateway/recipes"
 	"portico/internal/wire"
 	"portico/models"
 )
@@ -46,4 +49,29 @@ func mountGateways(api routes) {
 		}
 		return wire.NewGateway(gateway), nil
 	})
+}
+
+type recipe struct {
+	Gateway  string `json:"gateway"`
+	Language string `json:"language"`
+	Text     string `json:"text"`
+}
+
+func recipeOf(c call, _ none) (recipe, error) {
+	product, err := c.Catalog.Managed(c.ctx, c.actor, c.id())
+	if err != nil {
+		return recipe{}, err
+	}
+	all, err := recipes.For(c.Site, product.Product)
+	if err != nil {
+		return recipe{}, err
+	}
+	var names []string
+	for _, r := range all {
+		if strings.EqualFold(r.Name, c.param("gateway")) {
+			return recipe{r.Name, r.Language, r.Text}, nil
+		}
+		names = append(names, strings.ToLower(r.Name))
+	}
+	return recipe{}, models.CheckOneOf("gateway", c.param("gateway"), names...)
 }

@@ -70,6 +70,7 @@ func mountProductRoutes(r routes) {
 	post(r, "/:id/probe_gateway", "Call a product's server as a stranger would", ofProduct(func(c call, in probe.Input) (probe.Probe, error) {
 		return c.Probe.Run(c.ctx, c.actor, c.id(), in)
 	}))
+	get(r, "/:id/recipes/:gateway", "Get a product's recipe for nginx, caddy, traefik, envoy or apisix", ofProduct(recipeOf))
 
 	get(r, "/:id/subscriptions", "List a product's subscriptions", ofProduct(func(c call, filter subscriptions.Filter) (list[wire.Subscription], error) {
 		filter.ProductID = c.id()
@@ -171,7 +172,7 @@ func uploadDocument(c call, content file) (uploadedProduct, error) {
 }
 
 type singleRequest struct {
-	ApplicationID string `json:"application_id"`
+	ApplicationID string `json:"application_id" required:"always"`
 	models.Terms
 }
 

@@ -4,9 +4,15 @@ import (
 	"encoding/json"
 	"path"
 	"reflect"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
+	"github.com/go-jose/go-jose/v4/jwt"
+
+	"portico/internal/access"
+	"portico/internal/catalog"
 	"portico/models"
 )
 
@@ -29,46 +35,34 @@ type schemas map[string]*schema
 
 func typed(name string) *schema { return &schema{Type: []string{name}} }
 
-func enum[T ~string](into map[reflect.Type][]*string, values ...T) {
-	into[reflect.TypeFor[T]()] = models.Map(values, func(value T) *string { return new(string(value)) })
-}
+// use is what a type is described for, which decides what is required.
+type use int
 
-var enums = func() map[reflect.Type][]*string {
-	all := map[reflect.Type][]*string{}
-	enum(all, models.Statuses...)
-	enum(all, models.Roles...)
-	enum(all, models.ProductStatuses...)
-	enum(all, models.ApprovalModes...)
-	enum(all, models.CredentialKinds...)
-	enum(all, models.DeliveryStatuses...)
-	enum(all, models.Formats...)
-	enum(all, models.GatewayTypes...)
-	enum(all, models.SyncDone, models.SyncPending, models.SyncFailed)
-	enum(all, models.ProductGateway, models.ProductExternal)
-	enum(all, models.VisiblePublic, models.VisibleLoggedIn, models.VisibleTeams)
-	enum(all, models.SelfService, models.IssueNew, models.Reuse)
-	enum(all, models.PerDay, models.PerMonth)
-	enum(all, models.ApproveSubscription, models.ApproveChange, models.ApproveRegistration)
-	enum(all, models.ApprovalPending, models.ApprovalFinished)
-	enum(all, models.ResultAccepted, models.ResultRejected, models.ResultCancelled)
-	enum(all, models.CredentialActive, models.CredentialExpired, models.CredentialEnded)
-	enum(all, models.ByEmail, models.ByWebhook)
-	enum(all, models.TeamOwner, models.TeamMember)
-	enum(all, models.SignupOpen, models.SignupApproval, models.SignupSSO, models.SignupClosed)
-	enum(all, models.FactorOptional, models.FactorForStaff, models.FactorForEveryone)
-	return all
-}()
+const (
+	// answering requires the fields that are always there.
+	answering use = iota
+	// changing requires those tagged required:"always".
+	changing
+	// creating adds those tagged required:"create", and one of those tagged required:"either".
+	creating
+)
 
-// of describes a type as encoding/json writes or reads it. The fields of an
-// answer that are always there are required; of an input, none is.
-func (known schemas) of(t reflect.Type, input bool) *schema {
+// of describes a type as encoding/json writes or reads it.
+func (known schemas) of(t reflect.Type, u use) *schema {
 	t, _ = models.OptValue(t)
-	if t == reflect.TypeFor[json.RawMessage]() {
+	switch t {
+	case reflect.TypeFor[json.RawMessage]():
 		return &schema{}
+	case reflect.TypeFor[time.Time]():
+		return &schema{Type: []string{"string"}, Format: "date-time"}
+	case reflect.TypeFor[jwt.Audience]():
+		return &schema{AnyOf: []*schema{typed("string"), known.of(reflect.TypeFor[[]string](), u)}}
+	case reflect.TypeFor[catalog.AuthInput]():
+		t = reflect.TypeFor[models.Auth]()
 	}
 	switch t.Kind() {
 	case reflect.Pointer:
-		return nullable(known.of(t.Elem(), input))
+		return nullable(known.of(t.Elem(), u))
 	case reflect.String:
 		return &schema{Type: []string{"string"}, Enum: enums[t]}
 	case reflect.Bool:
@@ -76,31 +70,79 @@ func (known schemas) of(t reflect.Type, input bool) *schema {
 	case reflect.Int, reflect.Int64:
 		return typed("integer")
 	case reflect.Slice:
-		return &schema{Type: []string{"array"}, Items: known.of(t.Elem(), input)}
+		return &schema{Type: []string{"array"}, Items: known.of(t.Elem(), u)}
 	case reflect.Map:
-		return &schema{Type: []string{"object"}, Values: known.of(t.Elem(), input)}
+		return &schema{Type: []string{"object"}, Values: known.of(t.Elem(), u)}
 	}
-	if t == reflect.TypeFor[time.Time]() {
-		return &schema{Type: []string{"string"}, Format: "date-time"}
-	}
-	object := &schema{Type: []string{"object"}, Properties: schemas{}}
+	return known.object(t, u)
+}
+
+func (known schemas) object(t reflect.Type, u use) *schema {
+	object, suffix := &schema{Type: []string{"object"}, Properties: schemas{}}, ""
+	var either []string
 	for name, field := range models.TaggedFields(t, "json") {
-		fieldType, omitted := field.Type, strings.Contains(field.Tag.Get("json"), ",omit")
-		if omitted && fieldType.Kind() == reflect.Pointer {
-			fieldType = fieldType.Elem()
-		}
-		object.Properties[name] = known.of(fieldType, input)
-		object.Properties[name].Description = field.Tag.Get("doc")
-		if !input && !omitted {
+		object.Properties[name] = known.field(field, u)
+		switch required := field.Tag.Get("required"); {
+		case u == answering && !omitted(field), u != answering && required == "always":
 			object.Required = append(object.Required, name)
+		case u == creating && required == "create":
+			object.Required, suffix = append(object.Required, name), "Create"
+		case u == creating && required == "either":
+			either, suffix = append(either, name), "Create"
 		}
+	}
+	if either != nil {
+		object = &schema{AnyOf: models.Map(either, func(name string) *schema {
+			return &schema{Type: object.Type, Properties: object.Properties, Required: append(slices.Clone(object.Required), name)}
+		})}
 	}
 	if t.Name() == "" || strings.Contains(t.Name(), "[") {
 		return object
 	}
-	name := schemaName(t, input)
+	if u != answering {
+		suffix += "Input"
+	}
+	name := schemaName(t) + suffix
 	known[name] = object
 	return &schema{Ref: "#/components/schemas/" + name}
+}
+
+func omitted(field reflect.StructField) bool { return strings.Contains(field.Tag.Get("json"), ",omit") }
+
+func (known schemas) field(field reflect.StructField, u use) *schema {
+	t, optional := models.OptValue(field.Type)
+	required := field.Tag.Get("required") != ""
+	if t.Kind() == reflect.Pointer && (omitted(field) || required) {
+		t = t.Elem()
+	}
+	s := known.of(t, u)
+	if values := field.Tag.Get("oneof"); values != "" {
+		s = oneOf(strings.Split(values, ",")...)
+	}
+	if also := field.Tag.Get("also"); also != "" {
+		s.Items.Enum = append(slices.Clone(s.Items.Enum), &also)
+	}
+	// Null empties a field. A switch, a choice and what is required cannot be empty.
+	if optional && !required && s.Enum == nil && t.Kind() != reflect.Bool && t.Kind() != reflect.Pointer {
+		s = nullable(s)
+	}
+	s.Description = field.Tag.Get("doc")
+	return s
+}
+
+// exampleOf is made of the fields tagged example, whose value is JSON unless the field is text.
+func exampleOf(t reflect.Type) map[string]json.RawMessage {
+	example := map[string]json.RawMessage{}
+	for name, field := range models.TaggedFields(t, "json") {
+		value, tagged := field.Tag.Lookup("example")
+		if inner, _ := models.OptValue(field.Type); inner.Kind() == reflect.String {
+			value = strconv.Quote(value)
+		}
+		if tagged {
+			example[name] = json.RawMessage(value)
+		}
+	}
+	return example
 }
 
 func nullable(s *schema) *schema {
@@ -115,13 +157,10 @@ func nullable(s *schema) *schema {
 }
 
 // schemaName puts the package before the names that several have.
-func schemaName(t reflect.Type, input bool) string {
+func schemaName(t reflect.Type) string {
 	name := strings.TrimSuffix(capital(t.Name()), "Input")
-	if name == "" || name == "Changes" || name == "Request" {
+	if name == "" || name == "Changes" || name == "Request" || name == "Message" || t == reflect.TypeFor[access.Token]() {
 		name = capital(path.Base(t.PkgPath())) + name
-	}
-	if input {
-		name += "Input"
 	}
 	return name
 }

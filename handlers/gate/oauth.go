@@ -9,30 +9,15 @@ import (
 	"portico/handlers/web"
 	"portico/internal/access"
 	"portico/internal/portal"
+	"portico/internal/wire"
 	"portico/models"
 )
 
 const jwksPath = "/.well-known/jwks.json"
 
-// metadata is that of RFC 8414. OpenID Connect's discovery, which many clients try first, requires the last two fields.
-type metadata struct {
-	Issuer                string   `json:"issuer"`
-	TokenEndpoint         string   `json:"token_endpoint"`
-	IntrospectionEndpoint string   `json:"introspection_endpoint"`
-	JWKSURI               string   `json:"jwks_uri"`
-	GrantTypes            []string `json:"grant_types_supported"`
-	ResponseTypes         []string `json:"response_types_supported"`
-	TokenAuth             []string `json:"token_endpoint_auth_methods_supported"`
-	IntrospectionAuth     []string `json:"introspection_endpoint_auth_methods_supported"`
-	RevocationEndpoint    string   `json:"revocation_endpoint"`
-	RevocationAuth        []string `json:"revocation_endpoint_auth_methods_supported"`
-	SubjectTypes          []string `json:"subject_types_supported"`
-	SigningAlgorithms     []string `json:"id_token_signing_alg_values_supported"`
-}
-
 func mountOAuth(e *echo.Echo, app *portal.Portal, common echo.MiddlewareFunc) {
 	methods := []string{"client_secret_basic", "client_secret_post"}
-	described := metadata{
+	described := wire.OAuthMetadata{
 		Issuer: string(app.Site), TokenEndpoint: app.Site.URL("/oauth/token"), IntrospectionEndpoint: app.Site.URL("/oauth/introspect"), JWKSURI: app.Site.URL(jwksPath),
 		GrantTypes: []string{"client_credentials"}, ResponseTypes: []string{}, TokenAuth: methods, IntrospectionAuth: append([]string{"Bearer"}, methods...),
 		RevocationEndpoint: app.Site.URL("/oauth/revoke"), RevocationAuth: methods, SubjectTypes: []string{"public"}, SigningAlgorithms: []string{"ES256"},
@@ -44,12 +29,6 @@ func mountOAuth(e *echo.Echo, app *portal.Portal, common echo.MiddlewareFunc) {
 	e.POST("/oauth/token", oauthRoute(app, token), common)
 	e.POST("/oauth/introspect", oauthRoute(app, introspect), common)
 	e.POST("/oauth/revoke", oauthRoute(app, revoke), common)
-}
-
-// oauthError is that of RFC 6749, section 5.2.
-type oauthError struct {
-	Code        string `json:"error"`
-	Description string `json:"error_description"`
 }
 
 var errGrantType = &models.Error{Kind: models.KindInvalid, Message: "Only the client_credentials grant is supported."}
@@ -81,7 +60,7 @@ func oauthRoute[T any](app *portal.Portal, answer func(*portal.Portal, *http.Req
 			code = "invalid_client"
 			c.Response().Header().Set(echo.HeaderWWWAuthenticate, `Basic realm="Portico"`)
 		}
-		return c.JSON(status, oauthError{code, problem.Message})
+		return c.JSON(status, wire.OAuthError{Code: code, Description: problem.Message})
 	}
 }
 

@@ -32,6 +32,7 @@ func Mount(public web.Routes) {
 	}, view.Audit))
 
 	mountDevelopers(admin)
+	mountImports(admin)
 	mountContactPoints(admin)
 	mountMail(admin)
 	mountGateways(r, admin)

@@ -41,10 +41,15 @@ func (c *Context) Here() string { return c.Request().URL.EscapedPath() }
 // Under is the page of the request's record in a list: the list's path and the id.
 func (c *Context) Under(list string) string { return list + "/" + url.PathEscape(c.Param("id")) }
 
-// Uploaded reads an uploaded file.
+// Uploaded reads an uploaded file of a document's size.
 func (c *Context) Uploaded(field string) ([]byte, error) {
+	return c.UploadedUpTo(field, models.MaxDocumentBytes)
+}
+
+// UploadedUpTo is Uploaded with another limit.
+func (c *Context) UploadedUpTo(field string, limit int64) ([]byte, error) {
 	const framing = 64 << 10
-	LimitBody(c, models.MaxDocumentBytes+framing)
+	LimitBody(c, limit+framing)
 	var content []byte
 	parts, err := c.Request().MultipartReader()
 	for err == nil && len(content) == 0 {

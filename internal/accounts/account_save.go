@@ -12,8 +12,8 @@ import (
 
 // Input is an account as an admin creates or changes it.
 type Input struct {
-	DeveloperID string                  `json:"developer_id" doc:"On create, becomes the id."`
-	Email       models.Opt[string]      `json:"email" doc:"Required, unless developer_id is given: the account then has no address and no sign-in."`
+	DeveloperID string                  `json:"developer_id" doc:"On create, becomes the id." required:"either"`
+	Email       models.Opt[string]      `json:"email" doc:"Required, unless developer_id is given: the account then has no address and no sign-in." required:"either" example:"partner@example.com"`
 	Name        models.Opt[string]      `json:"name"`
 	Password    models.Opt[string]      `json:"password" doc:"Without one the account cannot sign in with a password."`
 	Role        models.Opt[models.Role] `json:"role"`
@@ -59,6 +59,11 @@ func cleanWithoutAddress(account *models.Account) error {
 
 const emailTaken = "An account with the address %s already exists."
 
+// PersonalTeam is the team that every account is made with.
+func PersonalTeam(account models.Account) models.Team {
+	return models.Team{ID: models.NewID(), Name: models.Excerpt(account.Name, models.MaxName-11) + " (personal)", PersonalOf: &account.ID}
+}
+
 // insert stores an account with its personal team.
 func insert(tx *store.Tx, account *models.Account) error {
 	if err := store.Refuse(tx.Model(&models.Account{}).Where("id = ?", account.ID), models.Duplicate("developer_id", "An account with the id %s already exists.", account.ID)); err != nil {
@@ -71,7 +76,7 @@ func insert(tx *store.Tx, account *models.Account) error {
 		tx.Actor = models.Actor{Account: *account}
 	}
 	tx.Log("account.create", account.ID, account.Name, models.Change{Field: "email", To: account.Email}, models.Change{Field: "role", To: string(account.Role)})
-	team := models.Team{ID: models.NewID(), Name: models.Excerpt(account.Name, models.MaxName-11) + " (personal)", PersonalOf: &account.ID}
+	team := PersonalTeam(*account)
 	if err := insertTeam(tx, &team, account.ID); err != nil {
 		return err
 	}

@@ -32,7 +32,7 @@ type Filter struct {
 	Role models.Role `query:"role"`
 }
 
-var listing = store.Listing{
+var Listing = store.Listing{
 	Search: []string{"{name}", "[email]"},
 	Order:  store.Orders{"name": "lower(name)", "email": "email", "updated_at": "updated_at", "last_active_at": store.Nullable("last_active_at")},
 }
@@ -42,7 +42,7 @@ func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (
 	if err := models.FirstError(actor.NeedAdmin(), models.CheckFilter("role", models.Roles, filter.Role)); err != nil {
 		return models.Page[models.Account]{}, err
 	}
-	return store.List[models.Account](store.WhereAny(s.store.Read(ctx), "role", filter.Role), listing, filter.ListQuery)
+	return store.List[models.Account](store.WhereAny(s.store.Read(ctx), "role", filter.Role), Listing, filter.ListQuery)
 }
 
 // Get is for admins.

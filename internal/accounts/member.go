@@ -15,8 +15,8 @@ import (
 
 // MemberInput adds somebody to a team, or changes their role.
 type MemberInput struct {
-	Email string          `json:"email"`
-	Role  models.TeamRole `json:"role" doc:"owner, or member by default."`
+	Email string          `json:"email" required:"create" example:"colleague@example.com"`
+	Role  models.TeamRole `json:"role" doc:"owner, or member by default." example:"member"`
 }
 
 func (in *MemberInput) cleanRole() error {
@@ -24,7 +24,7 @@ func (in *MemberInput) cleanRole() error {
 	return models.CheckOneOf("role", in.Role, models.TeamOwner, models.TeamMember)
 }
 
-var memberListing = store.Listing{
+var MemberListing = store.Listing{
 	Search:   []string{"account_id IN (SELECT id FROM accounts WHERE {name} OR [email])"},
 	Tiebreak: "account_id",
 	Load:     func(db *gorm.DB) *gorm.DB { return db.Preload("Account") },
@@ -35,7 +35,7 @@ func (s *Service) Members(ctx context.Context, actor models.Actor, teamID string
 	if _, err := s.Team(ctx, actor, teamID); err != nil {
 		return models.Page[models.Member]{}, err
 	}
-	return store.List[models.Member](s.store.Read(ctx).Where("team_id = ?", teamID), memberListing, q)
+	return store.List[models.Member](s.store.Read(ctx).Where("team_id = ?", teamID), MemberListing, q)
 }
 
 // Owns reports whether the actor may manage the team.

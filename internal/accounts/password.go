@@ -74,7 +74,7 @@ func (s *Service) confirmPassword(ctx context.Context, account models.Account, f
 // PasswordChange replaces one's own password.
 type PasswordChange struct {
 	Current  string `json:"current_password"`
-	Password string `json:"password"`
+	Password string `json:"password" required:"always"`
 }
 
 // ChangePassword ends all of the account's sign-ins.

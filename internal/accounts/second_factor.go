@@ -65,7 +65,7 @@ func (s *Service) CompleteSignIn(ctx context.Context, token, code string, client
 
 // Code is one from the app, or a recovery code.
 type Code struct {
-	Code string `json:"code" doc:"From the authenticator app, or a recovery code."`
+	Code string `json:"code" doc:"From the authenticator app, or a recovery code." required:"always"`
 }
 
 // RecoveryCodes are shown once.

@@ -103,8 +103,8 @@ func (e Enrolment) QRCode() ([]byte, error) {
 
 // Confirmation ends an enrolment.
 type Confirmation struct {
-	Token string `json:"enrolment"`
-	Code  string `json:"code" doc:"From the authenticator app."`
+	Token string `json:"enrolment" required:"always"`
+	Code  string `json:"code" doc:"From the authenticator app." required:"always"`
 }
 
 // ConfirmEnrolment turns the factor on, and ends the sign-ins that came without it but for the one named.

@@ -7,7 +7,7 @@ import (
 	"portico/models"
 )
 
-var signInListing = store.Listing{
+var SignInListing = store.Listing{
 	Search: []string{"{address}", "{user_agent}"},
 	Order:  store.Orders{"last_seen_at": store.Nullable("last_seen_at")},
 	Newest: "expires_at",
@@ -16,7 +16,7 @@ var signInListing = store.Listing{
 // SignIns lists the browsers that are signed in as the actor.
 func (s *Service) SignIns(ctx context.Context, actor models.Actor, q models.ListQuery) (models.Page[models.SignIn], error) {
 	own := s.store.Read(ctx).Where("account_id = ? AND NOT pending AND expires_at > ?", actor.ID, s.store.Now())
-	return store.List[models.SignIn](own, signInListing, q)
+	return store.List[models.SignIn](own, SignInListing, q)
 }
 
 // EndSignIn ends one of the actor's own.

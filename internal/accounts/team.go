@@ -53,7 +53,7 @@ func ownedTeam(tx *store.Tx, id string) (models.Team, error) {
 
 // TeamInput creates or changes a team.
 type TeamInput struct {
-	Name     models.Opt[string] `json:"name"`
+	Name     models.Opt[string] `json:"name" required:"create" example:"Checkout"`
 	SSOGroup models.Opt[string] `json:"sso_group" doc:"For admins: the identity provider's group that the team follows, up to 256 characters."`
 }
 

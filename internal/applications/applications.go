@@ -27,7 +27,7 @@ func New(db *store.Store, subs *subscriptions.Service) *Service {
 
 // Input creates or changes an application.
 type Input struct {
-	Name   models.Opt[string]        `json:"name" doc:"Unique in its team."`
+	Name   models.Opt[string]        `json:"name" doc:"Unique in its team." required:"create" example:"Web shop"`
 	Desc   models.Opt[string]        `json:"desc"`
 	Labels models.Opt[models.Labels] `json:"labels"`
 	TeamID models.Opt[string]        `json:"team_id" doc:"The caller's personal team by default."`
@@ -44,7 +44,7 @@ type Filter struct {
 	Own bool
 }
 
-var listing = store.Listing{
+var Listing = store.Listing{
 	Search: []string{"{name}", "{description}"},
 	Order:  store.Orders{"name": "lower(name)", "updated_at": "updated_at"},
 	Load:   func(db *gorm.DB) *gorm.DB { return db.Preload("Team") },
@@ -59,7 +59,7 @@ func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (
 	if filter.ProductID != "" {
 		query = query.Where("id IN (SELECT application_id FROM subscriptions WHERE product_id = ? AND "+store.Live+")", filter.ProductID)
 	}
-	return store.List[models.Application](store.WithLabels(query, filter.Labels), listing, filter.ListQuery)
+	return store.List[models.Application](store.WithLabels(query, filter.Labels), Listing, filter.ListQuery)
 }
 
 // Labels returns those in use on the applications that the actor sees.

@@ -40,7 +40,7 @@ func withTerms(db *gorm.DB) *gorm.DB {
 	return db.Preload("Subscription.Product", func(db *gorm.DB) *gorm.DB { return db.Omit("description") })
 }
 
-var listing = store.Listing{
+var Listing = store.Listing{
 	Search: []string{"{resource_name}", "{application_name}", "{applicant_name}", "[applicant_email]"},
 	Order: store.Orders{
 		"applied_at": "applied_at", "operated_at": store.Nullable("operated_at"),
@@ -64,7 +64,7 @@ func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (
 	query = store.WhereAny(query, "result", filter.Result)
 	query = store.WhereAny(query, "product_id", filter.ProductID)
 	query = store.WhereAny(query, "subscription_id", filter.SubscriptionID)
-	return store.List[models.Approval](query, listing, filter.ListQuery)
+	return store.List[models.Approval](query, Listing, filter.ListQuery)
 }
 
 // Waiting counts what waits for the actor, up to a hundred.
@@ -135,7 +135,7 @@ func (s *Service) decide(tx *store.Tx, approval models.Approval, result models.R
 
 // Bulk names the approvals to decide alike.
 type Bulk struct {
-	IDs    []string `json:"ids"`
+	IDs    []string `json:"ids" required:"always"`
 	Reason string   `json:"reason"`
 }
 

@@ -23,7 +23,7 @@ type Filter struct {
 	Kind      string `query:"kind" doc:"The part of the action before its dot, such as subscription."`
 }
 
-var listing = store.Listing{
+var Listing = store.Listing{
 	Search: []string{"[action]", "{actor_name}", "{subject_name}", "[subject_id]"},
 	Order:  store.Orders{"at": "version", "action": "action"},
 	Newest: "version",
@@ -41,5 +41,5 @@ func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (
 	if prefix := filter.Kind + "."; filter.Kind != "" {
 		query = query.Where("substr(action, 1, ?) = ?", len(prefix), prefix)
 	}
-	return store.List[models.AuditEntry](query, listing, filter.ListQuery)
+	return store.List[models.AuditEntry](query, Listing, filter.ListQuery)
 }

@@ -56,7 +56,7 @@ type Filter struct {
 	Status                models.ProductStatus `query:"status"`
 	Tag                   string               `query:"tag"`
 	Slug                  string               `query:"slug"`
-	SubscriptionStatus    string               `query:"subscription_status" doc:"subscribed, wait_for_approval or unsubscribed, for the caller's applications."`
+	SubscriptionStatus    string               `query:"subscription_status" doc:"For the caller's applications." oneof:"subscribed,wait_for_approval,unsubscribed"`
 	ApplicationID         string               `query:"application_id" doc:"subscription_status, in the answer and as a filter, is then of this application alone."`
 	Labels                models.Labels        `query:"labels" doc:"labels[key]=value; all must match."`
 	ProviderApplicationID string               `query:"provider_application_id"`
@@ -70,7 +70,7 @@ func whole(db *gorm.DB) *gorm.DB {
 	return db.Preload("Portal", store.WithoutLogo).Preload("Tags").Preload("Grants").Preload("Notifications")
 }
 
-var listing = store.Listing{
+var Listing = store.Listing{
 	Search: []string{"[sort_name]", "{slug}", "{description}", "id IN (SELECT product_id FROM product_tags WHERE {tag})"},
 	Order:  store.Orders{"name": "sort_name", "updated_at": "updated_at"},
 	Load:   whole,
@@ -113,7 +113,7 @@ func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (
 	default:
 		query = query.Where("id NOT IN (?)", mine.Where(store.Live))
 	}
-	products, err := store.List[models.Product](query, listing, filter.ListQuery)
+	products, err := store.List[models.Product](query, Listing, filter.ListQuery)
 	if err != nil {
 		return page, err
 	}

@@ -19,8 +19,8 @@ import (
 // PortalInput creates or changes a portal.
 type PortalInput struct {
 	ID    string             `json:"id" doc:"Optional, on create."`
-	Name  models.Opt[string] `json:"name"`
-	Host  models.Opt[string] `json:"host" doc:"The host name under which this Hub is served."`
+	Name  models.Opt[string] `json:"name" required:"create" example:"Partners"`
+	Host  models.Opt[string] `json:"host" doc:"The host name under which this Hub is served." example:"partners.example.com"`
 	Color models.Opt[string] `json:"color" doc:"The accent colour, as #rrggbb."`
 }
 

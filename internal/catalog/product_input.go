@@ -15,12 +15,12 @@ import (
 // Input creates a product or changes the fields sent.
 type Input struct {
 	ID                       string                                   `json:"id" doc:"On create: letters, digits, dots, hyphens and underscores."`
-	Name                     models.Opt[string]                       `json:"name" doc:"The only field that create needs."`
+	Name                     models.Opt[string]                       `json:"name" required:"create" example:"Maps"`
 	Slug                     models.Opt[string]                       `json:"slug"`
 	Version                  models.Opt[string]                       `json:"version"`
 	Desc                     models.Opt[string]                       `json:"desc" doc:"Markdown."`
 	Type                     models.Opt[models.ProductType]           `json:"type"`
-	Status                   models.Opt[models.ProductStatus]         `json:"status"`
+	Status                   models.Opt[models.ProductStatus]         `json:"status" example:"published"`
 	Visibility               models.Opt[models.Visibility]            `json:"visibility"`
 	Labels                   models.Opt[models.Labels]                `json:"labels"`
 	Tags                     models.Opt[[]string]                     `json:"tags"`

@@ -27,8 +27,8 @@ const (
 
 // Input creates a credential.
 type Input struct {
-	Type      models.CredentialKind `json:"type" doc:"key-auth by default."`
-	Name      string                `json:"name"`
+	Type      models.CredentialKind `json:"type" doc:"key-auth by default." example:"key-auth"`
+	Name      string                `json:"name" example:"Production"`
 	ExpiresAt *time.Time            `json:"expires_at"`
 	Basic     wire.Login            `json:"basic-auth" doc:"What is left out is generated."`
 	Desc      string                `json:"desc"`

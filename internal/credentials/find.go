@@ -18,7 +18,7 @@ const maxLeaked = 4096
 
 // Leak is a secret that has turned up somewhere.
 type Leak struct {
-	Key string `json:"key" doc:"An API key, a JWT or an access token, a client secret, or NAME:PASSWORD; up to 4,096 characters."`
+	Key string `json:"key" doc:"An API key, a JWT or an access token, a client secret, or NAME:PASSWORD; up to 4,096 characters." required:"always"`
 }
 
 // Found is a credential with those of its application's subscriptions that it is for and that the actor decides on.

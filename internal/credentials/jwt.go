@@ -15,7 +15,7 @@ import (
 
 // JWTInput asks for a named JWT.
 type JWTInput struct {
-	Name      string     `json:"name" doc:"Unique within the subscription."`
+	Name      string     `json:"name" doc:"Unique within the subscription." required:"always" example:"nightly-job"`
 	ExpiresAt *time.Time `json:"expires_at"`
 }
 
@@ -57,7 +57,7 @@ func (s *Service) JWTs(ctx context.Context, actor models.Actor, subscriptionID s
 	if err != nil {
 		return models.Page[models.Credential]{}, err
 	}
-	return store.List[models.Credential](query, listing, q)
+	return store.List[models.Credential](query, Listing, q)
 }
 
 // JWT returns one named token, without its secret.

@@ -22,7 +22,7 @@ type Filter struct {
 	SubscriptionID string                `query:"subscription_id"`
 }
 
-var listing = store.Listing{
+var Listing = store.Listing{
 	Search: []string{"{name}", "{prefix}", "{description}", "application_id IN (SELECT id FROM applications WHERE {name})"},
 	Order:  store.Orders{"name": "lower(name)", "updated_at": "updated_at", "expires_at": store.Nullable("expires_at"), "last_used_at": store.Nullable("last_used_at")},
 	Load:   withContext,
@@ -44,7 +44,7 @@ func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (
 		query = store.WhereAny(query, "kind", kind.Canonical())
 	}
 	query = store.WhereAny(store.WithLabels(query, filter.Labels), "subscription_id", filter.SubscriptionID)
-	return store.List[models.Credential](query, listing, filter.ListQuery)
+	return store.List[models.Credential](query, Listing, filter.ListQuery)
 }
 
 func (s *Service) ofApplications(ctx context.Context, actor models.Actor, ids []string) (*gorm.DB, error) {

@@ -77,9 +77,9 @@ func (s *Service) open(provider models.DCRProvider) (_ models.DCRProvider, err e
 
 // ProviderInput creates or changes one.
 type ProviderInput struct {
-	Name        models.Opt[string]         `json:"name" required:"create"`
-	Issuer      models.Opt[string]         `json:"issuer" required:"create" doc:"The iss of its tokens, under which its configuration is found."`
-	Audience    models.Opt[string]         `json:"audience" required:"create" doc:"What a token's aud must hold."`
+	Name        models.Opt[string]         `json:"name" required:"create" example:"Company ID"`
+	Issuer      models.Opt[string]         `json:"issuer" required:"create" doc:"The iss of its tokens, under which its configuration is found." example:"https://id.example.com"`
+	Audience    models.Opt[string]         `json:"audience" required:"create" doc:"What a token's aud must hold." example:"https://api.example.com"`
 	ClientClaim models.Opt[string]         `json:"client_claim" doc:"By default the first of client_id, azp, cid and appid."`
 	Headers     models.Opt[models.Headers] `json:"headers" doc:"Sent with a registration. A masked value keeps the stored one."`
 }

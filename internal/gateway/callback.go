@@ -15,7 +15,7 @@ import (
 
 // Report is what a pipeline sends to its callback URL.
 type Report struct {
-	OK      *bool  `json:"ok"`
+	OK      *bool  `json:"ok" required:"always" example:"true"`
 	Message string `json:"message"`
 }
 

@@ -11,9 +11,9 @@ import (
 
 // GatewayInput creates or changes a gateway.
 type GatewayInput struct {
-	Name  models.Opt[string]             `json:"name"`
-	Type  models.Opt[models.GatewayType] `json:"type"`
-	URL   models.Opt[string]             `json:"url" doc:"The Admin API, or the pipeline's receiver."`
+	Name  models.Opt[string]             `json:"name" required:"create" example:"Edge"`
+	Type  models.Opt[models.GatewayType] `json:"type" required:"create" example:"kong"`
+	URL   models.Opt[string]             `json:"url" doc:"The Admin API, or the pipeline's receiver." required:"create" example:"https://kong.example.com:8444"`
 	Token models.Opt[string]             `json:"token"`
 }
 

@@ -12,10 +12,10 @@ import (
 
 // ContactPointInput creates or changes a contact point.
 type ContactPointInput struct {
-	Name         models.Opt[string]         `json:"name"`
-	Type         models.Opt[models.Channel] `json:"type"`
+	Name         models.Opt[string]         `json:"name" required:"create" example:"API team"`
+	Type         models.Opt[models.Channel] `json:"type" example:"email"`
 	URL          models.Opt[string]         `json:"url"`
-	Addresses    models.Opt[[]string]       `json:"addresses"`
+	Addresses    models.Opt[[]string]       `json:"addresses" example:"[\"api-team@example.com\"]"`
 	Headers      models.Opt[models.Headers] `json:"headers" doc:"A masked value keeps the stored one."`
 	Format       models.Opt[models.Format]  `json:"format"`
 	BodyTemplate models.Opt[string]         `json:"body_template"`

@@ -21,7 +21,7 @@ type DeliveryFilter struct {
 	ContactPointID string                `query:"contact_point_id"`
 }
 
-var deliveryListing = store.Listing{
+var DeliveryListing = store.Listing{
 	Search: []string{"{target}", "{event}"},
 	Order:  store.Orders{"event": "event", "status": "status", "updated_at": "updated_at"},
 	Load:   func(db *gorm.DB) *gorm.DB { return db.Omit("notice") },
@@ -40,7 +40,7 @@ func (s *Service) Deliveries(ctx context.Context, actor models.Actor, filter Del
 	query = store.WhereAny(query, "event", filter.Event)
 	query = store.WhereAny(query, "subscription_id", filter.SubscriptionID)
 	query = store.WhereAny(query, "contact_point_id", filter.ContactPointID)
-	return store.List[models.Delivery](query, deliveryListing, filter.ListQuery)
+	return store.List[models.Delivery](query, DeliveryListing, filter.ListQuery)
 }
 
 // Delivery returns one entry with its attempts.

@@ -29,12 +29,13 @@ func (s *Service) webhookBody(point models.ContactPoint, n notice) (body []byte,
 		body, err = s.axwayBody(n)
 		return base64.StdEncoding.AppendEncode(nil, body), "text/plain", err
 	default:
-		body, err = json.Marshal(porticoEvent{Type: n.Event, Timestamp: n.At, Data: porticoData{n.Subscription, n.Approval, n.AcceptURL, n.RejectURL}})
+		body, err = json.Marshal(PorticoEvent{Type: n.Event, Timestamp: n.At, Data: porticoData{n.Subscription, n.Approval, n.AcceptURL, n.RejectURL}})
 	}
 	return body, jsonType, err
 }
 
-type porticoEvent struct {
+// PorticoEvent is the body in the format portico.
+type PorticoEvent struct {
 	Type      models.Event `json:"type"`
 	Timestamp time.Time    `json:"timestamp"`
 	Data      porticoData  `json:"data"`
@@ -47,7 +48,8 @@ type porticoData struct {
 	RejectURL    string             `json:"reject_url,omitempty"`
 }
 
-type axwayEvent struct {
+// AxwayEvent is the body in the format axway.
+type AxwayEvent struct {
 	CatalogItemID   string `json:"catalogItemId"`
 	CatalogItemURL  string `json:"catalogItemUrl"`
 	CatalogItemName string `json:"catalogItemName"`
@@ -66,7 +68,7 @@ func (s *Service) axwayBody(n notice) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return json.Marshal(axwayEvent{
+	return json.Marshal(AxwayEvent{
 		CatalogItemID: n.Subscription.ProductID, CatalogItemURL: n.ProductURL, CatalogItemName: n.Subscription.ProductName,
 		Action: axwayAction(n), Email: n.Email, Message: n.Message, AuthTemplate: sentence,
 		Key: n.key().Secret, KeyHeaderName: n.key().Header, ClientID: n.client().Username, ClientSecret: n.client().Secret,

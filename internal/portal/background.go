@@ -56,7 +56,7 @@ func (p *Portal) every(ctx context.Context, first, interval time.Duration, name 
 
 // Sweep does what the clock has made due.
 func (p *Portal) Sweep(ctx context.Context) error {
-	return errors.Join(p.Subscriptions.Sweep(ctx), p.Provision.Sweep(ctx), p.DCR.Sweep(ctx))
+	return errors.Join(p.Subscriptions.Sweep(ctx), p.Provision.Sweep(ctx), p.DCR.Sweep(ctx), p.Imports.Sweep(ctx))
 }
 
 // Prune frees what is no longer needed, in memory and in the database.
@@ -64,7 +64,7 @@ func (p *Portal) Prune(ctx context.Context) error {
 	p.Meters.Tidy()
 	p.Access.Tidy()
 	return errors.Join(
-		p.Accounts.Prune(ctx), p.Credentials.Prune(ctx), p.Access.Prune(ctx), p.Signer.Prune(ctx),
+		p.Accounts.Prune(ctx), p.Credentials.Prune(ctx), p.Access.Prune(ctx), p.Signer.Prune(ctx), p.Imports.Prune(ctx),
 		p.Notify.Prune(ctx, p.Now().Add(-p.config.KeepDeliveries)),
 		p.Usage.Prune(ctx, p.Now().Add(-p.config.KeepUsage)),
 		p.Store.Analyze(ctx))

@@ -22,6 +22,7 @@ import (
 	"portico/internal/dcr/issuer"
 	"portico/internal/gateway"
 	"portico/internal/gateway/probe"
+	"portico/internal/imports"
 	"portico/internal/notify"
 	"portico/internal/platform/outbound"
 	"portico/internal/platform/store"
@@ -60,6 +61,7 @@ type Portal struct {
 	Catalog       *catalog.Service
 	Credentials   *credentials.Service
 	DCR           *dcr.Service
+	Imports       *imports.Service
 	Notify        *notify.Service
 	Probe         *probe.Service
 	Provision     *gateway.Service
@@ -110,6 +112,7 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 	p.Approvals = approvals.New(db, p.Subscriptions, p.Accounts)
 	p.Catalog = catalog.New(db, p.Subscriptions, config.Defaults)
 	p.Probe = &probe.Service{Store: db, Catalog: p.Catalog, Client: client, Site: p.Site}
+	p.Imports = imports.New(db, p.Notify.MailEnabled())
 	p.Apply = apply.New(db, p.Catalog, p.Notify, p.DCR)
 
 	p.Metrics = metrics.New(db, p.Access, p.limits)

@@ -80,6 +80,27 @@ func (p *Process) command(args ...string) *exec.Cmd {
 	return command
 }
 
+// Shell runs a script in the process's folder, with its settings and with the binary on the path. It returns what was printed.
+func (p *Process) Shell(script string) string {
+	p.T.Helper()
+	bin := p.T.TempDir()
+	Must(p.T, os.Symlink(p.command().Path, filepath.Join(bin, "portico")))
+	// A file, because a server that the script leaves running would hold a pipe open.
+	output, err := os.Create(filepath.Join(bin, "output"))
+	Must(p.T, err)
+	defer output.Close()
+	shell := exec.Command(need.Program(p.T, "bash"), "-euo", "pipefail", "-c", script)
+	shell.Dir, shell.Env = p.Dir, append(slices.Clone(p.Settings), "PATH="+bin+":"+os.Getenv("PATH")+":/usr/sbin")
+	shell.Stdout, shell.Stderr = output, output
+	failure := shell.Run()
+	printed, err := os.ReadFile(output.Name())
+	Must(p.T, err)
+	if failure != nil {
+		p.T.Fatalf("the script failed: %v\n%s", failure, printed)
+	}
+	return string(printed)
+}
+
 // Launch starts the server without waiting for it.
 func (p *Process) Launch(args ...string) *Process {
 	p.T.Helper()

@@ -16,9 +16,9 @@ import (
 type Names struct {
 	Requester        string `json:"user_id" doc:"The requester's e-mail address."`
 	Portal           string `json:"org_name" query:"org_name" doc:"A portal's id or name."`
-	Application      string `json:"application_name" query:"application_name"`
+	Application      string `json:"application_name" query:"application_name" required:"always"`
 	ApplicationOwner string `json:"application_owner" query:"application_owner" doc:"The e-mail address of a member of its team."`
-	Slug             string `json:"service_slug" query:"service_slug"`
+	Slug             string `json:"service_slug" query:"service_slug" required:"always"`
 	Version          string `json:"version_name" query:"version_name"`
 }
 

@@ -33,7 +33,7 @@ var withoutAccess = []models.Status{models.StatusSuspended, models.StatusRevoked
 
 const expiringWithin = 30 * 24 * time.Hour
 
-var listing = store.Listing{
+var Listing = store.Listing{
 	Search: []string{
 		"application_id IN (SELECT id FROM applications WHERE {name})",
 		"product_id IN (SELECT id FROM products WHERE {name})",
@@ -95,7 +95,7 @@ func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (
 	if err != nil {
 		return models.Page[models.Subscription]{}, err
 	}
-	return store.List[models.Subscription](query, listing, filter.ListQuery)
+	return store.List[models.Subscription](query, Listing, filter.ListQuery)
 }
 
 // Each passes every match to visit, oldest first, in bounded memory.
@@ -104,7 +104,7 @@ func (s *Service) Each(ctx context.Context, actor models.Actor, filter Filter, v
 	if err != nil {
 		return err
 	}
-	if query, err = listing.Match(query, filter.Search); err != nil {
+	if query, err = Listing.Match(query, filter.Search); err != nil {
 		return err
 	}
 	var batch []models.Subscription

@@ -11,8 +11,8 @@ import (
 
 // Request asks for every pair of its applications and products.
 type Request struct {
-	ApplicationIDs []string `json:"applications"`
-	ProductIDs     []string `json:"api_products"`
+	ApplicationIDs []string `json:"applications" required:"always"`
+	ProductIDs     []string `json:"api_products" required:"always"`
 	models.Terms
 	Plans PlanChoices `json:"plans" doc:"A plan id by product id, in the place of plan_id."`
 	// NewApplication says that one of the applications was created for this request.

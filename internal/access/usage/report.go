@@ -39,7 +39,7 @@ func (r *Reports) query(ctx context.Context, actor models.Actor, filter Filter) 
 	return store.WhereAny(query, "product_id", filter.ProductIDs...)
 }
 
-var listing = store.Listing{
+var Listing = store.Listing{
 	Search:   []string{"{product_name}"},
 	Order:    store.Orders{"hour_timestamp": "hour", "api_calls": "calls"},
 	Unpaged:  100_000,
@@ -59,7 +59,7 @@ func (r *Reports) Hourly(ctx context.Context, actor models.Actor, filter Filter)
 	}
 	sums := r.query(ctx, actor, filter).Where("hour > ? AND hour <= ?", start-hour, end).Group("product_id, hour").
 		Select("product_id, hour, CAST(SUM(calls) AS BIGINT) AS calls, COALESCE((SELECT name FROM products WHERE id = product_id), '') AS product_name")
-	return store.List[models.Calls](r.store.Read(ctx).Table("(?) AS calls", sums), listing, filter.ListQuery)
+	return store.List[models.Calls](r.store.Read(ctx).Table("(?) AS calls", sums), Listing, filter.ListQuery)
 }
 
 // Span is the length of a chart: LastDay, or else 30 days.

@@ -16,6 +16,11 @@ type Backlog struct {
 
 const unfinished = `state IN ('available', 'running', 'retryable', 'scheduled')`
 
+// NoneOf is the SQL condition that no job of that kind is unfinished.
+func NoneOf(job Job) string {
+	return "NOT EXISTS (SELECT 1 FROM river_job WHERE kind = '" + job.Kind() + "' AND " + unfinished + ")"
+}
+
 const ofKind = `queue LIKE $1 || '%'`
 
 // ReadBacklog counts the queues of all destinations together. It takes any pool that can read.

@@ -29,12 +29,13 @@ var (
 		{column{"deliveries", "notice"}, "id"},
 		{column{"gateways", "signing_secret"}, "id"},
 		{column{"gateways", "token"}, "id"},
+		{column{"import_batches", "entries"}, "id"},
 		{column{"second_factors", "secret"}, "account_id"},
 		{column{"sign_ins", "id_token"}, "digest"},
 	}
 	digestColumns = []column{
 		{"account_links", "digest"}, {"api_tokens", "digest"}, {"approvals", "decision_digest"},
-		{"credential_secrets", "digest"}, {"invitations", "digest"}, {"placements", "push_digest"},
+		{"credential_secrets", "digest"}, {"imported_secrets", "digest"}, {"invitations", "digest"}, {"placements", "push_digest"},
 		{"recovery_codes", "digest"}, {"sign_ins", "digest"}, {"throttles", "digest"},
 	}
 )

@@ -105,6 +105,13 @@ func (l Listing) Match(query *gorm.DB, search string) (*gorm.DB, error) {
 	return query.Where("("+condition+")", slices.Repeat([]any{pattern}, strings.Count(condition, "?"))...), nil
 }
 
+// OrderNames are the values that order_by takes.
+func (l Listing) OrderNames() []string {
+	names := append(slices.Collect(maps.Keys(l.Order)), "created_at")
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
 func (l Listing) order(q models.ListQuery) (string, error) {
 	direction := strings.ToLower(cmp.Or(q.Direction, "desc"))
 	if err := models.CheckOneOf("direction", direction, "asc", "desc"); err != nil {
@@ -112,12 +119,10 @@ func (l Listing) order(q models.ListQuery) (string, error) {
 	}
 	column := cmp.Or(l.Newest, "created_at")
 	if q.OrderBy != "" {
-		orders := Orders{"created_at": column}
-		maps.Copy(orders, l.Order)
-		if err := models.CheckOneOf("order_by", q.OrderBy, slices.Sorted(maps.Keys(orders))...); err != nil {
+		if err := models.CheckOneOf("order_by", q.OrderBy, l.OrderNames()...); err != nil {
 			return "", err
 		}
-		column = orders[q.OrderBy]
+		column = cmp.Or(l.Order[q.OrderBy], column)
 	}
 	return fmt.Sprintf("%s %s, %s %[2]s", column, direction, cmp.Or(l.Tiebreak, "id")), nil
 }

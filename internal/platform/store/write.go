@@ -36,6 +36,9 @@ func (s *Store) Write(ctx context.Context, actor models.Actor, change func(*Tx) 
 }
 
 func (s *Store) inTurn(ctx context.Context, actor models.Actor, work step) error {
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
 	turn := s.turn
 	if urgent(ctx) {
 		turn = s.urgentTurn

@@ -76,3 +76,16 @@ func TestAFaultyFileChangesNothingAndNamesItsLine(t *testing.T) {
 		pt.Equal(t, "again", apply(e, false, webhook, "url: ${PORTICO_TEST_HOOK}"), "[]")
 	}
 }
+
+func TestAProductNamesAnOAuthServerOfTheSameFile(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		added := []string{"products:\n", `dcr_providers:
+  - {name: Company, issuer: "https://id.example.com", audience: api, headers: {Authorization: "Bearer sample"}}
+products:
+  - {id: tolls, name: Tolls, auth: {dcr: {dcr_provider_id: Company}}}
+`}
+		pt.Has(t, apply(e, false, added...), "dcr_provider.create")
+		pt.Equal(t, "the server", e.Admin.Get("/api_products/tolls").S("auth.dcr.dcr_provider_id"), e.Admin.Get("/dcr_providers").List()[0].ID())
+		pt.Equal(t, "second run", apply(e, false, added...), "[]")
+	})
+}

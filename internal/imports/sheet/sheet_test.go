@@ -1,0 +1,97 @@
+package sheet_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
+	"portico/internal/imports/sheet"
+	pt "portico/internal/portaltest"
+)
+
+const clean = "email,name,application,product,key,expires_at\nzoe@example.com,Zoë Sample,Café,maps,000123,2030-01-31\n"
+
+func TestFilesAsSpreadsheetsSaveThemReadLikeCleanOnes(t *testing.T) {
+	want := sheet.Row{Email: "zoe@example.com", Name: "Zoë Sample", Application: "Café", Product: "maps", Secret: "000123", ExpiresAt: new(time.Date(2030, 1, 31, 23, 59, 59, 0, time.UTC))}
+	swap := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(clean) }
+	latin, _ := charmap.Windows1252.NewEncoder().String(swap(",", ";"))
+	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(swap(",", "\t", "\n", "\r\n"))
+	for name, c := range map[string]struct {
+		text string
+		line int
+	}{
+		"clean": {clean, 2}, "Windows-1252": {latin, 2}, "UTF-16": {wide, 2}, "old Mac": {swap("\n", "\r"), 2},
+		"a separator line": {"\uFEFFsep=;\n" + swap(",", ";"), 3},
+		"a title":          {"Keys of \"2029,,,\n,,,\n" + swap("_at\n", "_at,,\n,,,,,\n\n") + ",,,\n" + clean[:strings.Index(clean, "\n")], 6},
+		"headings":         {swap("email,name,application,product,key,expires_at", `"E-Mail",NAME, App ,Product,API Key,Expires At`), 2},
+		"cells":            {swap("zoe@", " ZOE@", "000123", `="000123"`, "maps", "\"maps\u00a0\"", "é", "e\u0301", "2030-01-31", "31.1.2030"), 2},
+	} {
+		got, err := sheet.Read([]byte(c.text))
+		pt.Must(t, err)
+		want.Line = c.line
+		pt.Equal(t, name+" "+fmt.Sprint(got.Faults), got.Rows, []sheet.Row{want})
+	}
+}
+
+func TestADateIsReadOnlyIfItHasOneMeaning(t *testing.T) {
+	for text, want := range map[string]string{
+		"2030-01-02": "2030-01-02T23:59:59Z", "2030/1/2": "2030-01-02T23:59:59Z", "2-Jan-2030": "2030-01-02T23:59:59Z", "January 2, 2030": "2030-01-02T23:59:59Z",
+		"1/31/2030 1:05 pm": "2030-01-31T13:05:00Z", "02/02/2030": "2030-02-02T23:59:59Z", "2030-01-31T12:00:00.5+02:00": "2030-01-31T10:00:00Z", "2030-01-31 12:00:00+00": "2030-01-31T12:00:00Z",
+		"01/02/2030": "ambiguous: it could be 1 February 2030 or 2 January 2030", "1.2.2030 10:00": "ambiguous", "31/01/30": "two digits",
+		"47514": "not a date", "2030-02-30": "not a date", "2030-01-31 12:00:00 CET": "not a date",
+	} {
+		got, err := sheet.Read([]byte("email;application;product;expires_at\na@example.com;App;maps;" + text))
+		pt.Must(t, err)
+		if len(got.Rows) == 1 {
+			pt.Equal(t, text, got.Rows[0].ExpiresAt.Format(time.RFC3339), want)
+		} else {
+			pt.Has(t, got.Faults[0].Message, text, want)
+		}
+	}
+}
+
+func TestEveryBadRowIsNamedByItsLine(t *testing.T) {
+	rows := [][2]string{
+		{"a@example.com,App,maps,1.2E+19,,", "scientific"}, {`a@example.com,App,maps,"1,23457E+19",,`, "scientific"},
+		{"a@example.com,App,maps,12345678901234500000,,", "rounded"}, {"a@example.com,App,maps,#NAME?,,", "formula"},
+		{"nobody,,maps,two words,,", "name@example.com. application is required. key may hold only"},
+		{"a@example.com,App,maps,key,user,password", "a row of its own"}, {"a@example.com,App,maps,,user,", "go together"},
+		{"a@example.com,Shop, Inc.,maps,,user,password", "7 cells"}, {"a@example.com,\"App,maps,,,\nb@example.com,App,maps,,,", "not closed"},
+	}
+	text := "email,application,product,key,username,password\n"
+	for _, row := range rows {
+		text += row[0] + "\n"
+	}
+	got, err := sheet.Read([]byte(text))
+	pt.Must(t, err)
+	pt.Equal(t, "good and bad", []int{len(got.Rows), len(got.Faults)}, []int{0, len(rows)})
+	for i, row := range rows {
+		pt.Has(t, got.Faults[i].String(), fmt.Sprintf("Line %d: ", i+2), row[1])
+	}
+}
+
+func TestAFileThatIsNoTableIsRefusedWithTheCause(t *testing.T) {
+	for text, cause := range map[string]string{
+		"": "no header", "PK\x03\x04": "workbook", "email,app,key\na,b,c": "Line 1: the header has no column product",
+		"email,application,product\n\n": "no rows", "email,application,product,key,API key\n": "two columns for key",
+	} {
+		_, err := sheet.Read([]byte(text))
+		pt.Has(t, fmt.Sprint(err), cause)
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	f.Add([]byte(clean))
+	f.Fuzz(func(t *testing.T, content []byte) {
+		got, _ := sheet.Read(content)
+		for _, row := range got.Rows {
+			if !strings.Contains(row.Email, "@") || strings.ContainsAny(row.Secret+row.Application, "\x00\n") {
+				t.Fatalf("read %+v", row)
+			}
+		}
+	})
+}
