@@ -58,7 +58,7 @@ func (h header) row(line int, cells []string) (r Row, err error) {
 			return r, refuse("A cell runs over several lines. Is a double quote not closed?")
 		}
 	}
-	text := func(c column) string { return norm.NFC.String(h.cell(cells, c)) }
+	text := func(c column) string { return norm.NFC.String(strings.ReplaceAll(h.cell(cells, c), "\u00a0", " ")) }
 	r = Row{Line: line, Email: text(email), Name: text(name), Application: text(application), Product: text(product), Plan: text(plan)}
 	var dateErr error
 	r.ExpiresAt, dateErr = parseExpiry(text(expiresAt))

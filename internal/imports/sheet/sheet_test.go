@@ -28,7 +28,7 @@ func TestFilesAsSpreadsheetsSaveThemReadLikeCleanOnes(t *testing.T) {
 		"a separator line": {"\uFEFFsep=;\n" + swap(",", ";"), 3},
 		"a title":          {"Keys of \"2029,,,\n,,,\n" + swap("_at\n", "_at,,\n,,,,,\n\n") + ",,,\n" + clean[:strings.Index(clean, "\n")], 6},
 		"headings":         {swap("email,name,application,product,key,expires_at", `"E-Mail",NAME, App ,Product,API Key,Expires At`), 2},
-		"cells":            {swap("zoe@", " ZOE@", "000123", `="000123"`, "maps", "\"maps\u00a0\"", "é", "e\u0301", "2030-01-31", "31.1.2030"), 2},
+		"cells":            {swap("zoe@", " ZOE@", "000123", `="000123"`, "maps", "\"maps\u00a0\"", "é", "e\u0301", "ë S", "ë\u00a0S", "2030-01-31", "31.1.2030"), 2},
 	} {
 		got, err := sheet.Read([]byte(c.text))
 		pt.Must(t, err)
