@@ -74,6 +74,5 @@ CREATE TABLE import_batches (
 
 -- It outlives the credential, so that the same file does not bring back a key that was deleted or rotated.
 CREATE TABLE imported_secrets (
-    digest         TEXT PRIMARY KEY,
-    application_id TEXT NOT NULL REFERENCES applications (id)
+    digest TEXT PRIMARY KEY
 );

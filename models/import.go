@@ -78,8 +78,7 @@ type ImportBatch struct {
 	Entries  Sealed
 }
 
-// ImportedSecret remembers that an import gave an application a secret.
+// ImportedSecret remembers a secret that came from elsewhere, so that no import brings it back once it is gone.
 type ImportedSecret struct {
-	Digest        string `gorm:"primaryKey"`
-	ApplicationID string
+	Digest string `gorm:"primaryKey"`
 }

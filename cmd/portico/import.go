@@ -59,7 +59,7 @@ func (c importCommand) Run(ctx context.Context, s *settings) error {
 	}
 	earlier := models.Index(checked.Notes, models.LineNote.String)
 	printNotes("warning: ", slices.DeleteFunc(record.Notes, func(note models.LineNote) bool { return earlier[note.String()] == note }))
-	fmt.Printf("%s imported. %s made.\n", models.Count(record.Total, "row"), record.Made.Words())
+	fmt.Printf("%s read. %s made.\n", models.Count(record.Total, "row"), record.Made.Words())
 	return nil
 }
 

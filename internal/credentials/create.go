@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
 
 	"portico/internal/gateway"
 	"portico/internal/permit"
@@ -59,6 +60,12 @@ func (s *Service) Create(ctx context.Context, actor models.Actor, applicationID 
 		chosen, err := in.chosen(actor, credential.Kind)
 		if err != nil {
 			return models.Revealed{}, err
+		}
+		if credential.Kind == models.KeyAuth && chosen.Password != "" {
+			known := models.ImportedSecret{Digest: s.store.Keys.CredentialDigest(credential.Kind, "", chosen.Password)}
+			if err := tx.Clauses(clause.OnConflict{DoNothing: true}).Create(&known).Error; err != nil {
+				return models.Revealed{}, err
+			}
 		}
 		return s.createByHand(tx, credential, chosen)
 	})

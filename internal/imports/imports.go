@@ -87,9 +87,9 @@ func (s *Service) Check(ctx context.Context, actor models.Actor, content []byte)
 			entries = append(entries, e)
 		}
 	}
-	warnings := slices.Concat(table.Warnings, confine(entries))
+	confine(entries)
 	checked, err := s.rehearse(ctx, entries, slices.Concat(faults, agree(entries)))
-	checked.ActorID, checked.ActorName, checked.Notes = actor.ID, actor.Name, slices.Concat(warnings, checked.Notes)
+	checked.ActorID, checked.ActorName, checked.Notes = actor.ID, actor.Name, slices.Concat(table.Warnings, checked.Notes)
 	return checked, err
 }
 
@@ -109,6 +109,7 @@ func (s *Service) rehearse(ctx context.Context, entries []entry, faults Faults) 
 		return Checked{}, err
 	}
 	p, now := s.newPlanner(products), s.store.Now()
+	p.checking = true
 	checked := Checked{models.Import{Status: models.ImportChecked, Total: len(entries), CreatedAt: now, UpdatedAt: now}, entries}
 	for batch := range slices.Chunk(entries, batchSize) {
 		pl, err := p.plan(s.store.Read(ctx), batch)

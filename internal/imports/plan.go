@@ -3,6 +3,7 @@ package imports
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -22,6 +23,8 @@ type planner struct {
 	now      time.Time
 	// needVerified is set where people can verify their address.
 	needVerified bool
+	// checking is set before anything of the file is made. Only then is Confined decided, so that it does not depend on the batches.
+	checking bool
 }
 
 // plan is of one batch. It only ever adds: what exists stays as it is.
@@ -60,8 +63,8 @@ func (p *planner) plan(db *gorm.DB, entries []entry) (pl plan, err error) {
 	if err := p.load(db, entries); err != nil {
 		return pl, err
 	}
-	for _, e := range entries {
-		if fault := p.add(&pl, e); fault != nil {
+	for i, e := range entries {
+		if fault := p.add(&pl, &entries[i]); fault != nil {
 			pl.faults = append(pl.faults, models.LineNote{Line: e.Line, Message: fault.Error()})
 		}
 	}
@@ -69,46 +72,49 @@ func (p *planner) plan(db *gorm.DB, entries []entry) (pl plan, err error) {
 }
 
 // add plans all of a row or nothing of it.
-func (p *planner) add(pl *plan, e entry) error {
+func (p *planner) add(pl *plan, e *entry) error {
 	h := p.holders[e.Email]
-	application, product, digest := p.applications[teamsApplication{h.TeamID, e.Application}], p.products[e.Product], p.digest(e)
+	application, product, digest := p.applications[teamsApplication{h.TeamID, e.Application}], p.products[e.Product], p.digest(*e)
 	sub, exists := p.subscriptions[pair{application.ID, e.Product}]
-	if exists && sub.status != models.StatusSubscribed {
-		pl.note(e, "The subscription exists and its status is %s, so the row is left out.", sub.status)
-		return nil
-	}
-	if exists && e.Plan != "" && e.Plan != sub.planID {
-		pl.note(e, "The subscription exists with the plan %s, which it keeps.", sub.planID)
-	}
-	holderID, held := p.secrets[digest]
+	has, held := p.secrets[digest]
 	newSecret := e.Secret != "" && !held
-	if newSecret && application.ID != "" && p.imported[digest] == application.ID {
-		pl.note(e, "Its credential was imported before and has since been deleted or rotated, so it is not brought back.")
-		newSecret = false
-	}
 	switch {
-	case held && holderID != application.ID:
-		return models.Conflict("Its key or login belongs to another application, in Portico or on an earlier line.")
-	case exists && !newSecret:
+	case exists && sub.status != models.StatusSubscribed:
+		pl.note(*e, "The subscription exists and its status is %s, so the row is left out.", sub.status)
+		return nil
+	case newSecret && p.imported[digest]:
+		pl.note(*e, "Its credential was here before and has since been deleted or rotated, so it is not brought back, and the row is left out.")
+		return nil
+	case !exists && (p.holds[hold{e.Product, h.ID}] || p.holds[hold{e.Product, h.TeamID}]):
+		pl.note(*e, "The account is on hold for this product, after a suspension or a revocation, so the row is left out.")
+		return nil
+	case held && has.ApplicationID != application.ID:
+		return models.Conflict("Its key or login belongs to another application, %s.", has.Name)
+	}
+	if newSecret && p.checking && e.Alone && slices.ContainsFunc(p.stored[application.ID].products, func(id string) bool { return id != e.Product }) {
+		e.Confined = true
+	}
+	p.warn(pl, *e, application, sub, has)
+	if exists && !newSecret {
 		return nil
 	}
-	if err := models.FirstError(p.checkHolder(h, application), p.checkProduct(e, product, exists), p.checkSecret(e, application, newSecret)); err != nil {
+	if err := models.FirstError(p.checkHolder(h, application), p.checkProduct(*e, product, exists), p.checkSecret(*e, application, newSecret)); err != nil {
 		return err
 	}
 
 	if h.ID == "" {
-		h = p.addAccount(pl, e)
+		h = p.addAccount(pl, *e)
 	}
 	if application.ID == "" {
 		application = models.Application{ID: models.NewID(), TeamID: h.TeamID, Name: e.Application, Active: true, Labels: models.Labels{}}
 		p.applications[teamsApplication{h.TeamID, e.Application}], pl.applications = application, append(pl.applications, application)
 	}
 	if !exists {
-		sub = p.addSubscription(pl, e, h, application)
+		sub = p.addSubscription(pl, *e, h, application)
 	}
 	if newSecret {
-		p.addCredential(pl, e, application, sub)
-		p.secrets[digest] = application.ID
+		p.addCredential(pl, *e, application, sub)
+		p.secrets[digest] = owner{ApplicationID: application.ID, Name: fmt.Sprintf("%s on line %d", application.Name, e.Line)}
 	}
 	return nil
 }
@@ -185,7 +191,7 @@ func (p *planner) addSubscription(pl *plan, e entry, h holder, application model
 	if models.Passed(sub.RemindAt, p.now) {
 		sub.RemindAt = nil
 	}
-	made := standing{sub.ID, sub.PlanID, sub.Status}
+	made := standing{sub.ID, sub.PlanID, sub.Status, sub.ExpiresAt}
 	p.subscriptions[pair{application.ID, product.ID}], pl.subscriptions = made, append(pl.subscriptions, sub)
 	return made
 }

@@ -14,6 +14,9 @@ type entry struct {
 	sheet.Row
 	// Confined keeps its credential to its own subscription.
 	Confined bool `json:"confined,omitempty"`
+	// Alone is true if the file lists its credential for one product only, and Wider if the credential will open more than is listed.
+	Alone bool `json:"-"`
+	Wider bool `json:"-"`
 }
 
 // directory finds products by id, and else by slug or name in any case.
@@ -84,7 +87,7 @@ func agree(entries []entry) (faults []models.LineNote) {
 
 // confine keeps an import from widening access. A credential opens all of its application's subscriptions, so one that is
 // listed for a single product is kept to that, if the application has other credentials for other products.
-func confine(entries []entry) (warnings []models.LineNote) {
+func confine(entries []entry) {
 	ofSecret, ofApplication := map[secretKey]int{}, map[applicationKey]int{}
 	type use struct {
 		secretKey
@@ -102,13 +105,8 @@ func confine(entries []entry) (warnings []models.LineNote) {
 		}
 	}
 	for i, e := range entries {
-		switch listed := ofSecret[e.secret()]; {
-		case listed == 0 || listed >= ofApplication[e.application()]:
-		case listed == 1:
-			entries[i].Confined = true
-		default:
-			warnings = append(warnings, models.LineNote{Line: e.Line, Message: "Its credential is listed for several of the application's products, and will open the others too."})
-		}
+		listed := ofSecret[e.secret()]
+		partly := listed < ofApplication[e.application()]
+		entries[i].Alone, entries[i].Confined, entries[i].Wider = listed == 1, listed == 1 && partly, listed > 1 && partly
 	}
-	return warnings
 }

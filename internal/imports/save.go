@@ -2,7 +2,6 @@ package imports
 
 import (
 	"gorm.io/gorm"
-	"gorm.io/gorm/clause"
 
 	"portico/internal/gateway"
 	"portico/internal/platform/keyring"
@@ -19,18 +18,15 @@ func (pl plan) save(tx *store.Tx, keys *keyring.Keyring) error {
 		digest := keys.CredentialDigest(c.Kind, models.Deref(c.Username), c.Secret)
 		stored = append(stored, c.Credential)
 		secrets = append(secrets, models.CredentialSecret{ID: models.NewID(), CredentialID: c.ID, Digest: digest, Sealed: keys.Seal(c.Secret)})
-		imported = append(imported, models.ImportedSecret{Digest: digest, ApplicationID: c.ApplicationID})
+		imported = append(imported, models.ImportedSecret{Digest: digest})
 	}
 	for _, insert := range []func(*gorm.DB) error{
 		inserts(pl.accounts), inserts(pl.teams), inserts(pl.members), inserts(pl.applications),
-		inserts(pl.grants), inserts(pl.subscriptions), inserts(stored), inserts(secrets),
+		inserts(pl.grants), inserts(pl.subscriptions), inserts(stored), inserts(secrets), inserts(imported),
 	} {
 		if err := insert(tx.DB); err != nil {
 			return err
 		}
-	}
-	if err := inserts(imported)(tx.Clauses(clause.OnConflict{UpdateAll: true})); err != nil {
-		return err
 	}
 	return pl.spread(tx)
 }

@@ -104,8 +104,13 @@ var spoilt = []struct {
 	{regexp.MustCompile(`^#(NAME\?|VALUE!|REF!|N/A|NUM!|DIV/0!|ERROR!|#+)$`), "the error of a formula"},
 }
 
+var placeholder = regexp.MustCompile(`(?i)^(n/?a|n\.a\.|null|nil|none|tbd|todo|unknown|undefined|\\N|[<\[(]?(redacted|hidden|masked)[>\])]?|[-*x?•._]+)$`)
+
 // checkUnspoilt never quotes the value, which may be a secret after all.
 func checkUnspoilt(field, value string) error {
+	if field != "username" && placeholder.MatchString(value) {
+		return models.Invalid(field, "%s is a placeholder such as N/A or ***, with which anybody could call. Leave the cell empty, or put the real one in.", field)
+	}
 	for _, s := range spoilt {
 		if s.shape.MatchString(value) {
 			return models.Invalid(field, "%s looks as if a spreadsheet had turned it into %s. Export it again with the column formatted as text.", field, s.cause)

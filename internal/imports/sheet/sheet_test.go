@@ -58,6 +58,7 @@ func TestEveryBadRowIsNamedByItsLine(t *testing.T) {
 	rows := [][2]string{
 		{"a@example.com,App,maps,1.2E+19,,", "scientific"}, {`a@example.com,App,maps,"1,23457E+19",,`, "scientific"},
 		{"a@example.com,App,maps,12345678901234500000,,", "rounded"}, {"a@example.com,App,maps,#NAME?,,", "formula"},
+		{"a@example.com,App,maps,N/A,,", "placeholder"}, {"a@example.com,App,maps,,user,********", "placeholder"},
 		{"nobody,,maps,two words,,", "name@example.com. application is required. key may hold only"},
 		{"a@example.com,App,maps,key,user,password", "a row of its own"}, {"a@example.com,App,maps,,user,", "go together"},
 		{"a@example.com,Shop, Inc.,maps,,user,password", "7 cells"}, {"a@example.com,\"App,maps,,,\nb@example.com,App,maps,,,", "not closed"},
