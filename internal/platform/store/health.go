@@ -56,7 +56,7 @@ func (s *Store) Watch(ctx context.Context) error {
 	}
 	s.health.reported = refusal
 	if refusal != nil {
-		return nil
+		return nil //nolint:nilerr // The probe failed by that refusal, which is logged once above.
 	}
 	return err
 }
