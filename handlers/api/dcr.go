@@ -25,7 +25,7 @@ func mountDCRProviders(api routes) {
 	})
 	change(r, "/:id", "Change an OAuth server", saveDCRProvider)
 	remove(r, "/:id", "Delete an OAuth server", func(c call) error { return c.DCR.Delete(c.ctx, c.actor, c.id()) })
-	post(r, "/:id/test", "Read an OAuth server's configuration and keys", func(c call, _ none) (dcr.Finding, error) {
+	post(r, "/:id/test", "Read an OAuth server's configuration and keys", func(c call, _ none) (dcr.ServerTest, error) {
 		return c.DCR.Test(c.ctx, c.actor, c.id())
 	})
 }

@@ -28,6 +28,8 @@ type schema struct {
 	Properties  schemas   `json:"properties,omitempty"`
 	Required    []string  `json:"required,omitempty"`
 	Values      *schema   `json:"additionalProperties,omitempty"`
+
+	source reflect.Type
 }
 
 // schemas are by name.
@@ -103,7 +105,10 @@ func (known schemas) object(t reflect.Type, u use) *schema {
 		suffix += "Input"
 	}
 	name := schemaName(t) + suffix
-	known[name] = object
+	if other := known[name]; other != nil && other.source != t {
+		panic("the API's types " + other.source.String() + " and " + t.String() + " have one name in its description")
+	}
+	object.source, known[name] = t, object
 	return &schema{Ref: "#/components/schemas/" + name}
 }
 
@@ -159,7 +164,7 @@ func nullable(s *schema) *schema {
 // schemaName puts the package before the names that several have.
 func schemaName(t reflect.Type) string {
 	name := strings.TrimSuffix(capital(t.Name()), "Input")
-	if name == "" || name == "Changes" || name == "Request" || name == "Message" || t == reflect.TypeFor[access.Token]() {
+	if name == "" || name == "Changes" || name == "Request" || path.Base(t.PkgPath()) == "pipeline" || t == reflect.TypeFor[access.Token]() {
 		name = capital(path.Base(t.PkgPath())) + name
 	}
 	return name

@@ -183,35 +183,35 @@ func (s *Service) Delete(ctx context.Context, actor models.Actor, id string) err
 	})
 }
 
-// Finding is the result of a test.
-type Finding struct {
+// ServerTest is the result of a test.
+type ServerTest struct {
 	OK        bool   `json:"ok" doc:"Its tokens can be verified."`
 	Registers bool   `json:"registers" doc:"It offers the registration of clients. That is not tried."`
 	Message   string `json:"message"`
 }
 
 // Test reads the server's configuration and keys.
-func (s *Service) Test(ctx context.Context, actor models.Actor, id string) (Finding, error) {
+func (s *Service) Test(ctx context.Context, actor models.Actor, id string) (ServerTest, error) {
 	if err := actor.NeedAdmin(); err != nil {
-		return Finding{}, err
+		return ServerTest{}, err
 	}
 	provider, err := s.load(s.store.Read(ctx), id)
 	if err != nil {
-		return Finding{}, err
+		return ServerTest{}, err
 	}
 	return s.examine(ctx, provider), nil
 }
 
-func (s *Service) examine(ctx context.Context, provider models.DCRProvider) Finding {
+func (s *Service) examine(ctx context.Context, provider models.DCRProvider) ServerTest {
 	server, err := issuer.Discover(ctx, s.client, provider.Issuer)
 	if err != nil {
-		return Finding{Message: failure(provider, err).Error()}
+		return ServerTest{Message: failure(provider, err).Error()}
 	}
 	keys, err := server.Keys(ctx)
 	if err != nil {
-		return Finding{Message: failure(provider, err).Error()}
+		return ServerTest{Message: failure(provider, err).Error()}
 	}
-	found := Finding{OK: len(keys) > 0, Registers: server.RegistrationEndpoint != "", Message: "It publishes " + models.Count(len(keys), "signing key") + "."}
+	found := ServerTest{OK: len(keys) > 0, Registers: server.RegistrationEndpoint != "", Message: "It publishes " + models.Count(len(keys), "signing key") + "."}
 	if !found.Registers {
 		found.Message += " It offers no registration, so its clients can only be linked."
 	}
