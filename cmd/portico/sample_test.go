@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"fmt"
 	"os"
+	"strings"
 	"testing"
 	"time"
 
@@ -116,6 +117,17 @@ func holds(t testing.TB, path string, got, want any) {
 			holds(t, fmt.Sprint(path, ".", i), list[i], want[i])
 		}
 	default:
+		if strings.HasSuffix(path, ".last_active_at") && want != nil {
+			// The admin who reads the answers is active by doing so.
+			pt.Equal(t, path+" has not gone back", timeOf(t, got).Before(timeOf(t, want)), false)
+			return
+		}
 		pt.Equal(t, path, got, want)
 	}
+}
+
+func timeOf(t testing.TB, value any) time.Time {
+	at, err := time.Parse(time.RFC3339, fmt.Sprint(value))
+	pt.Must(t, err)
+	return at
 }
