@@ -29,8 +29,9 @@ dist: $(HTMX)
 	VERSION='$(VERSION)' LDFLAGS='$(LDFLAGS)' PLATFORMS='$(PLATFORMS)' .ci/dist
 
 # Much of the time goes in waiting for other processes, so more packages run at once than there may be cores.
+# Go's cache of results does not know of the binary that some tests build, so it is not used.
 test: $(HTMX) $(IDENTITY)/node_modules
-	go test -p 4 -vet=off -timeout 45m ./...
+	go test -p 4 -count=1 -vet=off -timeout 45m ./...
 
 golden: $(HTMX)
 	go test ./handlers ./internal/subscriptions -run 'Snapshot|Manual' -update
