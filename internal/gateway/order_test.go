@@ -67,10 +67,7 @@ func TestAComparisonThatFindsNothingWritesNothing(t *testing.T) {
 		r.Settle()
 		pt.Equal(t, "it read", r.fake.inject(nil) > 3, true)
 		pt.Equal(t, "writes to the gateway", r.fake.writes.Load(), 0)
-		// On SQLite the probe of the disk moves the version too, every few seconds.
-		if r.App.Store.Postgres {
-			pt.Equal(t, "changes in Portico since it started", version(), 0)
-		}
+		pt.Equal(t, "changes in Portico since it started", version(), 0)
 	})
 }
 

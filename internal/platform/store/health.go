@@ -72,9 +72,17 @@ func (s *Store) probe(ctx context.Context) error {
 		return nil
 	}
 	s.health.probed = time.Now()
-	if err := s.Write(ctx, models.Portico, func(*Tx) error { return nil }); err != nil {
+	if err := s.Record(ctx, touch); err != nil {
 		return err
 	}
 	s.health.refusal.Store(nil)
 	return nil
+}
+
+// touch writes a page and changes nothing. It takes two steps, because SQLite skips a write of the same bytes.
+func touch(tx *Tx) error {
+	if err := tx.Exec("UPDATE write_lock SET version = version + 1").Error; err != nil {
+		return err
+	}
+	return tx.Exec("UPDATE write_lock SET version = version - 1").Error
 }
