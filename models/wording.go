@@ -3,6 +3,7 @@ package models
 import (
 	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 )
 
@@ -13,6 +14,18 @@ func Excerpt(text string, limit int) string {
 		return text
 	}
 	return string([]rune(text)[:limit-1]) + "…"
+}
+
+// Shorten is Excerpt for what people read: it cuts between words, where the text has any.
+func Shorten(text string, limit int) string {
+	if utf8.RuneCountInString(text) <= limit {
+		return Excerpt(text, limit)
+	}
+	start := strings.TrimSuffix(Excerpt(text+"  ", limit+1), "…")
+	if space := strings.LastIndexFunc(start, unicode.IsSpace); space > 0 {
+		return strings.TrimRight(start[:space], " \t\n,;:") + "…"
+	}
+	return Excerpt(text, limit)
 }
 
 // OneLine collapses white space, for subjects and other single lines.

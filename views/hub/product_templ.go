@@ -32,7 +32,7 @@ func (p ProductPage) servers() []string {
 	if len(p.ServerURLs) > 0 || p.Source.Reference == nil {
 		return p.ServerURLs
 	}
-	return p.Source.Servers
+	return p.Source.ServersFor(openapi.Operation{}, nil)
 }
 
 func Product(p ProductPage) templ.Component {

@@ -4,6 +4,8 @@ package document
 
 import (
 	"iter"
+	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -154,5 +156,46 @@ func (n *Node) Add(key string, value *Node) {
 		n.entries = append(n.entries, entry{value: value})
 	} else {
 		n.set(entry{key: key, value: value})
+	}
+}
+
+// NewMap makes an empty map.
+func NewMap() *Node { return &Node{Kind: Map} }
+
+// NewList makes a list.
+func NewList(items ...*Node) *Node {
+	list := &Node{Kind: List}
+	for _, item := range items {
+		list.Add("", item)
+	}
+	return list
+}
+
+// Children yields a map's entries, or a list's with their positions as keys.
+func (n *Node) Children() iter.Seq2[string, *Node] {
+	if !n.Is(List) {
+		return n.Pairs()
+	}
+	return func(yield func(string, *Node) bool) {
+		for i := 0; i < len(n.entries) && yield(strconv.Itoa(i), n.entries[i].value); i++ {
+		}
+	}
+}
+
+// Remove takes entries out of a map or a list. The test may read the node.
+func (n *Node) Remove(unwanted func(key string, value *Node) bool) {
+	if n.Len() == 0 {
+		return
+	}
+	kept := slices.DeleteFunc(slices.Clone(n.entries), func(e entry) bool { return unwanted(e.key, e.value) })
+	switch {
+	case len(kept) == len(n.entries):
+	case n.Kind == List:
+		n.entries = kept
+	default:
+		n.entries, n.index = nil, nil
+		for _, e := range kept {
+			n.set(e)
+		}
 	}
 }

@@ -56,9 +56,9 @@ func TestInheritanceDiscriminatorsAndCycles(t *testing.T) {
 	reference := parse(t, fixture(t, "shapes.yaml"))
 	d := detail(t, reference, "createShape")
 	pt.Equal(t, "the parent", outline(*d.Body.Contents[0].Schema),
-		"Shape{kind*:string inside:↺Shape circle:Circle{kind*:string inside:↺Shape radius*:numberabove 0} box:Box{kind*:string inside:↺Shape corners:Point{x:integer y:integer or null}}}")
+		"Shape{kind*:string inside:↺Shape circle:Circle{kind*:string radius*:numberabove 0 inside:↺Shape} box:Box{kind*:string inside:↺Shape corners:Point{x:integer y:integer or null}}}")
 	pt.Equal(t, "an example with its discriminator", models.OneLine(d.Body.Contents[0].Examples[0].Text), `{ "kind": "circle", "radius": 2.5 }`)
-	pt.Equal(t, "a child by itself", outline(*d.Responses[0].Contents[0].Schema)[:40], "Circle{id:stringread-only kind*:string i")
+	pt.Equal(t, "a child by itself", outline(*d.Responses[0].Contents[0].Schema)[:66], "Circle{kind*:string radius*:numberabove 0 id:stringread-only insid")
 	pt.Equal(t, "a callback", d.Callbacks[0].Method+" "+d.Callbacks[0].Path, "POST {$request.query.url}")
 	loop, err := reference.Schema("#/components/schemas/Ping")
 	pt.Must(t, err)
@@ -67,27 +67,31 @@ func TestInheritanceDiscriminatorsAndCycles(t *testing.T) {
 
 func TestOperationsParametersAndServers(t *testing.T) {
 	reference := parse(t, fixture(t, "shapes.yaml"))
-	pt.Equal(t, "operations", models.Map(reference.Operations, func(o openapi.Operation) string { return o.Tag + " " + o.Method + " " + o.Anchor }),
-		[]string{"First GET get-shapes-id", "Second POST createShape", "Operations QUERY query-shapes", "Operations COPY copy-shapes", "Operations GET get-shapes-id-5", "Webhooks POST post-drawn"})
+	pt.Equal(t, "operations", models.Map(reference.Operations, func(o openapi.Operation) string { return fmt.Sprint(o.Tags) + " " + o.Method + " " + o.Anchor }),
+		[]string{"[First] GET get-shapes-id", "[Second] POST createShape", "[] QUERY query-shapes", "[] COPY copy-shapes", "[] GET get-shapes-id-5", "[] POST post-drawn"})
 	pt.Equal(t, "count, without the webhook", reference.Count, 5)
 	d := detail(t, reference, "get-shapes-id")
-	pt.Equal(t, "servers", [][]string{reference.Servers, reference.ServersFor(d.Operation, nil), reference.ServersFor(d.Operation, []string{"https://own.example.com/"})},
+	pt.Equal(t, "servers", [][]string{reference.ServersFor(openapi.Operation{}, nil), reference.ServersFor(d.Operation, nil), reference.ServersFor(d.Operation, []string{"https://own.example.com/"})},
 		[][]string{{"https://eu.example.com/v1"}, {"https://shapes.example.com"}, {"https://own.example.com"}})
-	pt.Equal(t, "call", d.Call("https://example.com").Curl(), "curl 'https://example.com/shapes/a%2Fb?unit=mm' -H 'X-Trace: 7'")
+	pt.Equal(t, "call", d.Call(openapi.Request{Server: "https://example.com"}).Curl(), "curl 'https://example.com/shapes/a%2Fb?unit=mm' \\\n  -H 'X-Trace: 7'")
 	pt.Equal(t, "search", len(reference.Search("", "SHAPES get")), 2)
 	pt.Equal(t, "warnings", reference.Warnings, []string{
-		`Line 56: the reference to "common.yaml#/Error" is not followed: Portico never opens other files or URLs. Bundle the document into one file.`,
+		`Line 56: the reference to "common.yaml#/Error" is not followed. Only files in the same zip, or in the catalogue's folder, are read.`,
 		`Line 57: the reference "#/components/responses/Gone" leads nowhere.`,
 	})
 }
 
 func TestSwagger(t *testing.T) {
 	reference := parse(t, fixture(t, "swagger.yaml"))
-	pt.Equal(t, "as written", []string{reference.Spec, reference.Version, reference.Servers[0]}, []string{"Swagger 2.0", "1.0", "https://example.com/v2"})
-	pt.Equal(t, "a form", detail(t, reference, "upload").Call("https://example.com").Curl(), "curl -X POST https://example.com/files \\\n  --form-string 'file=string' \\\n  --form-string 'note=hello'")
+	pt.Equal(t, "as written", []string{reference.Spec, reference.Version, reference.ServersFor(openapi.Operation{}, nil)[0]}, []string{"Swagger 2.0", "1.0", "https://example.com/v2"})
+	pt.Equal(t, "a form", detail(t, reference, "upload").Call(openapi.Request{Server: "https://example.com"}).Curl(), "curl -X POST https://example.com/files \\\n  -F file=@file.bin \\\n  --form-string note=hello")
 	d := detail(t, reference, "save")
-	pt.Equal(t, "body, status, header and security", []string{outline(*d.Body.Contents[0].Schema), d.Responses[0].Status, d.Responses[0].Headers[0].Type, d.Security[0]},
-		[]string{"Folder{name*:string children:↺Folder}", "200", "integer", "key (apiKey header X-Key)"})
+	pt.Equal(t, "body, status, header and security", []string{outline(*d.Body.Contents[0].Schema), d.Responses[0].Status, d.Responses[0].Headers[0].Type, d.Security[0][0].Name},
+		[]string{"Folder{name*:string children:↺Folder}", "200", "integer", "X-Key"})
+}
+
+func shown(d openapi.Detail) []any {
+	return []any{d.Body.Contents[0].Schema, d.Call(openapi.Request{})}
 }
 
 // OpenAPI: versions 3.0.0, 3.0.1, 3.0.3 and 3.1.0, as JSON and YAML.
@@ -97,7 +101,7 @@ func TestEveryVersionAsJSONAndYAML(t *testing.T) {
 		file, err := document.Parse([]byte(source))
 		pt.Must(t, err)
 		asYAML, asJSON := parse(t, source), parse(t, file.Root.JSON(1<<20))
-		pt.Equal(t, version, []any{asJSON.Spec, detail(t, asJSON, "createShape").Body}, []any{"OpenAPI " + version, detail(t, asYAML, "createShape").Body})
+		pt.Equal(t, version, []any{asJSON.Spec, shown(detail(t, asJSON, "createShape"))}, []any{"OpenAPI " + version, shown(detail(t, asYAML, "createShape"))})
 	}
 }
 
@@ -143,7 +147,7 @@ func FuzzReference(f *testing.F) {
 			if !models.Storable(operation.Anchor + operation.Words()) {
 				t.Fatalf("a database cannot hold %+v", operation)
 			}
-			detail(t, reference, operation.Anchor).Call("https://example.com").All()
+			detail(t, reference, operation.Anchor).Call(openapi.Request{Server: "https://example.com"}).All()
 		}
 	})
 }

@@ -19,8 +19,8 @@ func TestEverySnippetSendsTheCallAsItIs(t *testing.T) {
 		receiver := pt.NewReceiver(t)
 		call := snippet.Call{Method: "PUT", URL: receiver.URL + "/a;b?c=[1]&d='e'", Body: body}.WithHeader("X-Odd", header).WithHeader("not a name", "x")
 		for _, code := range call.All() {
-			t.Run(code.Language, func(t *testing.T) {
-				runner, dir := runners[code.Language], t.TempDir()
+			t.Run(code.Label, func(t *testing.T) {
+				runner, dir := runners[code.Label], t.TempDir()
 				pt.Must(t, os.WriteFile(filepath.Join(dir, runner[len(runner)-1]), []byte(code.Code), 0o600))
 				command := exec.Command(need.Program(t, runner[0]), runner[1:]...)
 				command.Dir, command.Env = dir, append(os.Environ(), "no_proxy=127.0.0.1")
