@@ -29,7 +29,11 @@ func (s *Service) applyInput(point *models.ContactPoint, in ContactPointInput) (
 		return models.Invalid("type", "type cannot be changed; create another contact point.")
 	}
 	in.Name.Apply(&point.Name)
-	point.Type = cmp.Or(point.Type, in.Type.Value, models.ByWebhook)
+	inferred := models.ByWebhook
+	if len(in.Addresses.Value) > 0 && strings.TrimSpace(in.URL.Value) == "" {
+		inferred = models.ByEmail
+	}
+	point.Type = cmp.Or(point.Type, in.Type.Value, inferred)
 	if err := models.FirstError(models.CleanName("name", &point.Name), models.CheckOneOf("type", point.Type, models.ByWebhook, models.ByEmail)); err != nil {
 		return err
 	}

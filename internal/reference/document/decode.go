@@ -38,6 +38,10 @@ func decode(n *Node, into reflect.Value, name string) error {
 			return wrong("text without NUL characters")
 		}
 		into.SetString(n.Text)
+		// A named type is one of a few words, around which spaces mean nothing.
+		if into.Type() != reflect.TypeFor[string]() {
+			into.SetString(strings.TrimSpace(n.Text))
+		}
 	case reflect.Bool:
 		if !n.True() && !slices.Contains([]string{"false", "no", "off"}, strings.ToLower(n.Text)) {
 			return wrong("true or false")

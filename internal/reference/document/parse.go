@@ -71,6 +71,10 @@ func Parse(data []byte) (*File, error) {
 	if err == nil && (file.Root == nil || file.Root.Kind == Null) {
 		err = fault(0, "The file is empty.")
 	}
+	if err != nil && warning != "" {
+		// In encodings such as Shift JIS, half of a letter can be a backslash.
+		return nil, fault(0, "%v The file is not UTF-8, and its encoding may be the cause. Save it as UTF-8.", err)
+	}
 	if err != nil {
 		return nil, err
 	}
