@@ -96,9 +96,6 @@ func checkSnippets(t *testing.T, path string) (all, passed int) {
 	}
 	v := newValidator(t, path, operations)
 	for language, r := range runners {
-		if only := os.Getenv("ONLY"); only != "" && only != language {
-			continue
-		} // TEMP
 		refused := r.refusals(t, reference, v)
 		for anchor, reason := range refused {
 			if !excused(filepath.Base(path), anchor, reason) {

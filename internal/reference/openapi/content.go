@@ -117,6 +117,24 @@ func emptyBody(mediaType string) *node {
 	return document.NewMap()
 }
 
+// Form is a schema with the media types that share it.
+type Form struct {
+	MediaTypes []string
+	Schema     *Schema
+}
+
+// Forms lists each of the body's schemas once.
+func (b *Body) Forms() (forms []Form) {
+	for _, content := range b.Contents {
+		i := slices.IndexFunc(forms, func(form Form) bool { return form.Schema == content.Schema })
+		if i < 0 {
+			i, forms = len(forms), append(forms, Form{Schema: content.Schema})
+		}
+		forms[i].MediaTypes = append(forms[i].MediaTypes, content.declared)
+	}
+	return forms
+}
+
 // Content returns the one of that type, or else the first, or none.
 func (b *Body) Content(mediaType string) Content {
 	if b == nil || len(b.Contents) == 0 {
