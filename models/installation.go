@@ -44,11 +44,14 @@ const DefaultPortalID = "default"
 
 // Portal is a named Hub with its own products.
 type Portal struct {
-	ID        string
-	Name      string
-	Host      *string
-	Color     string
-	LogoType  string
+	ID       string
+	Name     string
+	Host     *string
+	Color    string
+	LogoType string
+	// Welcome is Markdown for the top of the catalogue. Footer is nil for none.
+	Welcome   string
+	Footer    *Footer `gorm:"serializer:json"`
 	CreatedAt time.Time
 	UpdatedAt time.Time
 }

@@ -85,12 +85,21 @@ type Product struct {
 	GatewayTarget            string
 	APICount                 int
 	DocumentDigest           string
-	Auth                     Auth     `gorm:"serializer:json"`
-	Plans                    []Plan   `gorm:"serializer:json"`
-	Labels                   Labels   `gorm:"serializer:json"`
-	ServerURLs               []string `gorm:"serializer:json;column:server_urls"`
-	CreatedAt                time.Time
-	UpdatedAt                time.Time
+	// InternalCount is how many of the APICount operations the Hub leaves out.
+	InternalCount int
+	// SortKey and VersionKey order products as people do. Indexed says that they, and the rows of operations, are current.
+	SortKey, VersionKey string
+	Indexed             bool
+	// OpenAPIURL is where the document is fetched from. FetchedAt and FetchError are of the last attempt.
+	OpenAPIURL            string `gorm:"column:openapi_url"`
+	FetchDueAt, FetchedAt *time.Time
+	FetchError            string
+	Auth                  Auth     `gorm:"serializer:json"`
+	Plans                 []Plan   `gorm:"serializer:json"`
+	Labels                Labels   `gorm:"serializer:json"`
+	ServerURLs            []string `gorm:"serializer:json;column:server_urls"`
+	CreatedAt             time.Time
+	UpdatedAt             time.Time
 
 	Portal        Portal
 	Tags          []ProductTag

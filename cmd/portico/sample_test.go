@@ -42,6 +42,13 @@ func populate(p *pt.Process, receiver *pt.Receiver) sample {
 	p.Admin.Do("PUT", "/api_products/maps/openapi", document).Is(200)
 	p.Product("routes", pt.J{"gateway_id": gateway.ID(), "visibility": "teams", "granted_team_ids": []string{team}})
 	p.Product("places")
+	// Retired, because a fetch would change what it answers.
+	p.Admin.Patch("/api_products/"+p.Product("fetched", pt.J{"openapi_url": pipeline.URL}), pt.J{"status": "retired"})
+	p.Admin.Patch("/portals/partners", pt.J{"welcome": "Hello", "footer_links": []pt.J{{"label": "Terms", "url": "/guides/terms"}}})
+	for _, owner := range []string{"/portals/partners", "/api_products/maps"} {
+		p.Admin.Create(owner+"/guides", pt.J{"title": "Terms", "body": "![Flow](flow.gif)"})
+		p.Admin.Do("PUT", owner+"/images/flow.gif", "GIF89a\x00\xff").Is(200)
+	}
 
 	app := dev.Create("/applications", pt.J{"name": "Shop", "team_id": team}).ID()
 	sub, pushed := dev.Subscribe(app, "maps", pt.J{"use_case": "Show a map"}), dev.Subscribe(app, "routes")
@@ -64,6 +71,7 @@ func populate(p *pt.Process, receiver *pt.Receiver) sample {
 	need.Eventually(t, "the import is done", func() bool { return p.Admin.Get(imported).S("status") == "done" })
 	s.Checks = append(s.Checks, check{"maps", "apikey", "0042-old-key", 200})
 	p.Gate("maps", key).Is(200)
+	dev.Create(sub+"/trial_keys", nil)
 	p.Account("guarded", "provider").Enrol(time.Now)
 	dev.Request(dev.Application("Held"), "places").Is(201)
 	calls := "/applications/api_calls?start_at=0&end_at=9999999999"
@@ -79,7 +87,7 @@ func populate(p *pt.Process, receiver *pt.Receiver) sample {
 	for _, path := range []string{
 		"/developers", "/teams", "/teams/" + team + "/members", "/portals", "/api_products", "/api_products/maps", "/applications", credentials, "/subscriptions",
 		sub + "/jwts", "/approvals", "/contact_points", "/mail_templates/subscription_expired", "/deliveries?status=skipped", "/audit?page_size=500", calls,
-		"/dcr_providers", imported,
+		"/dcr_providers", imported, "/api_products/maps/guides/terms", "/api_products/maps/images", "/api_products/maps/operations", "/portals/partners/guides",
 	} {
 		s.Answers[path] = p.Admin.Get(path)
 	}

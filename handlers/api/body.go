@@ -17,6 +17,9 @@ import (
 
 // readBody takes no body as an empty object. It ignores unknown fields, so that what was read can be sent back.
 func readBody[T any](c call, into *T) (err error) {
+	if upload, raw := any(into).(*documentFile); raw {
+		return readBody(c, (*file)(upload))
+	}
 	if upload, raw := any(into).(*file); raw {
 		// Only those who can upload anything get to send that much.
 		if err := c.actor.NeedProvider(); err != nil {

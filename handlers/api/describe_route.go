@@ -63,6 +63,8 @@ func (r route) parameters(known schemas) (all []parameter) {
 		all = append(all, r.query(known, r.in)...)
 	} else if r.in == reflect.TypeFor[table]() {
 		all = append(all, r.query(known, reflect.TypeFor[importOptions]())...)
+	} else if r.in == reflect.TypeFor[documentFile]() {
+		all = append(all, r.query(known, reflect.TypeFor[documentOptions]())...)
 	}
 	if strings.HasPrefix(r.path, "/api/api_products") && r.in != reflect.TypeFor[catalog.Filter]() {
 		all = append(all, parameter{Name: "portal_id", In: "query", Schema: typed("string")})
@@ -90,7 +92,7 @@ func (r route) query(known schemas, t reflect.Type) (all []parameter) {
 
 func (r route) requestBody(known schemas) *body {
 	switch {
-	case r.in == reflect.TypeFor[file]():
+	case r.in == reflect.TypeFor[file](), r.in == reflect.TypeFor[documentFile]():
 		return &body{Description: "The file itself, whatever the content type.", Content: map[string]media{echo.MIMEOctetStream: {}}}
 	case r.in == reflect.TypeFor[table]():
 		return &body{Required: true, Content: map[string]media{"text/csv": {Schema: typed("string")}}}

@@ -3,7 +3,6 @@ package web
 import (
 	"errors"
 	"io"
-	"mime/multipart"
 	"net/url"
 	"strings"
 
@@ -48,20 +47,41 @@ func (c *Context) Uploaded(field string) ([]byte, error) {
 
 // UploadedUpTo is Uploaded with another limit.
 func (c *Context) UploadedUpTo(field string, limit int64) ([]byte, error) {
+	_, content, err := c.UploadedFile(field, limit)
+	return content, err
+}
+
+// UploadedFile is UploadedUpTo with the file's name. The form's other fields are then there for Posted.
+func (c *Context) UploadedFile(field string, limit int64) (name string, content []byte, err error) {
 	const framing = 64 << 10
 	LimitBody(c, limit+framing)
-	var content []byte
 	parts, err := c.Request().MultipartReader()
-	for err == nil && len(content) == 0 {
-		var part *multipart.Part
-		if part, err = parts.NextPart(); err == nil && part.FormName() == field {
-			content, err = io.ReadAll(part)
+	if err != nil {
+		return "", nil, BodyError(err)
+	}
+	posted := url.Values{}
+	c.Request().PostForm = posted
+	for {
+		part, err := parts.NextPart()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return "", nil, BodyError(err)
+		}
+		value, err := io.ReadAll(part)
+		switch {
+		case err != nil:
+			return "", nil, BodyError(err)
+		case part.FormName() == field && len(content) == 0:
+			name, content = part.FileName(), value
+		case part.FileName() == "":
+			posted.Add(part.FormName(), string(value))
 		}
 	}
-	if errors.Is(err, io.EOF) {
-		return nil, models.Invalid(field, "Choose a file that is not empty.")
+	if len(content) == 0 {
+		return "", nil, models.Invalid(field, "Choose a file that is not empty.")
 	}
-	return content, BodyError(err)
+	return name, content, CheckText(posted)
 }
 
 // Lines splits a text area or a list at any of the separators.

@@ -8,6 +8,8 @@ import (
 	"gorm.io/gorm"
 
 	"portico/internal/permit"
+	"portico/internal/platform/jobs"
+	"portico/internal/platform/outbound"
 	"portico/internal/platform/store"
 	"portico/internal/subscriptions"
 	"portico/models"
@@ -27,12 +29,16 @@ type Defaults struct {
 type Service struct {
 	store         *store.Store
 	subscriptions *subscriptions.Service
+	client        *outbound.Client
 	defaults      Defaults
 	references    references
 }
 
-func New(db *store.Store, subs *subscriptions.Service, defaults Defaults) *Service {
-	return &Service{store: db, subscriptions: subs, defaults: defaults, references: references{parsing: make(chan struct{}, 1)}}
+func New(db *store.Store, subs *subscriptions.Service, client *outbound.Client, defaults Defaults) *Service {
+	s := &Service{store: db, subscriptions: subs, client: client, defaults: defaults, references: references{parsing: make(chan struct{}, 1)}}
+	jobs.HandleLong(db.Jobs, s.workFetch)
+	db.Jobs.PerDestination(jobs.Documents, jobs.Fixed(2))
+	return s
 }
 
 // Offer is a product as one actor stands to it.
@@ -61,7 +67,9 @@ type Filter struct {
 	Labels                models.Labels        `query:"labels" doc:"labels[key]=value; all must match."`
 	ProviderApplicationID string               `query:"provider_application_id"`
 	// Managed keeps to the products of which the actor is an approver.
-	Managed   bool
+	Managed bool
+	// Newest keeps one version of each slug.
+	Newest    bool
 	GatewayID string
 	IDs       []string
 }
@@ -72,7 +80,7 @@ func whole(db *gorm.DB) *gorm.DB {
 
 var Listing = store.Listing{
 	Search: []string{"[sort_name]", "{slug}", "{description}", "id IN (SELECT product_id FROM product_tags WHERE {tag})"},
-	Order:  store.Orders{"name": "sort_name", "updated_at": "updated_at"},
+	Order:  store.Orders{"name": "sort_key", "updated_at": "updated_at"},
 	Load:   whole,
 }
 
@@ -113,6 +121,13 @@ func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (
 	default:
 		query = query.Where("id NOT IN (?)", mine.Where(store.Live))
 	}
+	if query, err = Listing.MatchWords(query, filter.Search); err != nil {
+		return page, err
+	}
+	if filter.Newest {
+		query = newestOnly(query)
+	}
+	filter.Search = ""
 	products, err := store.List[models.Product](query, Listing, filter.ListQuery)
 	if err != nil {
 		return page, err
@@ -158,7 +173,8 @@ func (s *Service) Managed(ctx context.Context, actor models.Actor, id string) (O
 	return offer, err
 }
 
-func loadManaged(tx *store.Tx, id string) (models.Product, error) {
+// ManagedIn is Managed inside a change.
+func ManagedIn(tx *store.Tx, id string) (models.Product, error) {
 	product, err := load(tx.DB, tx.Actor, id)
 	if err != nil {
 		return product, err
@@ -189,13 +205,13 @@ func (s *Service) Labels(ctx context.Context, actor models.Actor) (models.LabelV
 
 // Choices lists every product that the actor manages, with no more than it takes to name it.
 func (s *Service) Choices(ctx context.Context, actor models.Actor) ([]models.Product, error) {
-	return store.All[models.Product](permit.Managed(s.store.Read(ctx), actor, "id").Select("id", "name", "version").Order("sort_name, version"))
+	return store.All[models.Product](permit.Managed(s.store.Read(ctx), actor, "id").Select("id", "name", "version").Order("sort_key"))
 }
 
 // Callable returns the products to which an application is subscribed now, with no more than it takes to call them.
 func (s *Service) Callable(ctx context.Context, actor models.Actor, applicationID string) ([]Offer, error) {
 	db := s.store.Read(ctx)
 	subscribed := permit.EitherSide(db.Model(&models.Subscription{}), actor).Select("product_id").Where("application_id = ?", applicationID).Where(store.Subscribed, s.store.Now())
-	products, err := store.All[models.Product](db.Select("id", "name", "version", "auth", "server_urls", "document_digest").Where("id IN (?)", subscribed).Order("sort_name"))
+	products, err := store.All[models.Product](db.Select("id", "name", "version", "auth", "server_urls", "document_digest").Where("id IN (?)", subscribed).Order("sort_key"))
 	return models.Map(products, func(p models.Product) Offer { return Offer{Product: p, Standing: models.StatusSubscribed} }), err
 }

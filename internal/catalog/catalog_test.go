@@ -1,6 +1,7 @@
 package catalog_test
 
 import (
+	"compress/gzip"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -10,6 +11,8 @@ import (
 	"github.com/PuerkitoBio/goquery"
 
 	pt "portico/internal/portaltest"
+	"portico/internal/reference/openapi"
+	"portico/static"
 )
 
 func TestMain(m *testing.M) { pt.Main(m) }
@@ -114,7 +117,7 @@ func TestWhoSeesWhichProductsAndOperations(t *testing.T) {
 func TestABrokenFileLeavesTheStoredOneAlone(t *testing.T) {
 	pt.Each(t, func(t *testing.T, e *pt.Env) {
 		good, path := "\uFEFF"+read(t, "../reference/openapi/testdata/shapes.yaml"), "/api_products/"+e.Product("shapes")
-		e.Admin.Do("PUT", path+"/openapi", good).Is(200, `"api_count":5`, "never opens other files")
+		e.Admin.Do("PUT", path+"/openapi", good).Is(200, `"api_count":5`, "is not followed")
 		e.Admin.Do("PUT", path+"/openapi", "openapi: 3.0.0\ninfo:\n  title: a: b\n").Is(400, "line 3")
 		e.Admin.Do("PUT", path+"/openapi", strings.Repeat(" ", 20<<20+1)).Is(413, "20 MiB")
 		admin := e.SignIn(pt.AdminEmail)
@@ -154,30 +157,35 @@ func TestPortals(t *testing.T) {
 	})
 }
 
-// Real documents are other people's, so they are not in the repository. Their manifest has a file and its count in columns 1 and 4.
+// Every operation's page has the curl line that the validator's test runs, and stays small on the wire.
 func TestRealDocuments(t *testing.T) {
 	t.Parallel()
-	dir := os.Getenv("PORTICO_TEST_DOCUMENTS")
-	manifest, err := os.ReadFile(filepath.Join(dir, "MANIFEST.tsv"))
-	if err != nil {
-		t.Skip("skipped: PORTICO_TEST_DOCUMENTS names no folder of real documents")
+	documents, e := pt.RealDocuments(t), pt.New(t, pt.SQLite)
+	onTheWire := func(path string) int {
+		return len(pt.Fetch(t, "GET", e.URL+path, nil, "Accept-Encoding", "gzip").Is(200).Body)
 	}
-	e := pt.New(t, pt.SQLite)
-	for i, line := range strings.Split(strings.TrimSpace(string(manifest)), "\n")[1:] {
-		columns, id := strings.Split(line, "\t"), e.Product(fmt.Sprint("real", i))
-		pt.Equal(t, columns[0], e.Admin.Do("PUT", "/api_products/"+id+"/openapi", read(t, filepath.Join(dir, columns[0]))).Is(200).S("api_count"), columns[3])
-		shown := 0
-		for next, more := "/products/"+id, true; more; {
-			page := e.Visitor().Get(next).Says()
-			if len(page.Body) > 300_000 {
-				t.Errorf("%s: a product page of %d bytes", columns[0], len(page.Body))
-			}
-			for _, operation := range page.Find("details.operation").EachIter() {
-				pt.Fetch(t, "GET", e.URL+operation.AttrOr("hx-get", ""), nil, "HX-Request", "true").Is(200, "Link to this operation")
-				shown++
-			}
-			next, more = page.Find("a[rel=next]").Attr("href")
+	files := static.Files()
+	assets := onTheWire(files.Styles.URL) + onTheWire(files.Script.URL) + onTheWire(files.Icon.URL) + onTheWire(files.HTMX.URL)
+	for i, real := range documents {
+		id, content := e.Product(fmt.Sprint("real", i), pt.J{"type": "external"}), read(t, real.Path)
+		pt.Equal(t, real.Path, e.Admin.Do("PUT", "/api_products/"+id+"/openapi", content).Is(200).S("api_count"), real.Operations)
+		reference, err := openapi.Parse([]byte(content))
+		pt.Must(t, err)
+		largest, anchors := 0, e.Admin.Get("/api_products/"+id+"/operations").Pluck("anchor")
+		pt.Equal(t, "operations listed", len(anchors), reference.Count-reference.Internal)
+		for _, anchor := range anchors {
+			packed := pt.Fetch(t, "GET", e.URL+"/products/"+id+"/operations/"+anchor, nil, "Accept-Encoding", "gzip").Is(200).Body
+			largest = max(largest, len(packed)+assets)
+			unpacked, err := gzip.NewReader(strings.NewReader(packed))
+			pt.Must(t, err)
+			page, err := goquery.NewDocumentFromReader(unpacked)
+			pt.Must(t, err)
+			d, err := reference.Detail(anchor)
+			pt.Must(t, err)
+			call := d.Call(openapi.Request{Server: reference.Servers(d.Operation, nil)[0].URL}).WithPlaceholders(d.Security)
+			pt.Equal(t, anchor, page.Find("pre").First().Text(), call.Curl())
 		}
-		pt.Equal(t, columns[0]+": operations shown", shown, e.Count("operations WHERE product_id = ?", id))
+		t.Logf("%s: the largest operation takes %d KB with styles and scripts", filepath.Base(real.Path), largest/1000)
+		pt.Equal(t, real.Path+" stays under 100 KB", largest < 100_000, true)
 	}
 }

@@ -1,10 +1,9 @@
 package catalog
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"net/http"
+	"errors"
 	"regexp"
 	"slices"
 	"strings"
@@ -18,10 +17,12 @@ import (
 
 // PortalInput creates or changes a portal.
 type PortalInput struct {
-	ID    string             `json:"id" doc:"Optional, on create."`
-	Name  models.Opt[string] `json:"name" required:"create" example:"Partners"`
-	Host  models.Opt[string] `json:"host" doc:"The host name under which this Hub is served." example:"partners.example.com"`
-	Color models.Opt[string] `json:"color" doc:"The accent colour, as #rrggbb."`
+	ID          string                          `json:"id" doc:"Optional, on create."`
+	Name        models.Opt[string]              `json:"name" required:"create" example:"Partners"`
+	Host        models.Opt[string]              `json:"host" doc:"The host name under which this Hub is served." example:"partners.example.com"`
+	Color       models.Opt[string]              `json:"color" doc:"The accent colour, as #rrggbb."`
+	Welcome     models.Opt[string]              `json:"welcome" doc:"Markdown for the top of the catalogue."`
+	FooterLinks models.Opt[[]models.FooterLink] `json:"footer_links"`
 }
 
 // Portals lists them. Their names and hosts are public.
@@ -53,33 +54,38 @@ var (
 
 // SavePortal creates one if id is empty, and else changes the fields sent.
 func (s *Service) SavePortal(ctx context.Context, actor models.Actor, id string, in PortalInput) (models.Portal, error) {
-	if err := actor.NeedAdmin(); err != nil {
-		return models.Portal{}, err
-	}
-	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (portal models.Portal, err error) {
-		action := "portal.update"
-		if id == "" {
-			action = "portal.create"
-			portal, err = newPortal(tx, in.ID)
-		} else {
-			portal, err = loadPortal(tx.DB, id)
-		}
-		if err != nil {
-			return portal, err
-		}
-		before := wire.NewPortal(portal)
-		if err := in.applyTo(&portal); err != nil {
-			return portal, err
-		}
-		if err := store.Refuse(tx.Model(&models.Portal{}).Where("host = ? AND id <> ?", portal.Host, portal.ID), models.Duplicate("host", "Another portal has that host.")); err != nil {
-			return portal, err
-		}
-		if changes := models.Diff(before, wire.NewPortal(portal)); len(changes) > 0 {
-			tx.Log(action, portal.ID, portal.Name, changes...)
-		}
-		err = store.IfDuplicate(tx.Save(&portal).Error, "name", "A portal named %q already exists.", portal.Name)
+	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Portal, error) { return SavePortalIn(tx, id, in) })
+}
+
+// SavePortalIn is SavePortal inside a larger change. It writes nothing if nothing differs.
+func SavePortalIn(tx *store.Tx, id string, in PortalInput) (portal models.Portal, err error) {
+	if err := tx.Actor.NeedAdmin(); err != nil {
 		return portal, err
-	})
+	}
+	action := "portal.update"
+	if id == "" {
+		action = "portal.create"
+		portal, err = newPortal(tx, in.ID)
+	} else {
+		portal, err = loadPortal(tx.DB, id)
+	}
+	if err != nil {
+		return portal, err
+	}
+	before := wire.NewPortal(portal)
+	if err := in.applyTo(&portal); err != nil {
+		return portal, err
+	}
+	if err := store.Refuse(tx.Model(&models.Portal{}).Where("host = ? AND id <> ?", portal.Host, portal.ID), models.Duplicate("host", "Another portal has that host.")); err != nil {
+		return portal, err
+	}
+	changes := models.Diff(before, wire.NewPortal(portal))
+	if len(changes) == 0 {
+		return portal, nil
+	}
+	tx.Log(action, portal.ID, portal.Name, changes...)
+	err = store.IfDuplicate(tx.Save(&portal).Error, "name", "A portal named %q already exists.", portal.Name)
+	return portal, err
 }
 
 func (in PortalInput) applyTo(portal *models.Portal) error {
@@ -95,7 +101,41 @@ func (in PortalInput) applyTo(portal *models.Portal) error {
 	case portal.Color != "" && !colorPattern.MatchString(portal.Color):
 		return models.Invalid("color", "color must look like #4f46e5.")
 	}
-	return models.CleanName("name", &portal.Name)
+	in.Welcome.Apply(&portal.Welcome)
+	return models.FirstError(models.CleanName("name", &portal.Name), models.CleanText("welcome", &portal.Welcome, maxWelcome), in.applyFooter(portal))
+}
+
+const (
+	maxWelcome     = 5000
+	maxFooterLinks = 20
+)
+
+// A path on this site, or a mail address.
+var otherLink = regexp.MustCompile(`^(/([^/\\\s]\S*)?|mailto:\S+@\S+)$`)
+
+func (in PortalInput) applyFooter(portal *models.Portal) error {
+	if !in.FooterLinks.Set {
+		return nil
+	}
+	links := slices.Clone(in.FooterLinks.Value)
+	if len(links) > maxFooterLinks {
+		return models.Invalid("footer_links", "footer_links has more than the limit of %d entries.", maxFooterLinks)
+	}
+	for i := range links {
+		link := &links[i]
+		err := models.FirstError(models.CleanName("label", &link.Label), models.CleanText("url", &link.URL, models.MaxURL))
+		if err == nil && !otherLink.MatchString(link.URL) && models.CheckWebURL("url", link.URL) != nil {
+			err = errors.New("url must start with https://, http://, mailto: or a slash")
+		}
+		if err != nil {
+			return models.Invalid("footer_links", "footer_links, entry %d: %v", i+1, err)
+		}
+	}
+	portal.Footer = nil
+	if len(links) > 0 {
+		portal.Footer = &models.Footer{Links: links}
+	}
+	return nil
 }
 
 // DeletePortal refuses the first portal, and one that has products.
@@ -117,53 +157,6 @@ func (s *Service) DeletePortal(ctx context.Context, actor models.Actor, id strin
 		tx.Log("portal.delete", id, portal.Name)
 		return tx.Delete(&portal).Error
 	})
-}
-
-// Logo is a portal's image.
-type Logo struct {
-	LogoType string
-	Logo     []byte
-}
-
-const maxLogoBytes = 256 << 10
-
-// SetLogo takes a PNG, JPEG, GIF, WebP or SVG. No image removes the logo.
-func (s *Service) SetLogo(ctx context.Context, actor models.Actor, id string, image []byte) (models.Portal, error) {
-	if err := actor.NeedAdmin(); err != nil {
-		return models.Portal{}, err
-	}
-	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Portal, error) {
-		portal, err := loadPortal(tx.DB, id)
-		if err != nil {
-			return portal, err
-		}
-		kind, err := imageType(image)
-		if err != nil {
-			return portal, err
-		}
-		tx.Log("portal.update", id, portal.Name, models.Change{Field: "logo", From: portal.LogoType, To: kind})
-		portal.LogoType = kind
-		return portal, tx.Exec("UPDATE portals SET logo = ?, logo_type = ?, updated_at = ? WHERE id = ?", image, kind, tx.Now, id).Error
-	})
-}
-
-func imageType(image []byte) (string, error) {
-	switch kind := http.DetectContentType(image); {
-	case len(image) == 0:
-		return "", nil
-	case len(image) > maxLogoBytes:
-		return "", models.TooLarge("The logo is larger than the limit of 256 KiB.")
-	case slices.Contains([]string{"image/png", "image/jpeg", "image/gif", "image/webp"}, kind):
-		return kind, nil
-	case bytes.Contains(image[:min(len(image), 1024)], []byte("<svg")):
-		return "image/svg+xml", nil
-	}
-	return "", models.Invalid("logo", "logo must be a PNG, JPEG, GIF, WebP or SVG image.")
-}
-
-// Logo is public.
-func (s *Service) Logo(ctx context.Context, id string) (Logo, error) {
-	return store.One[Logo](s.store.Read(ctx).Table("portals").Where("id = ? AND logo_type <> ''", id), "Logo")
 }
 
 func newPortal(tx *store.Tx, id string) (models.Portal, error) {

@@ -10,7 +10,7 @@ import (
 // Delete refuses while the product has subscriptions. Ended ones go with it; their approvals stay.
 func (s *Service) Delete(ctx context.Context, actor models.Actor, id string) error {
 	return s.store.Write(ctx, actor, func(tx *store.Tx) error {
-		product, err := loadManaged(tx, id)
+		product, err := ManagedIn(tx, id)
 		if err != nil {
 			return err
 		}

@@ -25,6 +25,7 @@ type Input struct {
 	Labels                   models.Opt[models.Labels]                `json:"labels"`
 	Tags                     models.Opt[[]string]                     `json:"tags"`
 	ServerURLs               models.Opt[[]string]                     `json:"server_urls"`
+	OpenAPIURL               models.Opt[string]                       `json:"openapi_url" doc:"Where the document is fetched from, now and every hour."`
 	SubscriptionAutoApproval models.Opt[bool]                         `json:"subscription_auto_approval"`
 	ApprovalMode             models.Opt[models.ApprovalMode]          `json:"approval_mode"`
 	ApprovalContactPointID   models.Opt[string]                       `json:"approval_contact_point_id" doc:"Admins only."`
@@ -66,6 +67,8 @@ func (in Input) applyTo(p *models.Product, isNew bool) error {
 	in.Name.Apply(&p.Name)
 	p.Slug, p.Version = cmp.Or(strings.TrimSpace(in.Slug.Value), p.Slug), cmp.Or(strings.TrimSpace(in.Version.Value), p.Version)
 	in.Desc.Apply(&p.Description)
+	in.OpenAPIURL.Apply(&p.OpenAPIURL)
+	p.OpenAPIURL = strings.TrimSpace(p.OpenAPIURL)
 	in.Type.Apply(&p.Type)
 	in.Status.Apply(&p.Status)
 	in.Visibility.Apply(&p.Visibility)

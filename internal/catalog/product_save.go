@@ -16,14 +16,18 @@ import (
 
 // Create makes a product in a portal, by default the first.
 func (s *Service) Create(ctx context.Context, actor models.Actor, portalID string, in Input) (models.Product, error) {
-	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Product, error) { return s.CreateIn(tx, portalID, in) })
+	product, err := store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Product, error) { return s.CreateIn(tx, portalID, in) })
+	if err == nil {
+		s.fetchIfNew(ctx, actor, product)
+	}
+	return product, err
 }
 
 // CreateIn is Create inside a larger change.
 func (s *Service) CreateIn(tx *store.Tx, portalID string, in Input) (product models.Product, err error) {
 	product = s.Blank()
 	product.ID, product.CreatedAt = cmp.Or(strings.TrimSpace(in.ID), models.NewID()), tx.Now
-	product.Incarnation = models.NewID()
+	product.Incarnation, product.Indexed = models.NewID(), true
 	if err := models.FirstError(tx.Actor.NeedProvider(), models.CheckID("id", product.ID)); err != nil {
 		return product, err
 	}
@@ -63,12 +67,16 @@ func (s *Service) Update(ctx context.Context, actor models.Actor, id string, in 
 // changing one entry of a list loses nobody else's change to another.
 func (s *Service) Edit(ctx context.Context, actor models.Actor, id string, edit func(models.Product) Input) (models.Product, error) {
 	// Unpublishing and withdrawing a grant are among these.
-	return store.Change(store.Urgent(ctx), s.store, actor, func(tx *store.Tx) (models.Product, error) { return s.EditIn(tx, id, edit) })
+	product, err := store.Change(store.Urgent(ctx), s.store, actor, func(tx *store.Tx) (models.Product, error) { return s.EditIn(tx, id, edit) })
+	if err == nil {
+		s.fetchIfNew(ctx, actor, product)
+	}
+	return product, err
 }
 
 // EditIn is Edit inside a larger change. It writes nothing if nothing differs.
 func (s *Service) EditIn(tx *store.Tx, id string, edit func(models.Product) Input) (models.Product, error) {
-	product, err := loadManaged(tx, id)
+	product, err := ManagedIn(tx, id)
 	if err != nil {
 		return product, err
 	}
@@ -109,6 +117,10 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 	changed := func(fields ...string) bool {
 		return slices.ContainsFunc(changes, func(c models.Change) bool { return slices.Contains(fields, c.Field) })
 	}
+	if err := s.followURL(tx, before, &p); err != nil {
+		return before, err
+	}
+	setSortKeys(&p)
 	p.UpdatedAt = tx.Now
 	if err := store.IfDuplicate(tx.Save(&p).Error, "slug", "The portal already has a product with the slug %s and the version %s.", p.Slug, p.Version); err != nil {
 		return before, err
@@ -122,7 +134,7 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 	if err := replace(tx, p.ID, p.Notifications); err != nil {
 		return before, err
 	}
-	audit(tx, actionOf(before, p, isNew), p, changes...)
+	audit(tx, actionOf(before, p, isNew), p, withoutQueries(changes)...)
 	tx.AccessChanged(models.ScopeProduct, p.ID)
 	if changed("approval_mode", "approval_contact_point_id") && !isNew {
 		if err := notify.EndDecisionURLs(tx, p.ID); err != nil {

@@ -89,7 +89,7 @@ func saveGateway(tx *store.Tx, g *models.Gateway) error {
 }
 
 func boundProducts(db *gorm.DB, gatewayID string) ([]models.Product, error) {
-	return store.All[models.Product](db.Where("gateway_id = ?", gatewayID).Order("sort_name"))
+	return store.All[models.Product](db.Where("gateway_id = ?", gatewayID).Order("sort_key"))
 }
 
 // DeleteGateway refuses while a product is bound or a removal is under way.

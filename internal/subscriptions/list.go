@@ -43,7 +43,7 @@ var Listing = store.Listing{
 		"subscribed_at": store.Nullable("subscribed_at"), "expires_at": store.Nullable("expires_at"), "updated_at": "updated_at", "status": "status",
 		"application_name": "(SELECT lower(name) FROM applications WHERE id = application_id)",
 		"developer_name":   "COALESCE((SELECT lower(name) FROM accounts WHERE id = developer_id), '')",
-		"api_product_name": "(SELECT sort_name FROM products WHERE id = product_id)",
+		"api_product_name": "(SELECT sort_key FROM products WHERE id = product_id)",
 	},
 	Load: store.WithParties,
 }

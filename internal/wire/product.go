@@ -10,16 +10,21 @@ import (
 
 // Portal is a named Hub.
 type Portal struct {
-	ID        string    `json:"id"`
-	Name      string    `json:"name"`
-	Host      string    `json:"host"`
-	Color     string    `json:"color"`
-	HasLogo   bool      `json:"has_logo"`
-	CreatedAt time.Time `json:"created_at"`
+	ID          string              `json:"id"`
+	Name        string              `json:"name"`
+	Host        string              `json:"host"`
+	Color       string              `json:"color"`
+	Welcome     string              `json:"welcome"`
+	FooterLinks []models.FooterLink `json:"footer_links"`
+	HasLogo     bool                `json:"has_logo"`
+	CreatedAt   time.Time           `json:"created_at"`
 }
 
 func NewPortal(p models.Portal) Portal {
-	return Portal{ID: p.ID, Name: p.Name, Host: models.Deref(p.Host), Color: p.Color, HasLogo: p.LogoType != "", CreatedAt: p.CreatedAt}
+	return Portal{
+		ID: p.ID, Name: p.Name, Host: models.Deref(p.Host), Color: p.Color, HasLogo: p.LogoType != "", CreatedAt: p.CreatedAt,
+		Welcome: p.Welcome, FooterLinks: models.NonNil(models.Deref(p.Footer).Links),
+	}
 }
 
 // Product is one version of an API on offer.
@@ -52,8 +57,11 @@ type Product struct {
 	ProviderApplicationID    *string                      `json:"provider_application_id" doc:"Shown to approvers only."`
 	GatewayID                *string                      `json:"gateway_id" doc:"Shown to approvers only."`
 	GatewayTarget            string                       `json:"gateway_target" doc:"Shown to approvers only."`
-	APICount                 int                          `json:"api_count"`
-	RawOpenAPIs              []string                     `json:"raw_openapis,omitzero" doc:"Left out of lists."`
+	APICount                 int                          `json:"api_count" doc:"The operations in the document, also internal ones."`
+	OpenAPIURL               string                       `json:"openapi_url" doc:"Shown to approvers only."`
+	OpenAPIFetchedAt         *time.Time                   `json:"openapi_fetched_at" doc:"The last attempt to fetch openapi_url. Shown to approvers only."`
+	OpenAPIError             string                       `json:"openapi_error" doc:"Why that attempt failed, or empty. Shown to approvers only."`
+	RawOpenAPIs              []string                     `json:"raw_openapis,omitzero" doc:"Left out of lists. Only approvers get what is marked x-internal."`
 	SubscriptionStatus       string                       `json:"subscription_status" doc:"The best status among the caller's subscriptions, or unsubscribed."`
 	CreatedAt                time.Time                    `json:"created_at"`
 	UpdatedAt                time.Time                    `json:"updated_at"`
@@ -72,6 +80,7 @@ func NewProduct(p models.Product) Product {
 		})),
 		TeamID: p.TeamID, GrantedTeamIDs: p.GrantedTeamIDs(), ProviderApplicationID: p.ProviderApplicationID,
 		GatewayID: p.GatewayID, GatewayTarget: p.GatewayTarget, APICount: p.APICount,
+		OpenAPIURL: p.OpenAPIURL, OpenAPIFetchedAt: p.FetchedAt, OpenAPIError: p.FetchError,
 		SubscriptionStatus: "unsubscribed", CreatedAt: p.CreatedAt, UpdatedAt: p.UpdatedAt,
 	}
 }
@@ -80,5 +89,16 @@ func NewProduct(p models.Product) Product {
 func (p Product) ForDevelopers() Product {
 	p.ApprovalContactPointID, p.ProviderApplicationID, p.GatewayID, p.GatewayTarget = nil, nil, nil, ""
 	p.Notifications, p.GrantedTeamIDs = []models.ProductNotification{}, []string{}
+	p.OpenAPIURL, p.OpenAPIFetchedAt, p.OpenAPIError = "", nil, ""
 	return p
+}
+
+// Operation is one of a product's. Its page is /products/{id}/operations/{anchor}.
+type Operation struct {
+	Anchor     string   `json:"anchor"`
+	Method     string   `json:"method"`
+	Path       string   `json:"path"`
+	Summary    string   `json:"summary"`
+	Tags       []string `json:"tags"`
+	Deprecated bool     `json:"deprecated"`
 }

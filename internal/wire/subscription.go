@@ -97,3 +97,10 @@ func NewApproval(a models.Approval) Approval {
 		PortalID: a.PortalID, PortalName: a.PortalName, AppliedAt: a.AppliedAt, OperatedAt: a.OperatedAt,
 	}
 }
+
+// TrialKey is a header that opens one subscription for 15 minutes.
+type TrialKey struct {
+	Header    string    `json:"header"`
+	Value     string    `json:"value" doc:"Shown this once."`
+	ExpiresAt time.Time `json:"expires_at"`
+}

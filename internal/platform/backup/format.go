@@ -29,12 +29,14 @@ var tables = []string{
 	"subscriptions", "approvals", "holds", "credentials", "credential_secrets", "hourly_usage", "product_usage", "quota_counts",
 	"mail_templates", "deliveries", "delivery_attempts", "placements", "credential_failures",
 	"client_registrations", "revoked_tokens", "imports", "import_batches", "imported_secrets",
+	"guides", "guide_images", "trial_keys",
 }
 
 // addedIn is the schema version of each table that the first release did not have.
 var addedIn = map[string]int64{
 	"retired_keys": 6, "second_factors": 6, "recovery_codes": 6, "credential_failures": 7,
 	"dcr_providers": 9, "client_registrations": 9, "revoked_tokens": 9, "imports": 9, "import_batches": 9, "imported_secrets": 9,
+	"guides": 10, "guide_images": 10, "trial_keys": 10,
 }
 
 type header struct {

@@ -19,11 +19,12 @@ const (
 	Gateways    Queue = "gateways"
 	Comparisons Queue = "comparisons"
 	Clients     Queue = "clients"
+	Documents   Queue = "documents"
 	Upkeep      Queue = "upkeep"
 )
 
 // Queues lists every kind of queue.
-var Queues = []Queue{Mail, Webhooks, Gateways, Comparisons, Clients, Upkeep}
+var Queues = []Queue{Mail, Webhooks, Gateways, Comparisons, Clients, Documents, Upkeep}
 
 const (
 	pollEvery = 100 * time.Millisecond

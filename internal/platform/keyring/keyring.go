@@ -28,6 +28,7 @@ const (
 	ForBasic       Purpose = "basic"
 	ForClient      Purpose = "client"
 	ForJWT         Purpose = "jwt"
+	ForTrial       Purpose = "trial"
 	ForAPIToken    Purpose = "api-token"
 	ForSignIn      Purpose = "sign-in"
 	ForLink        Purpose = "link"

@@ -23,7 +23,7 @@ func TestEverySealedOrHashedColumnIsRotated(t *testing.T) {
 		t.Fatal(err)
 	}
 	// These are written apart, or have nothing to do with the master secret.
-	known := []string{"installations.former_keys", "installations.signing_key", "documents.content", "portals.logo", "products.document_digest"}
+	known := []string{"installations.former_keys", "installations.signing_key", "documents.content", "guide_images.content", "portals.logo", "products.document_digest"}
 	for _, c := range sealedColumns {
 		known = append(known, c.table+"."+c.name)
 	}

@@ -36,7 +36,7 @@ var (
 	digestColumns = []column{
 		{"account_links", "digest"}, {"api_tokens", "digest"}, {"approvals", "decision_digest"},
 		{"credential_secrets", "digest"}, {"imported_secrets", "digest"}, {"invitations", "digest"}, {"placements", "push_digest"},
-		{"recovery_codes", "digest"}, {"sign_ins", "digest"}, {"throttles", "digest"},
+		{"recovery_codes", "digest"}, {"sign_ins", "digest"}, {"throttles", "digest"}, {"trial_keys", "digest"},
 	}
 )
 

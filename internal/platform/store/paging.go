@@ -105,6 +105,22 @@ func (l Listing) Match(query *gorm.DB, search string) (*gorm.DB, error) {
 	return query.Where("("+condition+")", slices.Repeat([]any{pattern}, strings.Count(condition, "?"))...), nil
 }
 
+const maxSearchWords = 6
+
+// MatchWords is Match for each word of the search, in any order.
+func (l Listing) MatchWords(query *gorm.DB, search string) (_ *gorm.DB, err error) {
+	if err := models.CleanText("search", &search, 200); err != nil {
+		return query, err
+	}
+	words := strings.Fields(search)
+	for _, word := range words[:min(len(words), maxSearchWords)] {
+		if query, err = l.Match(query, word); err != nil {
+			return query, err
+		}
+	}
+	return query, nil
+}
+
 // OrderNames are the values that order_by takes.
 func (l Listing) OrderNames() []string {
 	names := append(slices.Collect(maps.Keys(l.Order)), "created_at")

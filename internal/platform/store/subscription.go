@@ -22,7 +22,7 @@ func WithParties(db *gorm.DB) *gorm.DB {
 
 // WithoutLogo loads a portal without its image, which only the image's own route needs.
 func WithoutLogo(db *gorm.DB) *gorm.DB {
-	return db.Select("id", "name", "host", "color", "logo_type", "created_at", "updated_at")
+	return db.Select("id", "name", "host", "color", "logo_type", "welcome", "footer", "created_at", "updated_at")
 }
 
 // WithDetails loads what it takes to change a subscription and to tell people of it.

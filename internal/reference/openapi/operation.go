@@ -142,11 +142,11 @@ func (r *Reference) nameOperations() {
 }
 
 func (r *Reference) indexOperations() {
-	r.byAnchor = map[string]int{}
+	r.byAnchor, r.Internal = map[string]int{}, r.Count
 	for i, operation := range r.Operations {
 		r.byAnchor[operation.Anchor] = i
 		if !operation.Webhook {
-			r.Count++
+			r.Internal--
 		}
 	}
 }

@@ -24,11 +24,11 @@ type Reference struct {
 	Docs Link
 	// Operations are in the order of their first tags, with the webhooks last.
 	Operations []Operation
-	// Count is the number of operations under paths.
-	Count    int
-	Models   []Model
-	Sections []*Section
-	Warnings []string
+	// Count is the number of operations under paths, of which Internal are not shown.
+	Count, Internal int
+	Models          []Model
+	Sections        []*Section
+	Warnings        []string
 	// Trimmed says that the file holds more: something in it is internal.
 	Trimmed bool
 
@@ -69,6 +69,7 @@ func Parse(data []byte) (*Reference, error) {
 	}
 	r.relink()
 	r.collect(root.Get("paths"), false)
+	r.Count = len(r.Operations)
 	r.collect(r.webhooks(), true)
 	if len(r.Operations) > maxOperations {
 		return nil, models.Invalid("", "The document has more than the limit of %s operations.", models.Number(maxOperations))

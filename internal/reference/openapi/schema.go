@@ -18,9 +18,11 @@ type Schema struct {
 	// Unresolved is a reference that leads nowhere.
 	Unresolved string
 	// Facts are constraints and flags in words: "at least 1", "read-only".
-	Facts  []string
-	Enum   []string
-	Fields []Field
+	Facts []string
+	Enum  []string
+	// Example is the one that the document gives for a plain value.
+	Example string
+	Fields  []Field
 	// Choice is "One of" or "Any of" if there are variants.
 	Choice        string
 	Variants      []Field
@@ -37,18 +39,43 @@ type Field struct {
 	Schema
 }
 
+func (f Field) saysMoreThanItsType() bool {
+	return f.Nested() || f.Circular || len(f.Facts)+len(f.Enum) > 0 || f.Name+f.Schema.Name+f.Description+f.Ref+f.Unresolved != ""
+}
+
 // Nested reports whether there is more to show than one line.
 func (s Schema) Nested() bool { return len(s.Fields)+len(s.Variants) > 0 }
 
+// Shared are the fields but for those that every variant shows itself.
+func (s Schema) Shared() []Field {
+	return slices.DeleteFunc(slices.Clone(s.Fields), func(f Field) bool {
+		lacks := func(variant Field) bool {
+			return !slices.ContainsFunc(variant.Fields, func(own Field) bool { return own.Name == f.Name })
+		}
+		return len(s.Variants) > 0 && !slices.ContainsFunc(s.Variants, lacks)
+	})
+}
+
+// VariantTitle names one of the variants as well as the document allows.
+func (s Schema) VariantTitle(position int) string {
+	variant := s.Variants[position]
+	title := cmp.Or(variant.Title, variant.Schema.Name, variant.Name)
+	if title == "" && !variant.Nested() && variant.Type != "any" {
+		title = variant.Type
+	}
+	return cmp.Or(title, "Option "+models.Number(position+1))
+}
+
 const (
 	// Below this many named schemas, or past the budget of schemas for one page, a name is a link.
-	openNames    = 2
-	schemaBudget = 1500
-	maxFields    = 500
-	maxParts     = 100
-	maxEnum      = 100
-	maxNesting   = 24
-	maxWritten   = 1 << 20
+	openNames       = 2
+	schemaBudget    = 1500
+	maxFields       = 500
+	maxParts        = 100
+	maxShownExample = 100
+	maxEnum         = 100
+	maxNesting      = 24
+	maxWritten      = 1 << 20
 )
 
 // walker shows the schemas of one page, within one budget.
@@ -90,6 +117,9 @@ func (w *walker) schema(n *node, names int) Schema {
 			break
 		}
 		s.Enum = append(s.Enum, literal(value))
+	}
+	if example := cmp.Or(m.get("example"), first(m.get("examples"))); example.Str() != "" && len(s.Enum) == 0 && len(example.Text) <= maxShownExample {
+		s.Example = literal(example)
 	}
 	for _, part := range m.parts {
 		s.Unresolved = cmp.Or(s.Unresolved, w.unresolved(part))
@@ -162,6 +192,10 @@ func (w *walker) inside(s *Schema, m merged, names int) {
 		}
 		// A variant is the same thing seen closer, not a level further down.
 		add(&s.Variants, strings.Join(values, ", "), false, variant, min(names, openNames-1))
+	}
+	// A choice between bare types needs no tabs.
+	if len(s.Variants) > 0 && !slices.ContainsFunc(s.Variants, Field.saysMoreThanItsType) {
+		s.Type, s.Variants = cmp.Or(s.Type, strings.Join(models.Map(s.Variants, func(f Field) string { return f.Type }), " or ")), nil
 	}
 }
 

@@ -1,0 +1,53 @@
+package provider
+
+import (
+	"portico/handlers/hub"
+	"portico/handlers/web"
+	"portico/internal/catalog"
+	"portico/internal/reference/openapi"
+	view "portico/views/provider"
+)
+
+const documentTab = "/openapi"
+
+func mountDocument(r web.Routes) {
+	const path = products + "/:id" + documentTab
+	r.GET(path, withProduct(showDocument))
+	r.Upload(path, uploadDocument)
+	r.POST(path+"/delete", func(c *web.Context) error {
+		return c.Back(c.Under(products)+documentTab, c.App.Catalog.Detach(c.Ctx, c.Actor, c.Param("id")), "The document is removed.")
+	})
+	r.POST(path+"/url", func(c *web.Context) error {
+		return update(c, documentTab, catalog.Input{OpenAPIURL: c.Sent("openapi_url")}, "Saved.")
+	})
+	r.POST(path+"/refresh", func(c *web.Context) error {
+		_, err := c.App.Catalog.Refresh(c.Ctx, c.Actor, c.Param("id"))
+		return c.Back(c.Under(products)+documentTab, err, "")
+	})
+	r.GET(path+"/original", withProduct(func(c *web.Context, p view.Managed) error {
+		content, err := c.App.Catalog.Original(c.Ctx, p.Offer)
+		if err != nil {
+			return err
+		}
+		return hub.SendDocument(c, p.Product, content)
+	}))
+}
+
+func showDocument(c *web.Context, p view.Managed) (err error) {
+	var reference *openapi.Reference
+	if p.DocumentDigest != "" {
+		reference, err = c.App.Catalog.Reference(c.Ctx, p.Offer)
+		if err != nil {
+			return err
+		}
+	}
+	return c.Page(view.ProductDocument(p, reference))
+}
+
+func uploadDocument(c *web.Context) error {
+	content, err := c.Uploaded("file")
+	if err == nil {
+		_, err = c.App.Catalog.Attach(c.Ctx, c.Actor, c.Param("id"), content, c.Posted("root"))
+	}
+	return c.Back(c.Under(products)+documentTab, err, "The document is imported.")
+}

@@ -1,0 +1,85 @@
+// Package twin writes the Hub's pages as Markdown, for coding agents and anybody else who wants the text alone.
+package twin
+
+import (
+	"net/url"
+	"regexp"
+	"strings"
+
+	"portico/models"
+)
+
+// Page collects blocks. What is given as a name or a label stays text; descriptions are Markdown already.
+type Page struct {
+	// Base is the absolute address of the product, or of the portal.
+	Base string
+	// Query is added to each link.
+	Query  string
+	blocks []string
+}
+
+func (p *Page) String() string { return strings.Join(p.blocks, "\n\n") + "\n" }
+
+// Add takes Markdown.
+func (p *Page) Add(blocks ...string) {
+	for _, block := range blocks {
+		if block = strings.TrimSpace(block); block != "" {
+			p.blocks = append(p.blocks, block)
+		}
+	}
+}
+
+// Heading starts a part.
+func (p *Page) Heading(level int, title string) {
+	p.Add(strings.Repeat("#", level) + " " + Text(title))
+}
+
+// List adds its heading only if there are items.
+func (p *Page) List(level int, title string, items []string) {
+	if len(items) > 0 {
+		p.Heading(level, title)
+		p.Add("- " + strings.Join(items, "\n- "))
+	}
+}
+
+var (
+	marks     = strings.NewReplacer(`\`, `\\`, "`", "\\`", "*", `\*`, "[", `\[`, "]", `\]`, "<", `\<`)
+	backticks = regexp.MustCompile("`+")
+)
+
+// Text keeps a name from being read as markup.
+func Text(text string) string { return marks.Replace(models.OneLine(text)) }
+
+// fence is a run of backticks longer than any in the text.
+func fence(text string, least int) string {
+	for _, run := range backticks.FindAllString(text, -1) {
+		least = max(least, len(run)+1)
+	}
+	return strings.Repeat("`", least)
+}
+
+// Literal is code within a line.
+func Literal(text string) string {
+	text = models.OneLine(text)
+	if strings.Contains(text, "`") {
+		text = " " + text + " "
+	}
+	return fence(text, 1) + text + fence(text, 1)
+}
+
+// Code adds a block of it.
+func (p *Page) Code(language, code string) {
+	if code != "" {
+		p.Add(fence(code, 3) + language + "\n" + strings.TrimSuffix(code, "\n") + "\n" + fence(code, 3))
+	}
+}
+
+// Link leads to the twin of a page below the base.
+func (p *Page) Link(label, path string) string {
+	return "[" + Text(label) + "](" + p.Base + path + ".md" + p.Query + ")"
+}
+
+// Guides lists them, if there are any.
+func (p *Page) Guides(guides []models.Guide) {
+	p.List(2, "Guides", models.Map(guides, func(g models.Guide) string { return p.Link(g.Title, "/guides/"+url.PathEscape(g.Slug)) }))
+}
