@@ -73,6 +73,9 @@ func mountSubscriptions(api routes) {
 		return c.subscription(sub), nil
 	})
 
+	create(r, "/:id/trial_keys", "Get a key that opens one subscription for 15 minutes", func(c call, _ none) (wire.TrialKey, error) {
+		return c.Credentials.IssueTrial(c.ctx, c.actor, c.id())
+	})
 	get(r, "/:id/jwts", "List a subscription's named JWTs", func(c call, q models.ListQuery) (list[wire.Credential], error) {
 		page, err := c.Credentials.JWTs(c.ctx, c.actor, c.id(), q)
 		if err != nil {

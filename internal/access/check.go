@@ -78,9 +78,9 @@ type Checker struct {
 
 	productLoads, entryLoads singleflight.Group
 	// fills caps the connections that misses can take from the pages.
-	fills                       chan struct{}
-	byDigest, byToken, byClient *sql.Stmt
-	counts                      [len(OutcomeNames)]atomic.Int64
+	fills                                chan struct{}
+	byDigest, byToken, byClient, byTrial *sql.Stmt
+	counts                               [len(OutcomeNames)]atomic.Int64
 }
 
 const (
@@ -100,7 +100,7 @@ func New(ctx context.Context, db *store.Store, signer *tokens.Signer, verifier *
 	for i := range c.known {
 		c.known[i].limit = maxKnown / shards
 	}
-	for statement, query := range map[**sql.Stmt]string{&c.byDigest: byDigest, &c.byToken: byToken, &c.byClient: byClient} {
+	for statement, query := range map[**sql.Stmt]string{&c.byDigest: byDigest, &c.byToken: byToken, &c.byClient: byClient, &c.byTrial: byTrial} {
 		if *statement, err = db.Reader.PrepareContext(ctx, query); err != nil {
 			return nil, err
 		}

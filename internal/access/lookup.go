@@ -10,6 +10,7 @@ import (
 
 	"portico/internal/access/tokens"
 	"portico/internal/dcr/issuer"
+	"portico/internal/platform/keyring"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -34,6 +35,11 @@ WHERE `
 	byDigest = ofSecrets + "k.digest = $1 AND $3 = ''"
 	byToken  = ofSecrets + "k.id = $1 AND NOT EXISTS (SELECT 1 FROM revoked_tokens WHERE id = $3)"
 	byClient = selected + "FROM credentials c LEFT JOIN credential_secrets k ON k.credential_id = c.id" + joined + "c.client_id = $1 AND c.dcr_provider_id = $3"
+
+	// byTrial gives a trial key the shape of a credential that is kept to one subscription. All are counted under one id.
+	byTrial = selected + `FROM (SELECT 'try-it' AS id, t.digest, t.kind, t.account_id, t.expires_at, t.subscription_id, x.application_id
+		FROM trial_keys t JOIN subscriptions x ON x.id = t.subscription_id) c LEFT JOIN credential_secrets k ON FALSE` + joined + `c.digest = $1 AND $3 = ''
+		AND EXISTS (SELECT 1 FROM members m JOIN accounts u ON u.id = m.account_id WHERE m.team_id = a.team_id AND u.id = c.account_id AND NOT u.disabled)`
 )
 
 // lookup is how to find a presented credential, and until when it can hold at most.
@@ -59,6 +65,10 @@ func loadProvider(db *gorm.DB, id string) (*provider, error) {
 
 // lookupOf fails with issuer.ErrInvalid for a token that neither Portico nor the product's provider has signed.
 func (c *Checker) lookupOf(productID string, presented Presented) (lookup, error) {
+	// Without a product, the OAuth routes ask, and those know no trial keys.
+	if productID != "" && len(presented.Secret) == models.TrialKeyLength && strings.HasPrefix(presented.Secret, models.TrialKeyPrefix) {
+		return lookup{statement: c.byTrial, key: c.store.Keys.Digest(keyring.ForTrial, presented.Secret), until: never}, nil
+	}
 	if !presented.bearer() {
 		return lookup{statement: c.byDigest, key: c.store.Keys.CredentialDigest(presented.Kind, presented.Username, presented.Secret), until: never}, nil
 	}

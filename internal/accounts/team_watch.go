@@ -36,6 +36,8 @@ func (w teamWatch) recordChanges(tx *store.Tx) error {
 		return err
 	}
 	for _, id := range w.teamIDs {
+		// A trial key ends with its holder's place in the team.
+		tx.AccessChanged(models.ScopeTeam, id)
 		if slices.Contains(w.enabled, id) == slices.Contains(enabled, id) {
 			continue
 		}

@@ -3,6 +3,7 @@ package credentials
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"gorm.io/gorm"
@@ -120,5 +121,7 @@ func changed(tx *store.Tx, verb string, credential models.Credential, changes ..
 
 // Prune deletes secrets whose grace period is over.
 func (s *Service) Prune(ctx context.Context) error {
-	return s.store.Prune(ctx, "credential_secrets", "id", "valid_until < ?", s.store.Now())
+	return errors.Join(
+		s.store.Prune(ctx, "credential_secrets", "id", "valid_until < ?", s.store.Now()),
+		s.store.Prune(ctx, "trial_keys", "digest", "expires_at < ?", s.store.Now()))
 }
