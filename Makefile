@@ -8,6 +8,7 @@ LDFLAGS := -s -w -X main.version=$(VERSION)
 LINT_VERSION := v2.15.0
 LINT := bin/tools/$(LINT_VERSION)/golangci-lint
 HTMX := static/assets/lib/htmx.min.js
+FONTS := $(foreach script,latin latin-ext cyrillic greek,static/node_modules/@fontsource-variable/inter/files/inter-$(script)-wght-normal.woff2)
 IDENTITY := internal/portaltest/testdata/identity
 
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
@@ -62,11 +63,11 @@ check-generated:
 	before=$$(sums); $(MAKE) --no-print-directory generate && go mod tidy || exit 1; \
 	[ "$$before" = "$$(sums)" ] || { git status --short; echo 'Generated files were stale: commit the result of "make generate" and "go mod tidy".'; exit 1; }
 
-# Pages work without htmx, so a machine without npm still gets a binary.
+# This also copies the typeface. Pages work without either, so a machine without npm still gets a binary.
 $(HTMX): static/package-lock.json
 	@if command -v npm >/dev/null; then \
 		npm ci --prefix static --ignore-scripts --no-audit --no-fund --silent && \
-		mkdir -p $(@D) && cp static/node_modules/htmx.org/dist/htmx.min.js $@; \
+		mkdir -p $(@D) && cp $(FONTS) $(@D) && cp static/node_modules/htmx.org/dist/htmx.min.js $@; \
 	else echo 'npm is not installed: building without htmx, so every action reloads its page.'; fi
 
 # Without npm the tests that need it skip.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"portico/handlers/web"
 	"portico/internal/portal"
 	"portico/static"
 )
@@ -18,14 +19,13 @@ const (
 var hexColor = regexp.MustCompile(`^[0-9a-f]{6}$`)
 
 func mountAssets(e *echo.Echo, app *portal.Portal, common echo.MiddlewareFunc) {
-	e.GET(staticRoute, serveStatic, common)
+	e.GET(staticRoute, serveStatic, common, web.Compress())
 	e.GET("/portals/:id/logo", func(c echo.Context) error {
 		logo, err := app.Catalog.Logo(c.Request().Context(), c.Param("id"))
 		if err != nil {
 			return err
 		}
-		// An SVG that is opened by itself must not run a script as this site.
-		c.Response().Header().Set(echo.HeaderContentSecurityPolicy, "default-src 'none'; style-src 'unsafe-inline'; sandbox")
+		c.Response().Header().Set(echo.HeaderContentSecurityPolicy, web.ImagePolicy)
 		return cached(c, logo.LogoType, logo.Logo)
 	}, common)
 }
@@ -36,7 +36,7 @@ func serveStatic(c echo.Context) error {
 		return cached(c, "text/css; charset=utf-8", []byte(":root { --brand: #"+color+"; }\n"))
 	}
 	files := static.Files()
-	for _, file := range []static.File{files.Styles, files.Script, files.Icon, files.HTMX} {
+	for _, file := range append([]static.File{files.Styles, files.Script, files.Icon, files.HTMX}, files.Fonts...) {
 		if file.Name == c.Param("name") && len(file.Content) > 0 {
 			return cached(c, file.ContentType, file.Content)
 		}

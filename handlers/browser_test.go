@@ -91,15 +91,17 @@ func TestSearchBatchAndTryItInTheDemo(t *testing.T) {
 	dev.Until(`!location.pathname.endsWith("reveal")`)
 
 	try := func(key string) *pt.Browser {
-		return dev.Open("/products/geocoding").Click("/search").Click("Python").Shows("urllib").Click("Try it").Type("[data-secret]", key).Click("Send")
+		dev.Eval(`sessionStorage.clear(); ""`)
+		dev.Open("/products/geocoding").Follow("/search").Click("Python").Shows("urllib").Click("Try it")
+		return dev.Type("[data-credential]", "My own").Type("[data-secret]", key).Click("Send")
 	}
 	try(key).Shows("200 OK", "Lisbon, Portugal")
 	try("wrong").Shows("401 Unauthorized").Excuse("401")
 	e.Admin.Patch("/api_products/geocoding", pt.J{"server_urls": []string{withoutCORS.URL}})
-	try(key).Shows("does not allow calls from " + e.URL + " (CORS)").Excuse("ERR_FAILED")
+	try(key).Shows("does not allow calls from "+e.URL+" (CORS)", "the headers apikey").Excuse("ERR_FAILED")
 	pt.Equal(t, "the browser's preflight", withoutCORS.Take(1)[0].Header.Get("Access-Control-Request-Headers"), "apikey")
 
-	dev.Open("/products/shipping-v2").Click("/shipments").Click("Shipment again (circular)").Until(`document.querySelectorAll(".fields .fields .path").length > 6`)
+	dev.Open("/products/shipping-v2").Follow("/shipments").Click("Shipment again (circular)").Until(`document.querySelectorAll(".fields .fields .path").length > 6`)
 	e.Browser().SignIn(pt.AdminEmail, pt.Password).Open("/provider/mail/subscription_expired").Type("[name=subject]", " ${applicationName}!").Shows("Sample App!")
 }
 
@@ -113,7 +115,7 @@ func checkAccessible(t *testing.T, b *pt.Browser, name string) {
 	if err != nil {
 		need.Missing(t, "axe-core, which `make test` installs,")
 	}
-	// Everything that folds is opened, except the operations, which would each load a page's worth.
+	// Everything that folds is opened, except tabs and what would load more.
 	b.Eval(string(axe) + `; document.querySelectorAll("main details:not([name], [hx-get])").forEach(d => d.open = true); ""`)
 	for scheme, width := range map[string]int64{"light": 1280, "dark": 360} {
 		b.Emulate(width, scheme)

@@ -43,7 +43,7 @@ func snapshot(t *testing.T, name string, p pt.Page, withLayout bool) {
 }
 
 // notPages are GET routes that answer with a file or a redirect.
-var notPages = regexp.MustCompile(`^/(api/|gate/|demo/|static/|\.well-known/|healthz|readyz|metrics|login/sso|portals/:id/logo|products/:id/openapi|provider/subscriptions\.csv)`)
+var notPages = regexp.MustCompile(`^/(api/|gate/|demo/|static/|\.well-known/|healthz|readyz|metrics|login/sso|portals/:id/logo|products/:id/openapi|provider/products/:id/openapi/original|.*/images/|.*\.(md|txt|xml)$|provider/subscriptions\.csv)`)
 
 func TestEveryPageAndFragmentAgainstItsSnapshot(t *testing.T) {
 	// In turn, because both databases must give the same files.
@@ -59,7 +59,7 @@ func TestEveryPageAndFragmentAgainstItsSnapshot(t *testing.T) {
 				if inline := p.Find("[style], style, script:not([src]), [onclick], [src^=http], link[href^=http]"); inline.Length() > 0 {
 					t.Errorf("%s has inline code, or loads from another host", name)
 				}
-				snapshot(t, name, p, slices.Contains([]string{"catalogue-visitor", "catalogue-branded", "provider"}, name))
+				snapshot(t, name, p, slices.Contains([]string{"catalogue-visitor", "catalogue-branded", "provider", "guide"}, name))
 			}
 			for _, p := range s.pages() {
 				if visitors[p.as] == nil {

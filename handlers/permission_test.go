@@ -51,6 +51,11 @@ func (e *estate) rebuild() {
 	point, _ := e.ContactPoint(pt.NewReceiver(e.T), pt.J{"name": name})
 	product := e.Product(fmt.Sprint("public-", e.serial), pt.J{"auth": pt.J{"key-auth": pt.J{}, "jwt": pt.J{}}, "plans": []pt.J{{"id": "a"}, {"id": "b"}}, "credential_policy": "reuse"})
 	e.Admin.Do("PUT", "/api_products/"+product+"/openapi", read(e.T, "../internal/reference/openapi/testdata/shapes.yaml")).Is(200)
+	for _, owner := range []string{"/api_products/" + product, "/portals/default"} {
+		// The portal keeps these from one estate to the next, unless a route has deleted them.
+		e.Admin.Do("POST", owner+"/guides", pt.J{"title": "Start"})
+		e.Admin.Do("PUT", owner+"/images/flow.svg", "<svg/>").Is(200)
+	}
 	team := e.owner.Create("/teams", pt.J{"name": fmt.Sprint("team-", e.serial)}).ID()
 	member := e.Admin.Create("/developers", pt.J{"email": name + "@example.com"})
 	e.owner.Create("/teams/"+team+"/members", pt.J{"email": member.S("email")})
@@ -64,7 +69,8 @@ func (e *estate) rebuild() {
 	staged, err := e.App.Imports.Stage(e.T.Context(), admin, imports.Checked{Import: models.Import{Status: models.ImportDone}})
 	pt.Must(e.T, err)
 	e.ids = map[string]string{
-		"recipes":       "nginx",
+		"recipes": "nginx",
+		"guides":  "start", "images": "flow.svg", "groups": "first", "models": "Box",
 		"imports":       staged.ID,
 		"dcr_providers": server, "oauth-servers": server, "labels": "developer_application",
 		"sign_ins": signIn, "sign-ins": signIn,

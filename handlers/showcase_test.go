@@ -88,7 +88,7 @@ func (s *showcase) pages() (all []page) {
 	}
 	app, product := "/applications/"+s.app, "/provider/products/payments"
 
-	add("catalogue-visitor", "/", ".product-card h2", "Geocoding Payments Service Status Shapes Shipping Shipping Weather")
+	add("catalogue-visitor", "/", ".product-card h2", "Geocoding Payments Service Status Shapes Shipping Weather")
 	add("sign-in", "/login", "main a.button", "Continue with Sample ID")
 	add("sign-up", "/signup", "label", "Name E-mail address Password")
 	add("forgot", "/forgot", "main button", "Send me a link")
@@ -101,9 +101,21 @@ func (s *showcase) pages() (all []page) {
 	add("operation-webhook", "/products/shapes/operations/post-drawn", ".notice", "sends this request to you")
 	add("schema", "/products/shapes/schema?ref=%23/components/schemas/Box", ".path", "corners x y")
 	add("schema-fragment", "/products/shapes/schema?ref=%23/components/schemas/Ping", ".path", "pong ping").fragment = true
-	add("own-api", "/api-reference?tag=Approvals", "details .path", "/api/approvals/{id}/accept")
+	add("own-api", "/api-reference?tag=Approvals", ".endpoint .path", "/api/approvals/{id}/accept")
 	add("own-api-operation", "/api-reference/operations/delete_tokens_id", "pre", "Bearer YOUR_TOKEN")
 	add("own-api-schema", "/api-reference/schema?ref=%23/components/schemas/Failure", ".path", "error_msg message status")
+	add("own-api-group", "/api-reference/groups/audit", ".endpoint", "Read the audit log")
+	add("own-api-model", "/api-reference/models/Failure", "pre", `"error_msg"`)
+	add("own-api-search", "/api-reference/search?search=trial+keys", ".found a", "for 15 minutes")
+	add("operation-form", "/products/payments/operations/addEvidence", "pre", "-F 'file=@file.pdf;type=application/pdf'")
+	add("group", "/products/payments/groups/payments", ".endpoint strong", "List payments Take a payment Get a payment")
+	add("group-fragment", "/products/payments/groups/models", "a", "Card Method Payment Transfer").fragment = true
+	add("model", "/products/payments/models/Method", ".variants summary", "Card Transfer")
+	add("search", "/products/payments/search?search=card", ".found a", "Take your first payment Card")
+	add("search-fragment", "/products/payments/search?search=nothing+such", "p", "Nothing matches").fragment = true
+	add("guide", "/products/payments/guides/first-payment", ".prose h2, [rel=next]", "Make the call Wait for the money NextRetry")
+	add("portal-guide", "/guides/getting-started", "table", "429")
+	add("portal-search", "/search?search=refused", ".found a", "Getting started")
 
 	as = "invited@example.com"
 	add("verify", "/verify", "main button", "Send me a link")
@@ -115,8 +127,8 @@ func (s *showcase) pages() (all []page) {
 	add("catalogue-branded", "/?portal=partners", ".brand", "Partners")
 	add("catalogue-search", "/?search=refund", "#results a", "Payments /payments/{id}/refunds")
 	add("catalogue-fragment", "/?tag=data&subscription_status=subscribed&product=payments", "#results h2", "Weather").fragment = true
-	add("product", "/products/payments", ".rows strong", "Standard Volume")
-	add("operation-fragment", "/products/weather/operations/getCurrent", "pre", "/demo/weather/current?city=Lisbon' -H 'apikey: YOUR_API_KEY'").fragment = true
+	add("product", "/products/payments", ".plans strong", "Standard Volume")
+	add("operation-fragment", "/products/weather/operations/getCurrent", "pre", "/demo/weather/current?city=Lisbon' \\ -H 'apikey: YOUR_API_KEY'").fragment = true
 	add("subscribe", "/subscribe?product=payments&product=weather", "legend", "Applications Plan for Payments Plan for Weather")
 	add("subscriptions", "/subscriptions", "[data-state]", "Activation error Change pending Waiting for approval Active Active")
 	add("subscription", s.sub, ".changed", "Volume")
@@ -148,6 +160,9 @@ func (s *showcase) pages() (all []page) {
 	add("provider-product-new", "/provider/new-product", "[name=portal_id] option", "Main Portal Partners")
 	add("provider-product", product, ".dialog", "This cancels 4 subscriptions")
 	add("provider-product-openapi", "/provider/products/shapes/openapi", ".notice li", "common.yaml")
+	add("provider-product-guides", product+"/guides", ".rows a", "Take your first payment Retry without charging twice")
+	add("provider-product-guide", product+"/guides/retries", "#preview h2", "What to retry")
+	add("provider-product-guide-new", product+"/new-guide", "h1", "New guide")
 	add("provider-product-access", product+"/access", ".rows", "StorefrontGranted")
 	add("provider-product-plans", product+"/plans", "tbody", "25 calls a second, 100,000 calls a month")
 	add("provider-product-subscribers", "/provider/products/weather/subscribers?span=day", "figcaption", "Peak")
@@ -175,5 +190,8 @@ func (s *showcase) pages() (all []page) {
 	add("provider-import", "/provider/imports/"+s.imported, "[role=status]", "0 accounts, 1 application, 1 subscription and 1 credential")
 	add("provider-portals", "/provider/portals", "tbody a", "Main Portal Partners")
 	add("provider-portal", "/provider/portals/"+s.portal, "main h2", "Logo")
+	add("provider-portal-guides", "/provider/portals/"+s.portal+"/guides", ".empty", "No guides yet")
+	add("provider-portal-guide", "/provider/portals/default/guides/getting-started", "#preview h2", "When a call is refused")
+	add("provider-portal-guide-new", "/provider/portals/default/new-guide", ".crumb", "Guides of Main Portal")
 	return all
 }

@@ -62,6 +62,8 @@ func printChange(entry models.AuditEntry) {
 	mark := "~"
 	if verb == "create" {
 		mark = "+"
+	} else if strings.HasPrefix(verb, "delete") {
+		mark = "-"
 	}
 	fmt.Printf("%s %s %s: %s\n", mark, strings.ReplaceAll(kind, "_", " "), models.OneLine(entry.SubjectName), verb)
 	for _, change := range entry.Changes {

@@ -20,3 +20,4 @@ products:
     notifications:
       - contact_point_id: API team
         events: [subscription_approval_created]
+    guides: guides

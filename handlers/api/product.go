@@ -39,6 +39,7 @@ func mountProducts(api routes) {
 		}
 		return wire.NewPortal(portal), nil
 	})
+	mountGuides(portals.in("Portals", "/:portal_id"), "a portal's")
 	mountProductRoutes(portals.in("Products of one portal", "/:portal_id/api_products"))
 }
 
@@ -62,8 +63,8 @@ func mountProductRoutes(r routes) {
 		return c.product(c.id(), err)
 	}))
 	remove(r, "/:id", "Delete a product", inPortal(func(c call) error { return c.Catalog.Delete(c.ctx, c.actor, c.id()) }))
-	put(r, "/:id/openapi", "Upload a product's OpenAPI document", ofProduct(uploadDocument))
-	remove(r, "/:id/openapi", "Remove a product's OpenAPI document", inPortal(func(c call) error { return c.Catalog.Detach(c.ctx, c.actor, c.id()) }))
+	mountDocument(r)
+	mountGuides(r.in(r.tag, "/:id"), "a product's")
 	post(r, "/:id/check_gateway", "Check that a product's gateway target enforces access", ofProduct(func(c call, _ none) (gateway.Check, error) {
 		return c.Provision.CheckBinding(c.ctx, c.actor, c.id())
 	}))
@@ -158,17 +159,6 @@ func listProducts(c call, filter catalog.Filter) (list[wire.Product], error) {
 		return list[wire.Product]{}, err
 	}
 	return pageOf(page, productForm), nil
-}
-
-type uploadedProduct struct {
-	wire.Product
-	Warnings []string `json:"warnings" doc:"Flaws that did not stop the import."`
-}
-
-func uploadDocument(c call, content file) (uploadedProduct, error) {
-	warnings, err := c.Catalog.Attach(c.ctx, c.actor, c.id(), content)
-	product, err := c.product(c.id(), err)
-	return uploadedProduct{product, models.NonNil(warnings)}, err
 }
 
 type singleRequest struct {

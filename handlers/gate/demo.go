@@ -13,13 +13,14 @@ func MountDemo(e *echo.Echo, app *portal.Portal, common echo.MiddlewareFunc) {
 		if !admit(app, c, c.Param("product")) {
 			return nil
 		}
-		status, body, err := demo.Answer(c.Request().Context(), app, c.Param("product"), c.Request().Method, "/"+c.Param("*"))
+		status, content, err := demo.Answer(c.Request().Context(), app, c.Param("product"), c.Request().Method, "/"+c.Param("*"), c.Request().Header.Get(echo.HeaderAccept))
 		if err != nil {
 			return err
 		}
+		body := content.Example(0).Text
 		if body == "" {
 			return c.NoContent(status)
 		}
-		return c.JSONBlob(status, []byte(body+"\n"))
+		return c.Blob(status, content.MediaType, []byte(body+"\n"))
 	}, common)
 }

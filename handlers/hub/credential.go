@@ -132,7 +132,7 @@ func showSecret(c *web.Context, path string, revealed models.Revealed, err error
 func firstCall(c *web.Context, credential models.Credential) (product catalog.Offer, call snippet.Call, found bool) {
 	products, _ := c.App.Catalog.Callable(c.Ctx, c.Actor, credential.ApplicationID)
 	for _, product := range products {
-		if !product.Auth.Admits(credential) || (credential.Subscription != nil && credential.Subscription.ProductID != product.ID) {
+		if !opens(credential, product.Product) {
 			continue
 		}
 		if reference, err := c.App.Catalog.Reference(c.Ctx, product); err == nil {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"mime"
 	"net/http"
-	"sync"
 
 	"github.com/labstack/echo/v4"
 
@@ -15,92 +14,111 @@ import (
 	"portico/views/reference"
 )
 
-const (
-	ownPath           = "/api-reference"
-	operationsPerPage = 100
-)
-
-type sourceFunc func(*web.Context) (reference.Source, error)
-
 func mountReferences(r web.Routes, description func() ([]byte, error)) {
-	r.GET("/products/:id/openapi", download)
-	mountDetails(r, "/products/:id", func(c *web.Context) (reference.Source, error) {
-		offer, err := offerHere(c)
-		if err != nil {
-			return reference.Source{}, err
-		}
-		return sourceOf(c, offer)
-	})
+	const product = "/products/:id"
+	r.GET(product, showProduct)
+	r.GET(product+"/openapi", download)
+	mountDetails(r, product, productSource)
+	mountGuides(r, product, productSource)
+	mountGuides(r, "", portalHere)
+	r.GET("/search", sourceFunc(portalHere).then(search))
 
-	parsed := sync.OnceValues(func() (*openapi.Reference, error) {
-		document, err := description()
-		if err != nil {
-			return nil, err
-		}
-		return openapi.Parse(document)
-	})
-	own := func(*web.Context) (reference.Source, error) {
-		document, err := parsed()
-		return reference.Source{Reference: document, Path: ownPath, Name: "Portico API", Auth: &models.Auth{JWT: &struct{}{}}}, err
-	}
+	own := ownSource(description)
 	mountDetails(r, ownPath, own)
-	r.GET(ownPath, func(c *web.Context) error {
-		source, err := own(c)
-		if err != nil {
-			return err
+	r.GET(ownPath, own.then(func(c *web.Context, source reference.Source) error {
+		operations := reference.Listed(source)
+		if tag, words := c.QueryParam("tag"), c.QueryParam("search"); tag+words != "" {
+			operations.Items = source.Search(tag, words)
 		}
-		page, err := operationsOf(c, source)
-		if err != nil {
-			return err
-		}
-		return c.Page(reference.Own(source, page))
-	})
-}
-
-func sourceOf(c *web.Context, offer catalog.Offer) (source reference.Source, err error) {
-	source = reference.Source{Path: "/products/" + offer.ID, Name: offer.Title(), OwnServers: offer.ServerURLs}
-	if offer.Type == models.ProductGateway {
-		source.Auth = &offer.Auth
-	}
-	source.Reference, err = c.App.Catalog.Reference(c.Ctx, offer)
-	return source, err
-}
-
-// operationsOf also lets the page call every server, since any operation may be loaded into it.
-func operationsOf(c *web.Context, source reference.Source) (models.Page[openapi.Operation], error) {
-	var servers []string
-	for _, operation := range source.Operations {
-		servers = append(servers, source.ServersFor(operation, source.OwnServers)...)
-	}
-	c.AllowCalls(models.Unique(servers))
-	q, err := web.Query[models.ListQuery](c)
-	return models.PageOf(source.Search(c.QueryParam("tag"), q.Search), q.Page, operationsPerPage), err
+		return c.Page(reference.Own(source, operations))
+	}))
+	r.GET(ownPath+".md", own.then(func(c *web.Context, source reference.Source) error {
+		page := twinOf(c, source)
+		page.Heading(1, source.Name)
+		page.Add(source.Description)
+		page.Sections(2, source.Sections)
+		return sendTwin(c, page)
+	}))
 }
 
 func mountDetails(r web.Routes, path string, load sourceFunc) {
-	r.GET(path+"/operations/:anchor", func(c *web.Context) error {
-		source, err := load(c)
-		if err != nil {
+	r.GET(path+"/operations/:anchor", load.withDocument(showOperation))
+	r.POST(path+"/operations/:anchor/request", load.withDocument(buildRequest))
+	r.GET(path+"/groups/:key", load.withDocument(showSection))
+	r.GET(path+"/models/:key", load.withDocument(showModel))
+	r.GET(path+"/schema", load.withDocument(showSchema))
+	r.GET(path+"/search", load.then(search))
+}
+
+func showOperation(c *web.Context, source reference.Source) error {
+	anchor, wantsTwin := twinParam(c, "anchor")
+	detail, err := source.Detail(anchor)
+	if err != nil {
+		return err
+	}
+	if wantsTwin {
+		page := twinOf(c, source)
+		page.Operation(detail, source.Call(detail, openapi.Request{}))
+		return sendTwin(c, page)
+	}
+	if source.Trials, err = trials(c, source.Product); err != nil {
+		return err
+	}
+	c.AllowCalls(source.ServersFor(detail.Operation, source.OwnServers))
+	return c.PageOrFragment(reference.OperationPage(source, detail), reference.Detail(source, detail))
+}
+
+func showSection(c *web.Context, source reference.Source) error {
+	key, wantsTwin := twinParam(c, "key")
+	section, err := source.Section(key)
+	if err != nil {
+		return err
+	}
+	if wantsTwin {
+		page := twinOf(c, source)
+		page.Section(section)
+		return sendTwin(c, page)
+	}
+	return c.PageOrFragment(reference.SectionPage(source, section), reference.Entries(source, section, nil))
+}
+
+func showModel(c *web.Context, source reference.Source) error {
+	key, wantsTwin := twinParam(c, "key")
+	model, err := source.Model(key)
+	if err != nil {
+		return err
+	}
+	if wantsTwin {
+		page := twinOf(c, source)
+		page.Model(model)
+		return sendTwin(c, page)
+	}
+	return c.Page(reference.ModelPage(source, model))
+}
+
+func showSchema(c *web.Context, source reference.Source) error {
+	schema, err := source.Schema(c.QueryParam("ref"))
+	if err != nil {
+		return err
+	}
+	return c.PageOrFragment(reference.SchemaPage(source, schema), reference.Inside(source, schema))
+}
+
+func search(c *web.Context, source reference.Source) (err error) {
+	words := c.QueryParam("search")
+	if err := models.CleanText("search", &words, 200); err != nil {
+		return err
+	}
+	var found reference.Found
+	if len(source.Shelf.Guides) > 0 {
+		if found.Guides, err = c.App.Guides.Search(c.Ctx, c.Actor, ownerOf(c, source), words); err != nil {
 			return err
 		}
-		detail, err := source.Detail(c.Param("anchor"))
-		if err != nil {
-			return err
-		}
-		c.AllowCalls(source.ServersFor(detail.Operation, source.OwnServers))
-		return c.PageOrFragment(reference.OperationPage(source, detail), reference.Detail(source, detail))
-	})
-	r.GET(path+"/schema", func(c *web.Context) error {
-		source, err := load(c)
-		if err != nil {
-			return err
-		}
-		schema, err := source.Schema(c.QueryParam("ref"))
-		if err != nil {
-			return err
-		}
-		return c.PageOrFragment(reference.SchemaPage(source, schema), reference.Inside(source, schema))
-	})
+	}
+	if source.Reference != nil {
+		found.Operations, found.Models = source.Search("", words), source.SearchModels(words)
+	}
+	return c.PageOrFragment(reference.SearchPage(source, found), reference.Results(source, found))
 }
 
 func download(c *web.Context) error {
@@ -108,15 +126,20 @@ func download(c *web.Context) error {
 	if err != nil {
 		return err
 	}
-	content, err := c.App.Catalog.Original(c.Ctx, offer)
+	content, err := c.App.Catalog.Published(c.Ctx, offer)
 	if err != nil {
 		return err
 	}
+	return SendDocument(c, offer.Product, content)
+}
+
+// SendDocument answers with a product's OpenAPI file as a download.
+func SendDocument(c *web.Context, product models.Product, content []byte) error {
 	extension, contentType := ".yaml", "application/yaml"
 	if bytes.HasPrefix(bytes.TrimLeft(content, "\uFEFF\xff\xfe\x00 \t\r\n"), []byte("{")) {
 		extension, contentType = ".json", "application/json"
 	}
-	name := offer.Slug + "-" + catalog.Slugify(offer.Version) + extension
+	name := product.Slug + "-" + catalog.Slugify(product.Version) + extension
 	c.Response().Header().Set(echo.HeaderContentDisposition, mime.FormatMediaType("attachment", map[string]string{"filename": name}))
 	return c.Blob(http.StatusOK, contentType, content)
 }

@@ -1,6 +1,8 @@
 package provider
 
 import (
+	"strings"
+
 	"portico/handlers/web"
 	"portico/internal/catalog"
 	"portico/models"
@@ -20,6 +22,7 @@ func mountPortals(r web.Routes) {
 		}
 		return c.Page(view.Portal(portal))
 	})
+	mountGuides(r, portals, ofPortalGuides)
 	r.POST(portals, savePortal)
 	r.POST(portals+"/:id", savePortal)
 	r.POST(portals+"/:id/delete", func(c *web.Context) error {
@@ -39,6 +42,15 @@ func mountPortals(r web.Routes) {
 }
 
 func savePortal(c *web.Context) error {
-	portal, err := c.App.Catalog.SavePortal(c.Ctx, c.Actor, c.Param("id"), catalog.PortalInput{Name: c.Sent("name"), Host: c.Sent("host"), Color: c.Sent("color")})
+	portal, err := c.App.Catalog.SavePortal(c.Ctx, c.Actor, c.Param("id"), catalog.PortalInput{
+		Name: c.Sent("name"), Host: c.Sent("host"), Color: c.Sent("color"), Welcome: c.Sent("welcome"),
+		FooterLinks: models.Opt[[]models.FooterLink]{Value: models.Map(web.Lines(c.Posted("footer_links"), "\n"), footerLink), Set: c.Sent("footer_links").Set},
+	})
 	return c.Onward(c.Here(), err, portals+"/"+portal.ID, "Saved.")
+}
+
+// footerLink takes a line's last word for the address.
+func footerLink(line string) models.FooterLink {
+	address := strings.LastIndexAny(line, " \t") + 1
+	return models.FooterLink{Label: line[:address], URL: line[address:]}
 }

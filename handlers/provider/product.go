@@ -7,7 +7,6 @@ import (
 	"portico/internal/access/usage"
 	"portico/internal/applications"
 	"portico/internal/catalog"
-	"portico/internal/reference/openapi"
 	"portico/models"
 	view "portico/views/provider"
 )
@@ -40,11 +39,8 @@ func mountProducts(r web.Routes) {
 	r.POST(products+"/:id/delete", func(c *web.Context) error {
 		return c.Onward(c.Under(products), c.App.Catalog.Delete(c.Ctx, c.Actor, c.Param("id")), products, "The product is deleted.")
 	})
-	r.GET(products+"/:id/openapi", withProduct(showDocument))
-	r.Upload(products+"/:id/openapi", uploadDocument)
-	r.POST(products+"/:id/openapi/delete", func(c *web.Context) error {
-		return c.Back(c.Under(products)+"/openapi", c.App.Catalog.Detach(c.Ctx, c.Actor, c.Param("id")), "The document is removed.")
-	})
+	mountDocument(r)
+	mountGuides(r, products, ofProductGuides)
 	r.GET(products+"/:id/subscribers", withProduct(showSubscribers))
 }
 
@@ -100,25 +96,6 @@ var statusMessages = map[models.ProductStatus]string{
 func setStatus(c *web.Context) error {
 	product, err := c.App.Catalog.Update(c.Ctx, c.Actor, c.Param("id"), catalog.Input{Status: web.SentAs[models.ProductStatus](c, "status")})
 	return c.Back(c.From(c.Under(products)), err, statusMessages[product.Status])
-}
-
-func showDocument(c *web.Context, p view.Managed) (err error) {
-	var reference *openapi.Reference
-	if p.DocumentDigest != "" {
-		reference, err = c.App.Catalog.Reference(c.Ctx, p.Offer)
-		if err != nil {
-			return err
-		}
-	}
-	return c.Page(view.ProductDocument(p, reference))
-}
-
-func uploadDocument(c *web.Context) error {
-	content, err := c.Uploaded("file")
-	if err == nil {
-		_, err = c.App.Catalog.Attach(c.Ctx, c.Actor, c.Param("id"), content)
-	}
-	return c.Back(c.Under(products)+"/openapi", err, "The document is imported.")
 }
 
 func showSubscribers(c *web.Context, p view.Managed) error {

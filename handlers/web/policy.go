@@ -10,7 +10,10 @@ import (
 )
 
 // Policy is the content security policy. Only connect-src and form-action are ever widened.
-const Policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; form-action 'self'; frame-ancestors 'none'; base-uri 'none'; connect-src 'self'"
+const Policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; font-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'; connect-src 'self'"
+
+// ImagePolicy keeps an SVG that is opened by itself from running a script as this site.
+const ImagePolicy = "default-src 'none'; style-src 'unsafe-inline'; sandbox"
 
 var plainOrigin = regexp.MustCompile(`^https?://[A-Za-z0-9.-]+(:\d+)?$`)
 

@@ -110,6 +110,11 @@ func (c *Context) Again(path string, err error) error {
 		return err
 	}
 	c.status, c.answer.Problem = Explain(c, err)
+	return c.Redisplay(path)
+}
+
+// Redisplay shows the page at path with what was typed.
+func (c *Context) Redisplay(path string) error {
 	if c.Request().Method == http.MethodPost {
 		c.answer.Posted = url.Values{}
 		maps.Copy(c.answer.Posted, c.Request().PostForm)

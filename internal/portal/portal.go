@@ -22,6 +22,7 @@ import (
 	"portico/internal/dcr/issuer"
 	"portico/internal/gateway"
 	"portico/internal/gateway/probe"
+	"portico/internal/guides"
 	"portico/internal/imports"
 	"portico/internal/notify"
 	"portico/internal/platform/outbound"
@@ -61,6 +62,7 @@ type Portal struct {
 	Catalog       *catalog.Service
 	Credentials   *credentials.Service
 	DCR           *dcr.Service
+	Guides        *guides.Service
 	Imports       *imports.Service
 	Notify        *notify.Service
 	Probe         *probe.Service
@@ -110,7 +112,8 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 	p.Applications = applications.New(db, p.Subscriptions)
 	p.Accounts = accounts.New(db, p.Notify, p.Applications, config.HashMemory)
 	p.Approvals = approvals.New(db, p.Subscriptions, p.Accounts)
-	p.Catalog = catalog.New(db, p.Subscriptions, config.Defaults)
+	p.Catalog = catalog.New(db, p.Subscriptions, client, config.Defaults)
+	p.Guides = guides.New(db, p.Catalog)
 	p.Probe = &probe.Service{Store: db, Catalog: p.Catalog, Client: client, Site: p.Site}
 	p.Imports = imports.New(db, p.Notify.MailEnabled())
 	p.Apply = apply.New(db, p.Catalog, p.Notify, p.DCR)

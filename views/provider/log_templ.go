@@ -689,7 +689,7 @@ func Audit(page models.Page[models.AuditEntry]) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = ui.Filter("kind", "Kind", "Everything", ui.Options("subscription", "product", "application", "credential", "account", "team", "token", "gateway", "dcr_provider", "import", "contact_point", "mail_template", "delivery", "portal", "settings")).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Filter("kind", "Kind", "Everything", ui.Options("subscription", "product", "guide", "application", "credential", "account", "team", "token", "gateway", "dcr_provider", "import", "contact_point", "mail_template", "delivery", "portal", "settings")).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -4,6 +4,7 @@ package ui
 import (
 	"context"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -31,6 +32,11 @@ type Frame struct {
 	SSO, SignedOn bool
 	Answer
 
+	// Sidebar makes the page one of documentation. Twin is its Markdown, Within what it belongs to, and Summary what search engines show.
+	Sidebar               templ.Component
+	Twin, Within, Summary string
+
+	headings     map[string]bool
 	title        string
 	ids          int
 	inPostedForm bool
@@ -63,6 +69,24 @@ func NewID(ctx context.Context, prefix string) string {
 	frame := In(ctx)
 	frame.ids++
 	return prefix + "-" + strconv.Itoa(frame.ids)
+}
+
+// Title names the document, for a page that does not use Head.
+func (f *Frame) Title(title string) { f.title = title }
+
+// layoutIDs are not to be taken by a heading.
+var layoutIDs = []string{"main", "toast", "announcer", "waiting", "results", "preview", "secret", "search", "examples", "try-it", "docs-nav"}
+
+// HeadingID makes a heading's name unique in the page.
+func (f *Frame) HeadingID(name string) string {
+	if f.headings == nil {
+		f.headings = map[string]bool{}
+	}
+	for f.headings[name] || slices.Contains(layoutIDs, name) {
+		name += "-" + strconv.Itoa(len(f.headings)+1)
+	}
+	f.headings[name] = true
+	return name
 }
 
 // Param is a value of the page's query.

@@ -8,6 +8,7 @@ import (
 
 	"portico/internal/catalog"
 	"portico/internal/dcr"
+	"portico/internal/guides"
 	"portico/internal/notify"
 	"portico/internal/platform/store"
 	"portico/models"
@@ -61,6 +62,13 @@ func (s *Service) Apply(ctx context.Context, path string, dryRun bool) (result R
 				return f.at("dcr_providers", i, err)
 			}
 		}
+		for i, p := range f.Portals {
+			if err := once(applyPortal(tx, p)); err != nil {
+				return f.at("portals", i, err)
+			}
+		}
+		// A product may have the id of a portal.
+		clear(seen)
 		for i, p := range f.Products {
 			if err := once(s.applyProduct(tx, p)); err != nil {
 				return f.at("products", i, err)
@@ -100,6 +108,22 @@ func (s *Service) applyProvider(tx *store.Tx, in dcr.ProviderInput) (string, err
 	return provider.ID, err
 }
 
+func applyPortal(tx *store.Tx, p portal) (string, error) {
+	p.ID = strings.TrimSpace(p.ID)
+	query := store.WithoutLogo(tx.DB).Where("id = ?", p.ID)
+	if p.ID == "" {
+		query = store.WithoutLogo(tx.DB).Where("name = ?", strings.TrimSpace(p.Name.Value))
+	}
+	stored, _, err := store.Maybe[models.Portal](query)
+	if err != nil {
+		return "", err
+	}
+	if stored, err = catalog.SavePortalIn(tx, stored.ID, p.PortalInput); err != nil {
+		return "", err
+	}
+	return stored.ID, p.apply(tx, guides.Owner{PortalID: stored.ID})
+}
+
 // catalogueTeam owns the products of a file that names no team.
 var catalogueTeam = models.Team{ID: "catalogue", Name: "Catalogue"}
 
@@ -125,7 +149,10 @@ func (s *Service) applyProduct(tx *store.Tx, p product) (string, error) {
 	default:
 		stored, err = s.create(tx, p)
 	}
-	if err != nil || p.upload == nil {
+	if err != nil {
+		return "", err
+	}
+	if err := p.apply(tx, guides.Owner{ProductID: stored.ID}); err != nil || p.upload == nil {
 		return stored.ID, err
 	}
 	return stored.ID, s.catalog.AttachIn(tx, stored.ID, *p.upload)

@@ -16,6 +16,7 @@ func TestMain(m *testing.M) { pt.Main(m) }
 // apply runs the manual's example with some of its text replaced, and returns the actions or the error.
 func apply(e *pt.Env, dryRun bool, replacements ...string) string {
 	dir := e.T.TempDir()
+	pt.Must(e.T, os.CopyFS(filepath.Join(dir, "guides"), os.DirFS("../../../docs/examples/guides")))
 	for _, name := range []string{"catalogue.yaml", "maps.yaml"} {
 		content, err := os.ReadFile("../../../docs/examples/" + name)
 		pt.Must(e.T, err)
@@ -31,7 +32,7 @@ func apply(e *pt.Env, dryRun bool, replacements ...string) string {
 // Catalogue: the same file is applied twice.
 func TestApplyingTwiceChangesNothing(t *testing.T) {
 	pt.Each(t, func(t *testing.T, e *pt.Env) {
-		const all = "[contact_point.create product.create product.document]"
+		const all = "[contact_point.create product.create guide.create product.document]"
 		pt.Equal(t, "dry run", apply(e, true), all)
 		pt.Equal(t, "after the dry run", e.Count("products")+e.Count("contact_points"), 0)
 		pt.Equal(t, "first run", apply(e, false), all)
@@ -61,9 +62,10 @@ func TestAFaultyFileChangesNothingAndNamesItsLine(t *testing.T) {
 			"line 10: status must be one of":         {"published", "live"},
 			"line 12: tags must be a list":           {"[location]", "location"},
 			`line 16: The key "name" stands twice`:   {"term_days", "name"},
+			"line 23: guides must name a folder":     {"guides: guides", "guides: missing"},
 			"line 14: missing.yaml":                  {"maps.yaml", "missing.yaml"},
 			"line 14: maps.yaml: Error on line 3":    {"title: Maps", "title: a: b"},
-			"URLs are never fetched":                 {"maps.yaml", "https://example.com/maps.yaml"},
+			"use openapi_url":                        {"maps.yaml", "https://example.com/maps.yaml"},
 			"line 20: notifications names":           {"contact_point_id: API team", "contact_point_id: Nobody"},
 			"line 8: This entry is the same":         {"products:\n", "products:\n  - {id: maps, name: Maps}\n"},
 			"line 3: url uses ${PORTICO_TEST_UNSET}": {webhook, "url: ${PORTICO_TEST_UNSET}"},
@@ -86,6 +88,66 @@ products:
 `}
 		pt.Has(t, apply(e, false, added...), "dcr_provider.create")
 		pt.Equal(t, "the server", e.Admin.Get("/api_products/tolls").S("auth.dcr.dcr_provider_id"), e.Admin.Get("/dcr_providers").List()[0].ID())
+		pt.Equal(t, "second run", apply(e, false, added...), "[]")
+	})
+}
+
+func applyFile(e *pt.Env, path string) string {
+	result, err := e.App.Apply.Apply(e.T.Context(), path, false)
+	if err != nil {
+		return err.Error()
+	}
+	return fmt.Sprint(models.Count(len(result.Changes), "change"), result.Warnings)
+}
+
+func TestReferencesAreFollowedInsideTheCataloguesFolderOnly(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		pt.Equal(t, "first run", applyFile(e, "testdata/multi-file/catalogue.yaml"), "2 changes[]")
+		pt.Equal(t, "second run", applyFile(e, "testdata/multi-file/catalogue.yaml"), "0 changes[]")
+		pt.Equal(t, "operations", e.Admin.Get("/api_products/multi-file/operations").Pluck("anchor"), []string{"listBooks", "lend"})
+		e.Visitor().Get("/products/multi-file/operations/lend").Says("/loans?branch=string", "isbn", "No such book")
+
+		outer := t.TempDir()
+		dir := filepath.Join(outer, "catalogue")
+		pt.Must(t, os.CopyFS(dir, os.DirFS("testdata/multi-file")))
+		pt.Must(t, os.WriteFile(filepath.Join(outer, "outside.yaml"), []byte("get: {summary: Leaked}"), 0o600))
+		pt.Must(t, os.Symlink("../outside.yaml", filepath.Join(dir, "link.yaml")))
+		pt.Must(t, os.WriteFile(filepath.Join(dir, "openapi.yaml"), []byte("openapi: 3.0.0\npaths: {/a: {$ref: ../outside.yaml}, /b: {$ref: link.yaml}, /c: {$ref: '"+outer+"/outside.yaml'}}"), 0o600))
+		pt.Has(t, applyFile(e, filepath.Join(dir, "catalogue.yaml")), "1 change", "leads out of the folder")
+		pt.Lacks(t, e.Admin.Do("GET", "/api_products/multi-file", nil).Body, "Leaked")
+	})
+}
+
+func TestCataloguesAsPeopleWriteThem(t *testing.T) {
+	for file, want := range map[string]string{"apply-missing-type.yaml": "2 changes", "apply-value-spaces.json": "2 changes", "apply-cp932.json": "Save it as UTF-8"} {
+		pt.Has(t, applyFile(pt.New(t, pt.SQLite), "testdata/"+file), want)
+	}
+}
+
+func TestTheCatalogueHasOneCardForEachProductInNaturalOrder(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		applyFile(e, "testdata/catalogue-order.yaml")
+		page := e.Visitor().Get("/").Says()
+		pt.Equal(t, "cards", page.Words(".product-card h2"), "Écoles publiques Parcels Weather forecast zebra crossing")
+		pt.Equal(t, "versions", page.Words(".product-card .versions a"), "v1 v2 v9 v10")
+		pt.Equal(t, "the card leads to the newest", page.Find(".product-card h2 a").Eq(1).AttrOr("href", ""), "/products/parcels-v10")
+		pt.Equal(t, "several words", e.Visitor().Get("/?search=weather+rain").Words(".product-card h2"), "Weather forecast")
+		pt.Equal(t, "without the accent", e.Visitor().Get("/?search=ecoles").Words(".product-card h2"), "Écoles publiques")
+		e.Admin.Patch("/api_products/parcels-v10", pt.J{"visibility": "logged_in"})
+		pt.Equal(t, "the newest that the visitor sees", e.Visitor().Get("/").Find(".product-card h2 a").Eq(1).AttrOr("href", ""), "/products/parcels-v9")
+	})
+}
+
+func TestAPortalIsAppliedWithItsGuides(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		added := []string{"products:\n", `portals:
+  - {id: maps, name: Partners, welcome: Hello, footer_links: [{label: Terms, url: /guides/first-call}], guides: guides}
+  - {name: Main Portal, color: "#112233"}
+products:
+  - {id: tolls, name: Tolls, portal_id: maps, status: published}
+`}
+		pt.Has(t, apply(e, false, added...), "portal.create guide.create portal.update product.create")
+		e.Visitor().Get("/?portal=maps").Says("Hello", "Your first tile", "Tolls", "Terms")
 		pt.Equal(t, "second run", apply(e, false, added...), "[]")
 	})
 }

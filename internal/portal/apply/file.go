@@ -7,11 +7,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"regexp"
-	"strings"
 
 	"portico/internal/catalog"
 	"portico/internal/dcr"
@@ -23,6 +21,7 @@ import (
 type catalogue struct {
 	ContactPoints []notify.ContactPointInput `json:"contact_points"`
 	DCRProviders  []dcr.ProviderInput        `json:"dcr_providers"`
+	Portals       []portal                   `json:"portals"`
 	Products      []product                  `json:"products"`
 }
 
@@ -33,7 +32,14 @@ type product struct {
 	// OpenAPI is a path from the catalogue's folder.
 	OpenAPI string `json:"openapi"`
 
+	guideFolder
+
 	upload *catalog.Upload
+}
+
+type portal struct {
+	catalog.PortalInput
+	guideFolder
 }
 
 // file is a catalogue with its documents read, and its nodes for the lines of errors.
@@ -41,15 +47,6 @@ type file struct {
 	catalogue
 	root     *document.Node
 	warnings []string
-}
-
-func readLimited(path string) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	return io.ReadAll(io.LimitReader(f, models.MaxDocumentBytes+1))
 }
 
 func (s *Service) read(ctx context.Context, path string) (*file, error) {
@@ -75,40 +72,21 @@ func (s *Service) read(ctx context.Context, path string) (*file, error) {
 			return nil, f.at("dcr_providers", i, err)
 		}
 	}
+	dir := folder(filepath.Dir(path))
+	for i := range f.Portals {
+		if err := f.Portals[i].read(f, dir); err != nil {
+			return nil, f.at("portals", i, err)
+		}
+	}
 	for i := range f.Products {
-		if err := s.readDocument(ctx, f, &f.Products[i], filepath.Dir(path)); err != nil {
+		if err := f.Products[i].read(f, dir); err != nil {
+			return nil, f.at("products", i, err)
+		}
+		if err := s.readDocument(ctx, f, &f.Products[i], dir); err != nil {
 			return nil, f.at("products", i, models.Invalid("openapi", "%s: %v", f.Products[i].OpenAPI, err))
 		}
 	}
 	return f, nil
-}
-
-func (s *Service) readDocument(ctx context.Context, f *file, p *product, dir string) error {
-	p.OpenAPI = strings.TrimSpace(p.OpenAPI)
-	if p.OpenAPI == "" {
-		return nil
-	}
-	if strings.Contains(p.OpenAPI, "://") {
-		return errors.New("openapi must be a file's path; URLs are never fetched")
-	}
-	// The same catalogue is applied from Windows and from Linux.
-	path := filepath.FromSlash(strings.ReplaceAll(p.OpenAPI, `\`, "/"))
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(dir, path)
-	}
-	content, err := readLimited(path)
-	if err != nil {
-		return err
-	}
-	upload, err := s.catalog.Read(ctx, content)
-	if err != nil {
-		return err
-	}
-	for _, warning := range upload.Warnings {
-		f.warnings = append(f.warnings, p.OpenAPI+": "+warning)
-	}
-	p.upload = &upload
-	return nil
 }
 
 var variable = regexp.MustCompile(`\$\{[A-Za-z_]\w*\}`)

@@ -6,20 +6,21 @@ import (
 	"strconv"
 
 	"portico/internal/portal"
+	"portico/internal/reference/openapi"
 	"portico/models"
 )
 
 var pathParameter = regexp.MustCompile(`\\\{[^/]*?\\\}`)
 
-// Answer is the sample API: it gives the first response that the product's document shows for the operation.
-func Answer(ctx context.Context, app *portal.Portal, productID, method, path string) (status int, body string, err error) {
+// Answer is the sample API: it gives the first response that the product's document shows for the operation, in the type that is accepted.
+func Answer(ctx context.Context, app *portal.Portal, productID, method, path, accept string) (status int, content openapi.Content, err error) {
 	offer, err := app.Catalog.Get(ctx, models.Portico, "", productID)
 	if err != nil {
-		return 0, "", err
+		return 0, content, err
 	}
 	reference, err := app.Catalog.Reference(ctx, offer)
 	if err != nil {
-		return 0, "", err
+		return 0, content, err
 	}
 	for _, operation := range reference.Operations {
 		if operation.Webhook || operation.Method != method {
@@ -31,12 +32,9 @@ func Answer(ctx context.Context, app *portal.Portal, productID, method, path str
 		detail, err := reference.Detail(operation.Anchor)
 		for _, response := range detail.Responses {
 			if status, _ := strconv.Atoi(response.Status); status >= 200 && status < 300 {
-				if len(response.Contents) > 0 && len(response.Contents[0].Examples) > 0 {
-					body = response.Contents[0].Examples[0].Text
-				}
-				return status, body, err
+				return status, response.Content(accept), err
 			}
 		}
 	}
-	return 0, "", models.NotFound("Operation")
+	return 0, content, models.NotFound("Operation")
 }

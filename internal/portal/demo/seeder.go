@@ -65,7 +65,7 @@ func (s seeder) addProducts(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if _, err := s.app.Catalog.Attach(ctx, s.actors[adminID], p.ID, content); err != nil {
+		if _, err := s.app.Catalog.Attach(ctx, s.actors[adminID], p.ID, content, ""); err != nil {
 			return err
 		}
 	}

@@ -40,7 +40,7 @@ document.addEventListener("click", async (event) => {
 
   const button = event.target.closest("[data-copy]");
   if (!button) return;
-  const source = document.getElementById(button.dataset.copy);
+  const source = document.getElementById(button.dataset.copy) ?? button.previousElementSibling;
   try {
     await navigator.clipboard.writeText(source.textContent);
     button.textContent = "Copied";

@@ -1,40 +1,103 @@
-// "Try it" calls the API straight from the browser. What is pasted here never reaches Portico.
-const maxShownReply = 100000;
+// "Try it" has Portico build the request, adds the credential, the files and the typed body, and calls the API from the browser.
+async function askPortico(url, body) {
+  const response = await fetch(url, { method: "POST", body, redirect: "manual" });
+  if (response.type === "opaqueredirect") throw new Error("Your sign-in has ended. Reload the page and sign in again.");
+  const answer = await response.json().catch(() => ({ message: `Portico answered ${response.status}. Reload the page and try again.` }));
+  if (!response.ok) throw new Error(answer.message);
+  return answer;
+}
 
-function buildCall(form) {
-  const headers = new Headers();
-  const query = new URLSearchParams();
-  let path = form.dataset.path.split("#")[0];
-  for (const input of form.querySelectorAll("[data-in]")) {
-    const { in: place, name } = input.dataset;
-    if (place === "path") path = path.replaceAll(`{${name}}`, encodeURIComponent(input.value));
-    else if (input.value !== "" && place === "query") query.append(name, input.value);
-    else if (input.value !== "" && place === "header") headers.set(name, input.value);
+// What is remembered is the signed-in account's alone.
+function credentialKey(form, name) {
+  return ["credential", document.querySelector("[data-account]")?.dataset.account, form.dataset.reference, name].join(" ");
+}
+
+function showCredential(form) {
+  const chosen = form.querySelector("[data-credential]").value;
+  for (const fields of form.querySelectorAll("[data-alternative]")) fields.hidden = fields.dataset.alternative !== chosen;
+}
+
+function restoreCredentials(root) {
+  for (const form of root.querySelectorAll("[data-try-it]")) {
+    const select = form.querySelector("[data-credential]");
+    const chosen = recall("sessionStorage", credentialKey(form, "choice"));
+    if ([...select.options].some((option) => option.value === chosen)) select.value = chosen;
+    for (const input of form.querySelectorAll("[data-secret]")) input.value = recall("sessionStorage", secretKey(form, input)) ?? "";
+    showCredential(form);
   }
+}
 
-  const secret = form.querySelector("[data-secret]")?.value.trim();
-  const kind = form.querySelector("[data-kind]")?.value;
-  if (secret && kind === "key-auth") headers.set(form.dataset.keyHeader, secret);
-  else if (secret && kind === "basic-auth") headers.set("Authorization", "Basic " + btoa(String.fromCharCode(...new TextEncoder().encode(secret))));
-  else if (secret) headers.set("Authorization", "Bearer " + secret);
+function secretKey(form, input) {
+  return credentialKey(form, input.dataset.secret + " " + input.dataset.scheme);
+}
 
-  let body = form.querySelector("[data-body]")?.value || undefined;
-  if (body) {
-    headers.set("Content-Type", form.dataset.contentType);
-    if (form.dataset.contentType.startsWith("multipart/")) body = body.replace(/\r?\n/g, "\r\n");
+document.addEventListener("DOMContentLoaded", () => restoreCredentials(document));
+document.addEventListener("htmx:afterSwap", (event) => event.target.id === "examples" && restoreCredentials(document));
+
+document.addEventListener("input", (event) => {
+  const form = event.target.closest("[data-try-it]");
+  if (event.target.matches("[data-secret]")) remember("sessionStorage", secretKey(form, event.target), event.target.value);
+  if (!event.target.matches("[data-credential]")) return;
+  remember("sessionStorage", credentialKey(form, "choice"), event.target.value);
+  showCredential(form);
+});
+
+// A key is used again for ten of its fifteen minutes, by this browser's own clock.
+async function trialKey(form, url) {
+  let key = recall("sessionStorage", credentialKey(form, url));
+  if (!(key?.until > Date.now())) {
+    key = { ...(await askPortico(url)), until: Date.now() + 600000 };
+    remember("sessionStorage", credentialKey(form, url), key);
   }
-  const url = new URL(form.querySelector("[data-server]").value + "/" + path.replace(/^\//, ""));
-  for (const [name, value] of query) url.searchParams.append(name, value);
-  return new Request(url, { method: form.dataset.method, headers, body, credentials: "omit", cache: "no-store", signal: AbortSignal.timeout(30000) });
+  return key;
+}
+
+function chosenTrial(form) {
+  return form.querySelector("[data-credential]").selectedOptions[0].dataset.trial;
+}
+
+async function addCredential(form, url, headers) {
+  if (chosenTrial(form)) {
+    const key = await trialKey(form, chosenTrial(form));
+    headers.set(key.header, key.value);
+  }
+  for (const input of form.querySelectorAll("[data-alternative]:not([hidden]) [data-secret]")) {
+    const { secret: name, in: place, scheme } = input.dataset;
+    let secret = input.value.trim();
+    if (secret === "") continue;
+    if (scheme === "Basic") secret = btoa(String.fromCharCode(...new TextEncoder().encode(secret)));
+    if (place === "query") url.search += (url.search ? "&" : "") + new URLSearchParams({ [name]: secret });
+    if (place === "header") headers.set(name, `${scheme} ${secret}`.trim());
+  }
+}
+
+async function buildCall(form) {
+  const values = new URLSearchParams(new FormData(form));
+  const files = [];
+  for (const input of form.querySelectorAll("[data-file]")) for (const file of input.files) values.append(input.dataset.file, files.push(file));
+  const call = await askPortico(form.dataset.tryIt, values);
+
+  const headers = new Headers((call.headers ?? []).map(({ name, value }) => [name, value]));
+  let body = form.querySelector("[data-body-file]")?.files[0] ?? form.querySelector("[data-body]")?.value ?? call.body;
+  if (call.parts) {
+    body = new FormData();
+    headers.delete("Content-Type");
+    for (const { name, value, file, content_type: type } of call.parts) body.append(name, file ? files[file - 1] : type ? new Blob([value], { type }) : value);
+  }
+  const url = new URL(call.url);
+  await addCredential(form, url, headers);
+  const options = { method: call.method, headers, body: body || undefined, credentials: "omit", cache: "no-store", signal: AbortSignal.timeout(30000) };
+  return { request: new Request(url, options), shownURL: call.url };
 }
 
 function explainFailure(error, request) {
-  if (!request) return "The request could not be built: " + error.message;
+  if (!request) return error.message;
   const origin = new URL(request.url).origin;
   if (error.name === "TimeoutError") return `${origin} did not answer within 30 seconds.`;
   if (location.protocol === "https:" && origin.startsWith("http:")) return `A secure page may not call ${origin}, which has no TLS. Use the curl line instead.`;
+  const headers = [...request.headers.keys()].filter((name) => name !== "accept").join(", ");
   return `The browser got no answer that it may show. Either ${origin} cannot be reached from here, or it does not allow calls from ${location.origin} (CORS). ` +
-    "The curl line is not subject to CORS. If that works, ask the provider to allow this origin.";
+    `The curl line is not subject to CORS. If that works, the provider must allow this origin, the method ${request.method}` + (headers ? ` and the headers ${headers}.` : ".");
 }
 
 document.addEventListener("submit", async (event) => {
@@ -42,25 +105,21 @@ document.addEventListener("submit", async (event) => {
   if (!form.matches("[data-try-it]")) return;
   event.preventDefault();
   const status = form.querySelector("[data-status]");
-  const reply = form.querySelector("[data-reply]");
-  const show = (tone, text) => Object.assign(status, { className: "notice " + tone, textContent: text });
-  show("", "Waiting for the answer…");
-  reply.hidden = true;
-  let request;
+  const say = (tone, text) => Object.assign(status, { className: "notice " + tone, textContent: text });
+  for (const part of form.querySelectorAll(".answer > :not([data-status])")) part.hidden = true;
+  say("", "Waiting for the answer…");
+  let call;
   try {
-    request = buildCall(form);
+    call = await buildCall(form);
+    Object.assign(form.querySelector("[data-url]"), { hidden: false, textContent: call.request.method + " " + call.shownURL });
     const started = performance.now();
-    const response = await fetch(request);
-    let text = await response.text();
-    show(response.ok ? "good" : "bad", `${response.status} ${response.statusText} in ${Math.round(performance.now() - started)} ms`);
-    try {
-      // Parsing would round very long numbers.
-      if (!/\d{16}/.test(text)) text = JSON.stringify(JSON.parse(text), null, 2);
-    } catch {
-      // It is not JSON, and is shown as it came.
-    }
-    Object.assign(reply, { hidden: text === "", textContent: text.length > maxShownReply ? text.slice(0, maxShownReply) + "…" : text });
+    const response = await fetch(call.request);
+    const body = await response.blob();
+    say(response.ok ? "good" : "bad", `${response.status} ${response.statusText} in ${Math.round(performance.now() - started)} ms, ${body.size.toLocaleString("en")} bytes`);
+    if (response.status === 401 && chosenTrial(form)) remember("sessionStorage", credentialKey(form, chosenTrial(form)), null);
+    await showReply(form, response, body);
   } catch (error) {
-    show("warn", explainFailure(error, request));
+    say("warn", explainFailure(error, call?.request));
   }
+  status.scrollIntoView({ block: "nearest" });
 });
