@@ -31,7 +31,7 @@ func TestTheHubShowsWhatADocumentSays(t *testing.T) {
 
 	markup := get(withDocument(e, "markup") + "/operations/md").Says("List<Book> for /shelves/<shelf-id>")
 	pt.Equal(t, "markup", markup.Words(`.prose [colspan], .prose > div, .prose dt, .prose summary, .prose a[href^="https://img."]`), "Both First line Second line soft More Flow of a loan State chart")
-	pt.Equal(t, "no table row as the heading", markup.Words("h1"), "Returns List<Book> for /shelves/<shelf-id>")
+	pt.Equal(t, "no table row as the heading", markup.Words("h1"), "First line")
 
 	servers := withDocument(e, "server-variables") + "/operations/list"
 	pt.Has(t, get(servers+"?server=https://api.example.com/south/v1").Words("#examples pre"), "curl https://api.example.com/south/v1/books")
@@ -96,8 +96,9 @@ func TestAgentsAndCrawlersCanFollowEveryLink(t *testing.T) {
 func TestOnlyPagesWithoutSecretsAreCompressed(t *testing.T) {
 	t.Parallel()
 	e := pt.New(t, pt.SQLite)
-	dev, path := e.Developer("dev"), withDocument(e, "tags")
-	visitor, credentials := e.SignIn(dev.Email), "/applications/"+dev.Application("app")+"/credentials"
+	path := withDocument(e, "tags")
+	dev := e.Subscriber("dev", "tags")
+	visitor, credentials := e.SignIn(dev.Email), "/applications/"+dev.App+"/credentials"
 	encoding := func(page pt.Page) string { return page.Header.Get("Content-Encoding") }
 	for page, want := range map[string]string{"/": "gzip", path + "/operations/listBooks": "gzip", "/static/portico.css": "gzip", credentials: "", "/account/security": ""} {
 		pt.Equal(t, page, encoding(visitor.Get(page, "Accept-Encoding", "gzip")), want)

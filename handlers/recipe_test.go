@@ -175,7 +175,8 @@ func TestTryItAndCheckMyGatewayBehindARecipe(t *testing.T) {
 
 		b := e.Browser().SignIn(pt.AdminEmail, pt.Password)
 		try := func(key string) *pt.Browser {
-			return b.Open("/products/maps").Click("/tiles/{zoom}").Click("Try it").Type("[data-secret]", key).Click("Send")
+			b.Eval(`sessionStorage.clear(); ""`)
+			return b.Open("/products/maps").Follow("/tiles/{zoom}").Click("Try it").Type("[data-secret]", key).Click("Send")
 		}
 		try(dev.APIKey).Shows("200 OK", "the tiles")
 		try("wrong").Shows("401", "no credential").Excuse("401")

@@ -125,7 +125,7 @@ func (s *showcase) pages() (all []page) {
 	as = demo.DeveloperEmail
 	add("catalogue", "/", ".product-card .badge.good", "Subscribed Subscribed Subscribed Subscribed")
 	add("catalogue-branded", "/?portal=partners", ".brand", "Partners")
-	add("catalogue-search", "/?search=refund", "#results a", "Payments /payments/{id}/refunds")
+	add("catalogue-search", "/?search=refund", "#results a", "Payments Take your first payment /payments/{id}/refunds")
 	add("catalogue-fragment", "/?tag=data&subscription_status=subscribed&product=payments", "#results h2", "Weather").fragment = true
 	add("product", "/products/payments", ".plans strong", "Standard Volume")
 	add("operation-fragment", "/products/weather/operations/getCurrent", "pre", "/demo/weather/current?city=Lisbon' \\ -H 'apikey: YOUR_API_KEY'").fragment = true

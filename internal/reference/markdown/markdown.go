@@ -52,7 +52,7 @@ func render(source string) string {
 var (
 	blockTag  = regexp.MustCompile(`</?(br|p|div|li|t[dh]|d[dt]|h\d)\b[^>]*>`)
 	tag       = regexp.MustCompile(`<[^>]*>`)
-	paragraph = regexp.MustCompile(`(?s)<p>(.*?)</p>`)
+	blockEnd = regexp.MustCompile(`</(p|div|li|dl|details)>`)
 	notProse  = regexp.MustCompile(`(?s)<table.*?(</table>|$)|<pre.*?(</pre>|$)|<h\d.*?</h\d>`)
 	plainText = regexp.MustCompile(`^\p{L}[\p{L}\p{N} ,.'/()-]*$`)
 )
@@ -64,13 +64,13 @@ func Summary(source string, limit int) string {
 		return models.Shorten(models.OneLine(source), limit)
 	}
 	rendered := notProse.ReplaceAllString(render(models.Shorten(source, 2000+4*limit)), "")
-	if first := paragraph.FindStringSubmatch(rendered); first != nil {
-		rendered = first[1]
-	} else if first, _, several := strings.Cut(rendered, "</div>"); several {
-		rendered = first
+	for _, block := range blockEnd.Split(rendered, -1) {
+		words := tag.ReplaceAllString(blockTag.ReplaceAllString(block, " "), "")
+		if words = models.OneLine(html.UnescapeString(words)); words != "" {
+			return models.Shorten(words, limit)
+		}
 	}
-	words := tag.ReplaceAllString(blockTag.ReplaceAllString(rendered, " "), "")
-	return models.Shorten(models.OneLine(html.UnescapeString(words)), limit)
+	return ""
 }
 
 // Sanitize makes any HTML safe to show.

@@ -107,10 +107,14 @@ document.addEventListener("keydown", (event) => {
     event.preventDefault();
     chooseResult(results.at((results.indexOf(chosen) + step) % results.length), chosen);
   }
-  if (event.key === "Enter" && chosen && event.target.matches("input")) {
-    event.preventDefault();
-    chosen.click();
-  }
+});
+
+// With no result chosen, Enter leads to the page of all results.
+document.addEventListener("submit", (event) => {
+  const chosen = event.target.closest("dialog.search")?.querySelector(".chosen");
+  if (!chosen) return;
+  event.preventDefault();
+  chosen.click();
 });
 
 function chooseResult(result, before) {
