@@ -28,7 +28,7 @@ type Folder struct {
 
 var (
 	orderPrefix = regexp.MustCompile(`^\d{1,3}[-_. ]+`)
-	frontMatter = regexp.MustCompile(`(?s)\A---\n(.*?)\n---[ \t]*(\n|\z)`)
+	frontMatter = regexp.MustCompile(`(?s)\A\s*---[ \t]*\n(.*?)\n---[ \t]*(\n|\z)`)
 	topHeading  = regexp.MustCompile(`\A\s*(?:#[ \t]+(.+)|(.+)\n={3,}[ \t]*)(\n|\z)`)
 )
 
@@ -101,6 +101,9 @@ func (f *Folder) addGuide(files fs.FS, name string) error {
 	text, warning, err := document.Text(content)
 	if err != nil {
 		return err
+	}
+	if strings.TrimSpace(text) == "" {
+		return errors.New("the file is empty")
 	}
 	if warning != "" {
 		f.Warnings = append(f.Warnings, name+": "+warning)

@@ -98,7 +98,7 @@ func TestAFolderReplacesTheGuidesAndLinksThemUp(t *testing.T) {
 		path := "/api_products/" + e.Product("maps")
 		e.Admin.Create(path+"/guides", pt.J{"title": "Old"})
 		e.Admin.Do("PUT", path+"/images/old.svg", picture).Is(200)
-		folder, err := folderOf("10-rate_limits.md", "Slow down.", "2-errors.md", "\uFEFF---\r\ntitle: When it fails\r\n---\r\n## Codes",
+		folder, err := folderOf("10-rate_limits.md", "Slow down.", "2-errors.md", "\uFEFF--- \r\ntitle: When it fails\r\n---\r\n## Codes",
 			"1-start.md", "# Start `here`\n\n![Flow](./img/the%20flow.svg) [codes](2-errors.md#codes) ![Far](https://example.com/the%20flow.svg)", "img/the flow.svg", picture, ".git/a.md", "no")
 		pt.Must(t, err)
 		apply := func() int {
@@ -118,8 +118,8 @@ func TestAFolderReplacesTheGuidesAndLinksThemUp(t *testing.T) {
 		pt.Equal(t, "its heading", e.Visitor().Get("/products/maps/guides/errors").Words("#codes"), "Codes")
 	})
 	for want, files := range map[string][]string{
-		"no .md file": {"a.txt", ""}, "b/a.md: another file gives the slug a": {"a.md", "", "b/a.md", ""}, "a.md: body is longer": {"a.md", strings.Repeat("x", 65537)},
-		"two images are named a.svg": {"a.md", "", "a.svg", picture, "b/a.svg", picture}, "a.png is not a PNG": {"a.md", "", "a.png", "text"},
+		"no .md file": {"a.txt", ""}, "b/a.md: another file gives the slug a": {"a.md", "a", "b/a.md", "a"}, "a.md: the file is empty": {"a.md", "\n"}, "a.md: body is longer": {"a.md", strings.Repeat("x", 65537)},
+		"two images are named a.svg": {"a.md", "a", "a.svg", picture, "b/a.svg", picture}, "a.png is not a PNG": {"a.md", "a", "a.png", "text"},
 	} {
 		_, err := folderOf(files...)
 		pt.Has(t, fmt.Sprint(err), want)
