@@ -20,6 +20,7 @@ func TestAZipIsUploadedAndDownloadedAsOneDocument(t *testing.T) {
 			"books.yaml", "get: {summary: List, tags: [Shelf], parameters: [{$ref: 'lost.yaml#/Branch'}]}"}
 		e.Admin.Do("PUT", path+"/openapi", pt.Zip(t, files...)).Is(400, "a.yaml, b.yaml")
 		e.Admin.Do("PUT", path+"/openapi?root=a.yaml", pt.Zip(t, files...)).Is(200, "books.yaml, line 1", "is missing")
+		pt.Lacks(t, e.SignIn(pt.AdminEmail).Get("/provider/products/books/openapi").Says("gone.yaml", "its file is missing").Body, "Line ")
 		e.Admin.Do("GET", path+"/operations", nil).Is(200, `{"list":[{"anchor":"get-books","method":"GET","path":"/books","summary":"List","tags":["Shelf"],"deprecated":false}],"total":1}`)
 		pt.Equal(t, "the download", e.Visitor().Get("/products/books/openapi").S("paths./books.get.summary"), "List")
 		e.Visitor().Get("/products/books/operations/get-books").Says("lost.yaml#/Branch")

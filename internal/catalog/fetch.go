@@ -116,7 +116,11 @@ func (s *Service) download(ctx context.Context, address string) (Upload, error) 
 		case len(reply.Body) > models.MaxDocumentBytes:
 			return Upload{}, errors.New("the file is larger than the limit of 20 MiB")
 		case reply.OK():
-			return s.Read(ctx, reply.Body, root)
+			upload, err := s.Read(ctx, reply.Body, root)
+			if problem, ok := errors.AsType[*models.Error](err); ok && problem.Field == "root" {
+				err = fmt.Errorf("%w Name it at the end of the URL, after a #", err)
+			}
+			return upload, err
 		case reply.Status/100 != 3 || location == "":
 			return Upload{}, fmt.Errorf("the server answered %d %s", reply.Status, http.StatusText(reply.Status))
 		default:

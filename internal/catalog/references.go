@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 
 	"portico/internal/platform/deadline"
@@ -63,7 +64,11 @@ func (r *references) parse(file bundle.Result) (Upload, error) {
 		}
 		r.put(cached{digest, len(file.Content), reference})
 	}
-	return Upload{Reference: reference, Warnings: slices.Concat(file.Warnings, reference.Warnings), content: file.Content, digest: digest}, nil
+	// Where bundling has warned of a reference, it has named the file and the line.
+	warnings := slices.DeleteFunc(slices.Clone(reference.Warnings), func(warning string) bool {
+		return len(file.Warnings) > 0 && strings.Contains(warning, openapi.NotFollowed)
+	})
+	return Upload{Reference: reference, Warnings: slices.Concat(file.Warnings, warnings), content: file.Content, digest: digest}, nil
 }
 
 func (r *references) put(entry cached) {

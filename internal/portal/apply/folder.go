@@ -92,7 +92,10 @@ func (s *Service) readDocument(ctx context.Context, f *file, p *product, dir fol
 		return err
 	}
 	for _, warning := range upload.Warnings {
-		f.warnings = append(f.warnings, p.OpenAPI+": "+warning)
+		if !strings.HasPrefix(warning, name) {
+			warning = p.OpenAPI + ": " + warning
+		}
+		f.warnings = append(f.warnings, warning)
 	}
 	p.upload = &upload
 	return nil

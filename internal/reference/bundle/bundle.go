@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"portico/internal/reference/document"
+	"portico/internal/reference/openapi"
 	"portico/models"
 )
 
@@ -63,6 +64,7 @@ func Bundle(name string, content []byte, files Files) (Result, error) {
 	if len(b.files.parsed) == 1 {
 		return Result{Content: content, Warnings: b.warnings}, nil
 	}
+	whole.Add(openapi.BundledKey, document.Scalar(document.Bool, "true"))
 	text := whole.JSON(models.MaxDocumentBytes - 1024)
 	if text == "" {
 		text = whole.Compact(models.MaxDocumentBytes - 1024)

@@ -2,6 +2,7 @@ package openapi
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"portico/internal/reference/document"
@@ -31,6 +32,11 @@ func (r *Reference) controlFor(m merged, value *node) (Control, []string) {
 			return []string{"true", "false"}
 		}
 		values := m.get("enum").Strings()
+		// OpenAPI 3.1 gives each value a title by making it a variant.
+		_, variants := r.variants(m)
+		if constants := models.Map(variants, func(variant *node) string { return r.merge(variant).get("const").Str() }); len(values) == 0 && !slices.Contains(constants, "") {
+			values = constants
+		}
 		return values[:min(len(values), maxFields)]
 	}
 	item := r.merge(m.get("items"))
@@ -74,6 +80,8 @@ func (p Parameter) typed(values []string) (Parameter, error) {
 	switch {
 	case !p.Sent && p.In == InPath:
 		return p, models.Invalid(p.Key(), "The path needs a value for %s.", p.Name)
+	case !p.Sent && p.Required && p.Control == ChoicesControl:
+		return p, models.Invalid(p.Key(), "%s is required: tick at least one of its values.", p.Name)
 	case !p.Sent:
 	case p.Control == ListControl, p.Control == ChoicesControl, p.Control == FilesControl:
 		p.value = document.NewList(models.Map(values, text)...)

@@ -64,6 +64,11 @@ func (w *walker) detail(operation Operation) Detail {
 		Operation: operation, Description: cmp.Or(n.Get("description").Str(), operation.item.Get("description").Str()),
 		Docs: externalDocs(n), Security: w.security(n), Samples: w.codeSamples(n),
 	}
+	// The API sends a webhook's request, and receives its response.
+	sent, received := inRequests, inResponses
+	if operation.Webhook {
+		sent, received = received, sent
+	}
 	var form []*node
 	for _, declared := range w.parameters(operation) {
 		switch parameter := w.resolve(declared); parameter.Get("in").Str() {
@@ -83,22 +88,22 @@ func (w *walker) detail(operation Operation) Detail {
 	}
 	slices.SortStableFunc(d.Parameters, func(a, b Parameter) int { return requiredFirst(a.Required, b.Required) })
 	if declared := n.Get("requestBody"); declared.Len() > 0 {
-		d.Body = new(w.body(declared, inRequests))
+		d.Body = new(w.body(declared, sent))
 	} else if len(form) > 0 {
 		d.Body = w.swaggerForm(n, form)
 	}
 	for status, response := range n.Get("responses").Pairs() {
 		if !strings.HasPrefix(status, "x-") && len(d.Responses) < maxListed {
-			d.Responses = append(d.Responses, w.response(n, status, response))
+			d.Responses = append(d.Responses, w.response(n, status, response, received))
 		}
 	}
 	slices.SortStableFunc(d.Responses, func(a, b Response) int { return strings.Compare(a.Status, b.Status) })
 	return d
 }
 
-func (w *walker) response(operation *node, status string, declared *node) Response {
+func (w *walker) response(operation *node, status string, declared *node, hidden string) Response {
 	n := w.resolve(declared)
-	response := Response{Status: models.Excerpt(status, 20), Body: w.body(declared, inResponses)}
+	response := Response{Status: models.Excerpt(status, 20), Body: w.body(declared, hidden)}
 	for name, header := range n.Get("headers").Pairs() {
 		if len(response.Headers) < maxListed && w.budget > -schemaBudget {
 			response.Headers = append(response.Headers, w.field(name, header))

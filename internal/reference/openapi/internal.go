@@ -1,8 +1,11 @@
 package openapi
 
 import (
+	"cmp"
 	"slices"
 	"strings"
+
+	"portico/internal/reference/document"
 )
 
 func markedInternal(n *node) bool { return n.Get("x-internal").True() }
@@ -23,7 +26,7 @@ func (r *Reference) hideInternal() {
 		return
 	}
 	r.Trimmed = true
-	usedBefore := r.reachable(nil)
+	usedBefore, fieldsBefore := r.reachable(nil), fieldNames(r.root, map[string]bool{})
 	r.hideOperations()
 	for _, part := range []*node{r.root.Get("paths"), r.webhooks(), r.root.Get("servers")} {
 		r.hideMarked(part, "paths")
@@ -40,6 +43,45 @@ func (r *Reference) hideInternal() {
 	used := r.reachable(unused)
 	for _, shelf := range r.shelves() {
 		shelf.Remove(func(_ string, component *node) bool { return !used[component] })
+	}
+	fields := fieldNames(r.root, map[string]bool{})
+	removeFromExamples(r.root, false, func(name string) bool { return fieldsBefore[name] && !fields[name] })
+}
+
+// fieldNames adds those of every schema's properties.
+func fieldNames(n *node, names map[string]bool) map[string]bool {
+	for name := range n.Get("properties").Pairs() {
+		names[name] = true
+	}
+	for _, child := range n.Children() {
+		if child.Len() > 0 {
+			fieldNames(child, names)
+		}
+	}
+	return names
+}
+
+// removeFromExamples goes by name alone, and so is for names that no public schema has.
+func removeFromExamples(n *node, inExample bool, hidden func(string) bool) {
+	if inExample {
+		n.Remove(func(name string, _ *node) bool { return hidden(name) })
+	}
+	for key, child := range n.Children() {
+		switch {
+		case inExample, key == "example", key == "examples" && child.Is(document.List):
+			removeFromExamples(child, true, hidden)
+		case key == "examples":
+			for _, example := range child.Pairs() {
+				removeFromExamples(cmp.Or(example.Get("value"), example.Get("dataValue")), true, hidden)
+			}
+		case key == "properties":
+			// A field may itself be named example.
+			for _, field := range child.Pairs() {
+				removeFromExamples(field, false, hidden)
+			}
+		default:
+			removeFromExamples(child, false, hidden)
+		}
 	}
 }
 

@@ -1,6 +1,7 @@
 package openapi_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -103,4 +104,42 @@ paths: {/: {post: {operationId: x, requestBody: {content: {application/json: {
   schema: {required: [code], properties: {name: {type: string}, size: {enum: [small]}, code: {type: integer, minimum: 5}}}}}}}}}
 `), "x")
 	pt.Equal(t, "body", models.OneLine(d.Call(openapi.Request{}).Body), `{ "name": "Kept", "size": "small", "code": 5 }`)
+}
+
+func TestAnInternalFieldIsTakenOutOfExamplesToo(t *testing.T) {
+	download, err := parse(t, `
+openapi: 3.0.0
+paths: {/: {post: {requestBody: {content: {application/json: {
+  examples: {one: {value: [{title: Kept, secretCost: 1}]}},
+  schema: {items: {example: {secretCost: 2}, properties: {title: {}, secretCost: {x-internal: true}}}}}}}}}}
+`).JSON()
+	pt.Must(t, err)
+	pt.Has(t, string(download), "Kept")
+	pt.Lacks(t, string(download), "secret")
+}
+
+func TestAWebhooksPayloadTravelsAsAResponseDoes(t *testing.T) {
+	d := detail(t, parse(t, `
+openapi: 3.1.0
+webhooks: {made: {post: {operationId: x, requestBody: {content: {application/json: {
+  schema: {properties: {id: {type: integer, readOnly: true}, pin: {type: string, writeOnly: true}}}}}}}}}
+`), "x")
+	pt.Equal(t, "payload", models.OneLine(d.Body.Content("").Example(0).Text), `{ "id": 1 }`)
+}
+
+func TestTitledChoicesPatternedKeysAndRequiredLists(t *testing.T) {
+	reference := parse(t, `
+openapi: 3.1.0
+paths: {/: {post: {operationId: x,
+  parameters: [
+    {name: size, in: query, schema: {oneOf: [{const: s, title: Small}, {const: l, title: Large}]}},
+    {name: Colours, in: query, required: true, schema: {type: array, items: {enum: [red]}}}],
+  requestBody: {content: {application/json: {schema: {type: object, patternProperties: {"^x-": {type: integer}}, minProperties: 1, additionalProperties: false}}}}}}}
+`)
+	d := detail(t, reference, "x")
+	pt.Equal(t, "options", d.Parameters[1].Options, []string{"s", "l"})
+	pt.Equal(t, "body", models.OneLine(d.Call(openapi.Request{}).Body), `{ "x-": 1 }`)
+	_, err := d.Typed(openapi.Request{}, nil)
+	pt.Has(t, fmt.Sprint(err), "Colours is required")
+	pt.Equal(t, "found by a parameter's name", len(reference.Search("", "colours")), 1)
 }

@@ -8,10 +8,19 @@ import (
 	"portico/models"
 )
 
-const maxWarnings = 20
+const (
+	maxWarnings = 20
+	// BundledKey marks a document that was made of many files.
+	BundledKey = "x-bundled"
+	// NotFollowed is in each warning about another file.
+	NotFollowed = "is not followed"
+)
 
 func (r *Reference) warn(line int32, format string, args ...any) {
 	switch {
+	case len(r.Warnings) < maxWarnings && r.root.Get(BundledKey) != nil:
+		// Its lines are not those of any file that its author has.
+		r.Warnings = append(r.Warnings, "In the bundled document, "+fmt.Sprintf(format, args...))
 	case len(r.Warnings) < maxWarnings:
 		r.Warnings = append(r.Warnings, fmt.Sprintf("Line %d: ", line)+fmt.Sprintf(format, args...))
 	case len(r.Warnings) == maxWarnings:
@@ -51,8 +60,10 @@ func (r *Reference) lint() {
 func (r *Reference) lintRefs(n *node, seen map[string]bool) {
 	if ref := refOf(n); ref != "" && !seen[ref] {
 		seen[ref] = true
-		if shown := models.Excerpt(ref, 120); !strings.HasPrefix(ref, "#") {
-			r.warn(n.LineOf("$ref"), "the reference to %q is not followed. Only files in the same zip, or in the catalogue's folder, are read.", shown)
+		if shown := models.Excerpt(ref, 120); strings.Contains(ref, "://") {
+			r.warn(n.LineOf("$ref"), "the reference to %q is a URL, which is never fetched.", shown)
+		} else if !strings.HasPrefix(ref, "#") {
+			r.warn(n.LineOf("$ref"), "the reference to %q %s: its file is missing, or lies outside the zip or the catalogue's folder.", shown, NotFollowed)
 		} else if r.resolve(n) == nil {
 			r.warn(n.LineOf("$ref"), "the reference %q leads nowhere.", shown)
 		}

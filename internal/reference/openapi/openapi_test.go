@@ -76,7 +76,7 @@ func TestOperationsParametersAndServers(t *testing.T) {
 	pt.Equal(t, "call", d.Call(openapi.Request{Server: "https://example.com"}).Curl(), "curl 'https://example.com/shapes/a%2Fb?unit=mm' \\\n  -H 'X-Trace: 7'")
 	pt.Equal(t, "search", len(reference.Search("", "SHAPES get")), 2)
 	pt.Equal(t, "warnings", reference.Warnings, []string{
-		`Line 56: the reference to "common.yaml#/Error" is not followed. Only files in the same zip, or in the catalogue's folder, are read.`,
+		`Line 56: the reference to "common.yaml#/Error" is not followed: its file is missing, or lies outside the zip or the catalogue's folder.`,
 		`Line 57: the reference "#/components/responses/Gone" leads nowhere.`,
 	})
 }

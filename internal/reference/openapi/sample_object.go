@@ -43,11 +43,21 @@ func (s *sampler) object(m merged, at place) *node {
 		}
 	}
 	for i := range max(min(low, maxSampleItems)-object.Len(), 0) {
-		name := s.value(cmp.Or(m.get("propertyNames"), document.NewMap()), place{word: "key", nth: i})
-		s.addExtra(object, cmp.Or(name.Str(), "key"), extra, inner)
+		names, values := freeFields(m)
+		s.addExtra(object, cmp.Or(s.value(names, place{word: "key", nth: i}).Str(), "key"), values, inner)
 	}
 	s.discriminate(object, m)
 	return object
+}
+
+// freeFields returns the schemas of the names and of the values of the fields that are not declared one by one.
+func freeFields(m merged) (names, values *node) {
+	for pattern, values := range m.get("patternProperties").Pairs() {
+		names = document.NewMap()
+		names.Add("pattern", text(pattern))
+		return names, values
+	}
+	return cmp.Or(m.get("propertyNames"), document.NewMap()), m.get("additionalProperties")
 }
 
 // requiredOf also follows dependentRequired, as if every field that it names were sent.

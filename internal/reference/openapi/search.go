@@ -9,6 +9,7 @@ import (
 
 	"portico/internal/reference/document"
 	"portico/internal/reference/markdown"
+	"portico/models"
 )
 
 // matching returns the items whose words hold every word of the text, those that have them all in their title first.
@@ -34,7 +35,10 @@ func matching[T any](items []T, text string, title, words func(T) string) []T {
 
 // Search returns the operations with the tag, if one is given, that hold every word.
 func (r *Reference) Search(tag, text string) []Operation {
-	found := matching(r.Operations, text, Operation.Title, Operation.Words)
+	words := func(o Operation) string {
+		return o.Words() + " " + strings.Join(models.Map(r.parameters(o), func(p *node) string { return r.resolve(p).Get("name").Str() }), " ")
+	}
+	found := matching(r.Operations, text, Operation.Title, words)
 	return slices.DeleteFunc(found, func(o Operation) bool { return tag != "" && o.firstTag() != tag && !slices.Contains(o.Tags, tag) })
 }
 

@@ -19,7 +19,7 @@ func headerLines(headers []Header, indent string) (lines string) {
 
 // verbatim writes the body between marks that keep its lines, if nothing in it could end them or be read as code.
 func (c Call) verbatim(mark string) string {
-	if !strings.Contains(c.Body, "\n") || strings.ContainsAny(c.Body, "\\\r\x00$"+mark[:1]) {
+	if !strings.Contains(c.Body, "\n") || strings.ContainsAny(c.Body, "\\\r\x00") || strings.Contains(c.Body, "${") || strings.Contains(c.Body, mark) || strings.HasSuffix(c.Body, mark[:1]) {
 		return quote(c.Body)
 	}
 	return mark + c.Body + mark
@@ -92,7 +92,8 @@ func (c Call) formData() string {
 		if part.File != "" {
 			value = "await openAsBlob(" + quote(part.File) + ", " + options + "), " + quote(part.File)
 		} else if part.ContentType != "" {
-			value = "new Blob([" + value + "], " + options + ")"
+			// Only a file can have a type, and servers take one without a name for a field.
+			value = "new File([" + value + `], "", ` + options + ")"
 		}
 		code += "form.append(" + quote(part.Name) + ", " + value + ");\n"
 	}

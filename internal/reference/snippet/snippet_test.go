@@ -15,7 +15,7 @@ func TestEverySnippetSendsTheCallAsItIs(t *testing.T) {
 	runners := map[string][]string{"curl": {"sh", "call.sh"}, "Go": {"go", "run", "call.go"}, "Python": {"python3", "call.py"}, "JavaScript": {"node", "call.mjs"}}
 	const header = `it's "$(echo no)" \ ` + "`echo no`"
 	need.Program(t, "curl")
-	for _, body := range []string{"{\n  \"name\": \"é\"\n}", "@/etc/hostname\n'''\"\"\"`${x}` \\n $(echo no) </script>"} {
+	for _, body := range []string{"{\n  \"name\": \"é, it's $5\"\n}", "@/etc/hostname\n'''\"\"\"`${x}` \\n $(echo no) </script>"} {
 		receiver := pt.NewReceiver(t)
 		call := snippet.Call{Method: "PUT", URL: receiver.URL + "/a;b?c=[1]&d='e'", Body: body}.WithHeader("X-Odd", header).WithHeader("not a name", "x")
 		for _, code := range call.All() {
