@@ -40,6 +40,8 @@ func TestTryItSendsFilesAndOffersDownloads(t *testing.T) {
 		if file, header, err := r.FormFile("file"); err == nil {
 			fmt.Fprint(w, r.FormValue("caption"), " ", header.Filename, " ", r.Header.Get("apikey"), " ")
 			_, _ = io.Copy(w, file)
+		} else if r.URL.Path == "/parts" {
+			fmt.Fprint(w, "a field: ", r.FormValue("at"))
 		} else if r.URL.Path == "/report.pdf" {
 			fmt.Fprint(w, "%PDF-1.7")
 		} else {
@@ -55,6 +57,7 @@ func TestTryItSendsFilesAndOffersDownloads(t *testing.T) {
 	b.Click("Send").Shows("Front cover.png mine pixels")
 	b.Open("/products/file-upload/operations/raw").Click("Try it").Eval(choose)
 	b.Click("Send").Shows("mine sent pixels")
+	b.Open(withDocument(e, "styles", address) + "/operations/parts").Click("Try it").Click("Send").Shows(`a field: {"x":1,"y":2}`)
 
 	b.Open(withDocument(e, "accept-and-pdf", address) + "/operations/pdf").Click("Try it").Click("Send").Shows("Download response.pdf")
 	pt.Equal(t, "another product's key, and the PDF as text", b.Eval(`document.querySelector("[data-secret]").value + document.querySelector("[data-reply]").textContent`), "")
@@ -83,4 +86,12 @@ func TestFindingOnesWayInTheReference(t *testing.T) {
 	plain.Emulate(360, "light")
 	plain.Open("/products/payments").Click("Contents").Follow("Retry without charging twice").Shows("What to retry").
 		Follow("Search").Type("main [name=search]", "card"+kb.Enter).Shows("Models").Follow("Card").Shows("last_digits")
+}
+
+func TestTheServerStaysChosen(t *testing.T) {
+	t.Parallel()
+	e := pt.New(t, pt.SQLite)
+	path := withDocument(e, "explode", pt.J{"server_urls": []string{"https://live.example.com", "https://sandbox.example.com"}})
+	b := e.Browser().Open(path+"/operations/pipes").Type("#choose-server", "https://s").Shows("curl 'https://sandbox.example.com/pipes")
+	b.Open(path + "/operations/commas").Shows("curl 'https://sandbox.example.com/commas").Until(`document.querySelector("#try-it [name=server]").value.includes("sandbox")`)
 }

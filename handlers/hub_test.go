@@ -77,7 +77,8 @@ func TestAgentsAndCrawlersCanFollowEveryLink(t *testing.T) {
 		}
 	}
 	pt.Has(t, strings.Join(queue, " "), "/notes.md.md", "/payments/guides/retries.md", "/payments/models/Card.md", "/api-reference/operations/")
-	e.Visitor().Get("/products/payments/operations/createPayment.md").Is(200, "```shell\ncurl -X POST", "- `amount` (integer, required, at least 1)", "## Response 402")
+	e.Visitor().Get("/products/payments/operations/createPayment.md").Is(200, "```shell\ncurl -X POST", "- `amount` (integer, required, at least 1)", "## Response 402",
+		"API key in the header `apikey`", "Example: By bank transfer", "[how to retry]("+e.URL+"/products/payments/guides/retries.md)")
 
 	var sitemap struct {
 		Locations []string `xml:"url>loc"`

@@ -1,7 +1,6 @@
 package hub
 
 import (
-	"cmp"
 	"encoding/json"
 	"encoding/xml"
 	"net/http"
@@ -63,7 +62,7 @@ func catalogueTwin(c *web.Context, source reference.Source) (*twin.Page, error) 
 	}
 	page := twinOf(c, source)
 	page.Heading(1, c.Portal.Name)
-	page.Add("> "+twin.Text(cmp.Or(markdown.Summary(c.Portal.Welcome, 300), "The APIs of this developer portal.")), "Add `.md` to the address of any page of documentation to get it as Markdown.")
+	page.Add("> The APIs and guides of this developer portal.", c.Portal.Welcome, "Add `.md` to the address of any page of documentation to get it as Markdown.")
 	page.List(2, "APIs", models.Map(offers, func(offer catalog.Offer) string {
 		return strings.TrimSuffix(page.Link(offer.Title(), "/products/"+offer.ID)+": "+twin.Text(markdown.Summary(offer.Description, 200)), ": ")
 	}))

@@ -2,7 +2,6 @@ package hub
 
 import (
 	"net/http"
-	"net/url"
 
 	"github.com/labstack/echo/v4"
 
@@ -24,10 +23,6 @@ func mountGuides(r web.Routes, path string, load sourceFunc) {
 
 func showGuide(c *web.Context, source reference.Source) error {
 	slug, wantsTwin := twinParam(c, "slug")
-	// A twin keeps its links as they were written, and those may name a guide's file.
-	if guide, _, found := source.Shelf.GuideAt(url.PathEscape(slug)); found {
-		slug = guide.Slug
-	}
 	guide, err := c.App.Guides.Get(c.Ctx, c.Actor, ownerOf(c, source), slug)
 	if err != nil {
 		return err

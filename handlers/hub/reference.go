@@ -58,7 +58,7 @@ func showOperation(c *web.Context, source reference.Source) error {
 	}
 	if wantsTwin {
 		page := twinOf(c, source)
-		page.Operation(detail, source.Call(detail, openapi.Request{}))
+		page.Operation(detail, source.Call(detail, openapi.Request{}), source.Credentials(detail))
 		return sendTwin(c, page)
 	}
 	if source.Trials, err = trials(c, source.Product); err != nil {

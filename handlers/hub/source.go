@@ -135,7 +135,18 @@ func twinParam(c *web.Context, param string) (name string, wantsTwin bool) {
 }
 
 func twinOf(c *web.Context, source reference.Source) *twin.Page {
-	return &twin.Page{Base: siteOf(c, source).URL(source.Path), Query: source.Query}
+	site := siteOf(c, source)
+	return &twin.Page{Base: site.URL(source.Path), Query: source.Query, Resolve: func(target string) string {
+		link := source.Link(target)
+		if link == target {
+			return target
+		}
+		if _, isImage := source.Shelf.ImageAt(target); !isImage {
+			end := strings.IndexAny(link+"#", "?#")
+			link = link[:end] + ".md" + link[end:]
+		}
+		return site.URL(link)
+	}}
 }
 
 // siteOf stays on the first portal's host where the portal is reached by its id.

@@ -45,7 +45,9 @@ func mountGuides(r web.Routes, list string, of func(guideHandler) web.Handler) {
 	r.GET(path+"/guides/:slug", of(editGuide))
 	r.POST(path+"/guides", of(saveGuide))
 	r.POST(path+"/guides/:slug", of(saveGuide))
-	r.POST(path+"/guide-preview", of(func(c *web.Context, o view.GuideOwner) error { return c.Page(reference.Prose(o.Hub, c.Posted("body"))) }))
+	r.POST(path+"/guide-preview", of(func(c *web.Context, o view.GuideOwner) error {
+		return c.Page(reference.Preview(o.Hub, c.Posted("body")))
+	}))
 	r.POST(path+"/guides/:slug/move", of(moveGuide))
 	r.POST(path+"/guides/:slug/delete", of(func(c *web.Context, o view.GuideOwner) error {
 		return c.Back(o.Path+"/guides", c.App.Guides.Delete(c.Ctx, c.Actor, o.Owner, c.Param("slug")), "The guide is deleted.")

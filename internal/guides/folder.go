@@ -55,6 +55,12 @@ func ReadFolder(files fs.FS) (folder Folder, err error) {
 			return folder, err
 		}
 	}
+	shelf := Shelf{Images: folder.images, Guides: models.Map(folder.guides, func(in Input) models.Guide { return models.Guide{Slug: in.Slug.Value} })}
+	for i, in := range folder.guides {
+		for _, link := range shelf.Dead(in.Body.Value) {
+			folder.Warnings = append(folder.Warnings, fmt.Sprintf("%s: %q is neither a guide nor an image of the folder.", pages[i], link))
+		}
+	}
 	return folder, nil
 }
 

@@ -98,9 +98,10 @@ func TestAFolderReplacesTheGuidesAndLinksThemUp(t *testing.T) {
 		path := "/api_products/" + e.Product("maps")
 		e.Admin.Create(path+"/guides", pt.J{"title": "Old"})
 		e.Admin.Do("PUT", path+"/images/old.svg", picture).Is(200)
-		folder, err := folderOf("10-rate_limits.md", "Slow down.", "2-errors.md", "\uFEFF--- \r\ntitle: When it fails\r\n---\r\n## Codes",
+		folder, err := folderOf("10-rate_limits.md", "[Slow](gone.md) down.", "2-errors.md", "\uFEFF--- \r\ntitle: When it fails\r\n---\r\n## Codes",
 			"1-start.md", "# Start `here`\n\n![Flow](./img/the%20flow.svg) [codes](2-errors.md#codes) ![Far](https://example.com/the%20flow.svg)", "img/the flow.svg", picture, ".git/a.md", "no")
 		pt.Must(t, err)
+		pt.Equal(t, "warnings", folder.Warnings, []string{`10-rate_limits.md: "gone.md" is neither a guide nor an image of the folder.`})
 		apply := func() int {
 			pt.Must(t, e.App.Guides.Apply(t.Context(), models.Portico, guides.Owner{ProductID: "maps"}, folder))
 			return e.Count("audit_entries")
@@ -134,6 +135,7 @@ func TestAGuideIsWrittenPreviewedAndMovedInThePage(t *testing.T) {
 	preview.Submit("/guides").Says("Saved")
 	refused := admin.Get(base+"/new-guide").Submit("/guides", "title", "First", "body", "Kept").Answers(409, "There is a guide with the slug first")
 	refused.Submit("/guides", "slug", "second").Says("Kept")
+	admin.Get(base+"/guides/second").Submit("/second", "body", "[a](first) [b](gone) [c](#operation/gone)").Says("These lead nowhere: gone, #operation/gone")
 	admin.Get(base + "/guides").Submit("/second/move").Says("moved")
 	pt.Equal(t, "order", e.Admin.Get("/api_products/maps/guides").Pluck("slug"), []string{"second", "first"})
 	admin.Upload(base+"/images", "image", []byte(picture)).Says("![What it shows](images/file)").Submit("/images/file/delete").Says("deleted")

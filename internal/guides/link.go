@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"portico/internal/reference/markdown"
 	"portico/models"
 )
 
@@ -45,4 +46,17 @@ func Path(guide models.Guide) string {
 		return "/products/" + *guide.ProductID + path
 	}
 	return path
+}
+
+// Dead lists the relative links and images of a text that lead to nothing on the shelf.
+func (s Shelf) Dead(text string) (dead []string) {
+	note := func(link string) {
+		_, _, isGuide := s.GuideAt(link)
+		_, isImage := s.ImageAt(link)
+		if name, _ := fileOf(link); name != "" && !isGuide && !isImage {
+			dead = append(dead, models.Excerpt(link, 200))
+		}
+	}
+	markdown.EachLink(text, note)
+	return models.Unique(dead)
 }

@@ -376,7 +376,7 @@ func GuideEditor(o GuideOwner, guide models.Guide) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 20, "\">")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 20, "\" data-guards-text>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -400,7 +400,7 @@ func GuideEditor(o GuideOwner, guide models.Guide) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Input(ui.Field{Name: "slug", Label: "Name in the URL", Value: guide.Slug, Placeholder: "From the title"}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Input(ui.Field{Name: "slug", Label: "Slug", Value: guide.Slug, Placeholder: "From the title", Hint: "Its name in URLs. Changing it breaks the links to it."}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -421,7 +421,7 @@ func GuideEditor(o GuideOwner, guide models.Guide) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Input(ui.Field{Name: "body", Label: "Text", Value: guide.Body, Rows: 24, Code: true, Hint: "Markdown. Link to another guide by its name in the URL, and to an operation as #operation/ID."}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Input(ui.Field{Name: "body", Label: "Text", Value: guide.Body, Rows: 18, Code: true, Hint: "Markdown. Link to another guide by its slug, and to an operation as #operation/ID."}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -470,17 +470,17 @@ func GuideEditor(o GuideOwner, guide models.Guide) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 28, "<div id=\"preview\">")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 28, "<div id=\"preview\" class=\"stack\">")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			if typed.Has("body") {
-				templ_7745c5c3_Err = reference.Prose(o.Hub, typed.Get("body")).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = reference.Preview(o.Hub, typed.Get("body")).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
 			} else {
-				templ_7745c5c3_Err = reference.Prose(o.Hub, guide.Body).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = reference.Preview(o.Hub, guide.Body).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -209,7 +209,7 @@ func choicesOf(s Source, d openapi.Detail, r openapi.Request) []choice {
 		examples = append(examples, ui.Option{Value: strconv.Itoa(i), Label: example.Name})
 	}
 	types := models.Unique(models.Map(models.Deref(d.Body).Contents, func(c openapi.Content) string { return c.MediaType }))
-	all := []choice{{"server", "Server", servers}, {"example", "Example", examples}, {"type", "Send", plainOptions(types)}, {"accept", "Accept", plainOptions(d.Accepts())}}
+	all := []choice{{"server", "Server", servers}, {"example", "Example", examples}, {"type", "Body as", plainOptions(types)}, {"accept", "Accept", plainOptions(d.Accepts())}}
 	return slices.DeleteFunc(all, func(c choice) bool { return len(c.options) < 2 })
 }
 

@@ -83,14 +83,15 @@ func (s Source) Call(d openapi.Detail, r openapi.Request) snippet.Call {
 	return d.Call(r).WithPlaceholders(s.Credentials(d))
 }
 
-func (s Source) markdown() markdown.Options { return markdown.Options{Link: s.link, Image: s.image} }
+func (s Source) markdown() markdown.Options { return markdown.Options{Link: s.Link, Image: s.image} }
 
 func (s Source) image(link string) (address string, found bool) {
 	image, found := s.Shelf.ImageAt(link)
 	return s.ImageURL(image), found
 }
 
-func (s Source) link(target string) string {
+// Link says where a text's link leads in the Hub. One that names nothing here stays as it is.
+func (s Source) Link(target string) string {
 	if guide, fragment, found := s.Shelf.GuideAt(target); found {
 		return strings.TrimSuffix(s.GuideURL(guide)+"#"+fragment, "#")
 	}
@@ -103,6 +104,16 @@ func (s Source) link(target string) string {
 		}
 	}
 	return target
+}
+
+func (s Source) deadLinks(text string) []string {
+	dead := s.Shelf.Dead(text)
+	markdown.EachLink(text, func(target string) {
+		if strings.HasPrefix(target, "#") && strings.Contains(target, "/") && s.Link(target) == target {
+			dead = append(dead, models.Excerpt(target, 200))
+		}
+	})
+	return models.Unique(dead)
 }
 
 // requestIn is what the page's query chooses.

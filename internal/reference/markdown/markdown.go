@@ -52,7 +52,7 @@ func render(source string) string {
 var (
 	blockTag  = regexp.MustCompile(`</?(br|p|div|li|t[dh]|d[dt]|h\d)\b[^>]*>`)
 	tag       = regexp.MustCompile(`<[^>]*>`)
-	blockEnd = regexp.MustCompile(`</(p|div|li|dl|details)>`)
+	blockEnd  = regexp.MustCompile(`</(p|div|li|dl|details)>`)
 	notProse  = regexp.MustCompile(`(?s)<table.*?(</table>|$)|<pre.*?(</pre>|$)|<h\d.*?</h\d>`)
 	plainText = regexp.MustCompile(`^\p{L}[\p{L}\p{N} ,.'/()-]*$`)
 )
@@ -75,3 +75,17 @@ func Summary(source string, limit int) string {
 
 // Sanitize makes any HTML safe to show.
 func Sanitize(page string) string { return Options{}.finish(policy().Sanitize(page)) }
+
+// EachLink calls visit with the target of every link and image.
+func EachLink(source string, visit func(target string)) {
+	Options{
+		Link: func(target string) string {
+			visit(target)
+			return target
+		},
+		Image: func(source string) (string, bool) {
+			visit(source)
+			return "", false
+		},
+	}.HTML(source)
+}

@@ -58,7 +58,7 @@ func (p *Page) Model(model openapi.ModelDetail) {
 }
 
 // Operation is an operation's page. The call is the one of its snippets.
-func (p *Page) Operation(d openapi.Detail, call snippet.Call) {
+func (p *Page) Operation(d openapi.Detail, call snippet.Call, credentials [][]snippet.Credential) {
 	p.Heading(1, d.Title())
 	p.Add(Literal(d.Method + " " + d.Path))
 	if d.Deprecated {
@@ -70,6 +70,9 @@ func (p *Page) Operation(d openapi.Detail, call snippet.Call) {
 		p.Add("This is a webhook: the API sends this request to you.")
 	} else {
 		p.Code("shell", call.Curl())
+		p.List(2, "Authentication, by any one of", models.Map(credentials, func(needed []snippet.Credential) string {
+			return strings.Join(models.Map(needed, credentialWords), " and ")
+		}))
 	}
 	p.exchange(2, d)
 	for _, callback := range d.Callbacks {
@@ -77,6 +80,14 @@ func (p *Page) Operation(d openapi.Detail, call snippet.Call) {
 		p.Add(Literal(callback.Method+" "+callback.Path), callback.Description)
 		p.exchange(3, callback)
 	}
+}
+
+func credentialWords(c snippet.Credential) string {
+	words := Text(c.Label) + " in the " + Text(c.In) + " " + Literal(strings.TrimSuffix(c.Name+": "+c.Scheme, ": "))
+	if c.Scopes != "" {
+		words += " with " + Literal(c.Scopes)
+	}
+	return words
 }
 
 func (p *Page) exchange(level int, d openapi.Detail) {
@@ -103,8 +114,14 @@ func (p *Page) body(body openapi.Body, withExample bool) {
 			p.schema(*form.Schema)
 		}
 	}
-	if content := body.Content(""); withExample {
-		p.Code(highlight.LanguageOf(content.MediaType), content.Example(0).Text)
+	content := body.Content("")
+	for _, example := range content.Examples {
+		if len(content.Examples) > 1 {
+			p.Add("Example: " + Text(example.Name))
+		} else if !withExample {
+			break
+		}
+		p.Code(highlight.LanguageOf(content.MediaType), example.Text)
 	}
 }
 
@@ -144,8 +161,12 @@ func (p *Page) inside(s openapi.Schema, indent string) string {
 		lines.WriteString("\n" + indent + "- " + p.field(f, "", indent))
 	}
 	for i, variant := range s.Variants {
+		note := ""
+		if variant.Name != "" {
+			note = s.Discriminator + ": " + variant.Name
+		}
 		variant.Name = s.VariantTitle(i)
-		lines.WriteString("\n" + indent + "- " + s.Choice + ": " + p.field(variant, "", indent))
+		lines.WriteString("\n" + indent + "- " + s.Choice + ": " + p.field(variant, note, indent))
 	}
 	return lines.String()
 }

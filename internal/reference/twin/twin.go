@@ -14,8 +14,10 @@ type Page struct {
 	// Base is the absolute address of the product, or of the portal.
 	Base string
 	// Query is added to each link.
-	Query  string
-	blocks []string
+	Query string
+	// Resolve makes a text's link absolute if it leads into the Hub, and leaves any other.
+	Resolve func(target string) string
+	blocks  []string
 }
 
 func (p *Page) String() string { return strings.Join(p.blocks, "\n\n") + "\n" }
@@ -24,7 +26,7 @@ func (p *Page) String() string { return strings.Join(p.blocks, "\n\n") + "\n" }
 func (p *Page) Add(blocks ...string) {
 	for _, block := range blocks {
 		if block = strings.TrimSpace(block); block != "" {
-			p.blocks = append(p.blocks, block)
+			p.blocks = append(p.blocks, linkTarget.ReplaceAllStringFunc(block, func(link string) string { return "](" + p.Resolve(link[len("]("):]) }))
 		}
 	}
 }
@@ -43,8 +45,9 @@ func (p *Page) List(level int, title string, items []string) {
 }
 
 var (
-	marks     = strings.NewReplacer(`\`, `\\`, "`", "\\`", "*", `\*`, "[", `\[`, "]", `\]`, "<", `\<`)
-	backticks = regexp.MustCompile("`+")
+	marks      = strings.NewReplacer(`\`, `\\`, "`", "\\`", "*", `\*`, "[", `\[`, "]", `\]`, "<", `\<`)
+	linkTarget = regexp.MustCompile(`\]\([^()\s]+`)
+	backticks  = regexp.MustCompile("`+")
 )
 
 // Text keeps a name from being read as markup.
@@ -70,7 +73,7 @@ func Literal(text string) string {
 // Code adds a block of it.
 func (p *Page) Code(language, code string) {
 	if code != "" {
-		p.Add(fence(code, 3) + language + "\n" + strings.TrimSuffix(code, "\n") + "\n" + fence(code, 3))
+		p.blocks = append(p.blocks, fence(code, 3)+language+"\n"+strings.TrimSuffix(code, "\n")+"\n"+fence(code, 3))
 	}
 }
 

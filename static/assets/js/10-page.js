@@ -71,3 +71,9 @@ document.addEventListener("input", (event) => {
   }
   if (checksAll) for (const box of document.querySelectorAll(`input[type="checkbox"][form="${checksAll}"]`)) box.checked = event.target.checked;
 });
+
+// A long text that was typed and not saved is not left without a question.
+let unsaved = false;
+document.addEventListener("input", (event) => (unsaved ||= event.target.closest("[data-guards-text]") !== null));
+document.addEventListener("submit", (event) => (unsaved &&= !event.target.matches("[data-guards-text]")));
+addEventListener("beforeunload", (event) => unsaved && event.preventDefault());

@@ -129,3 +129,23 @@ document.addEventListener("input", (event) => event.target.closest("dialog.searc
 document.addEventListener("htmx:afterSwap", (event) => {
   if (event.target.matches("dialog.search .found")) chooseResult(event.target.querySelector("a"));
 });
+
+// The server stays chosen from operation to operation, so that a call meant for the sandbox does not go to production.
+function serverKey() {
+  return "server " + document.querySelector(".docs-nav")?.dataset.reference;
+}
+
+document.addEventListener("change", (event) => {
+  if (event.target.matches("#examples [name=server]")) remember("sessionStorage", serverKey(), event.target.value);
+});
+
+addEventListener("load", () => {
+  const server = recall("sessionStorage", serverKey());
+  const choice = document.getElementById("choose-server");
+  if (!choice || choice.value === server || new URLSearchParams(location.search).has("server")) return;
+  if (![...choice.options].some((option) => option.value === server)) return;
+  // The swap that follows would close the dialog.
+  if (document.querySelector("#try-it[open]")) document.addEventListener("htmx:afterSettle", () => openDialog("try-it"), { once: true });
+  for (const select of document.querySelectorAll("#examples select[name=server]")) select.value = server;
+  choice.dispatchEvent(new Event("change", { bubbles: true }));
+});

@@ -71,6 +71,18 @@ async function addCredential(form, url, headers) {
   }
 }
 
+// FormData would make a file of every field that has a type. A part's file is a position among the chosen ones, from 1.
+function multipart(parts, files, boundary) {
+  const quoted = (name) => `"${name.replace(/["\r\n]/g, encodeURIComponent)}"`;
+  const pieces = parts.flatMap((part) => {
+    const file = files[part.file - 1];
+    const type = file ? file.type || part.content_type || "application/octet-stream" : part.content_type;
+    const disposition = `form-data; name=${quoted(part.name)}` + (file ? `; filename=${quoted(file.name)}` : "");
+    return [`--${boundary}\r\nContent-Disposition: ${disposition}\r\n${type && `Content-Type: ${type}\r\n`}\r\n`, file ?? part.value, "\r\n"];
+  });
+  return new Blob([...pieces, `--${boundary}--\r\n`]);
+}
+
 async function buildCall(form) {
   const values = new URLSearchParams(new FormData(form));
   const files = [];
@@ -80,9 +92,9 @@ async function buildCall(form) {
   const headers = new Headers((call.headers ?? []).map(({ name, value }) => [name, value]));
   let body = form.querySelector("[data-body-file]")?.files[0] ?? form.querySelector("[data-body]")?.value ?? call.body;
   if (call.parts) {
-    body = new FormData();
-    headers.delete("Content-Type");
-    for (const { name, value, file, content_type: type } of call.parts) body.append(name, file ? files[file - 1] : type ? new Blob([value], { type }) : value);
+    const boundary = "portico-" + crypto.getRandomValues(new Uint32Array(4)).join("");
+    headers.set("Content-Type", `${headers.get("Content-Type")}; boundary=${boundary}`);
+    body = multipart(call.parts, files, boundary);
   }
   const url = new URL(call.url);
   await addCredential(form, url, headers);
