@@ -67,7 +67,6 @@ func TestFindingOnesWayInTheReference(t *testing.T) {
 	t.Parallel()
 	e := pt.New(t, pt.SQLite)
 	pt.Must(t, demo.Seed(t.Context(), e.App))
-	const shownCode = `document.querySelector("[data-language][open] pre").textContent`
 	b := e.Browser().Open("/products/payments/operations/createPayment").Click("Python").Until(`document.fonts.check("1em 'Inter Variable'") && document.fonts.size > 0`)
 	b.Type("#choose-example", "By bank").Until(shownCode + `.includes("urllib") && ` + shownCode + `.includes("Order 1042")`)
 
@@ -88,10 +87,13 @@ func TestFindingOnesWayInTheReference(t *testing.T) {
 		Follow("Search").Type("main [name=search]", "card"+kb.Enter).Shows("Models").Follow("Card").Shows("last_digits")
 }
 
+const shownCode = `document.querySelector("[data-language][open] pre").textContent`
+
 func TestTheServerStaysChosen(t *testing.T) {
 	t.Parallel()
 	e := pt.New(t, pt.SQLite)
 	path := withDocument(e, "explode", pt.J{"server_urls": []string{"https://live.example.com", "https://sandbox.example.com"}})
-	b := e.Browser().Open(path+"/operations/pipes").Type("#choose-server", "https://s").Shows("curl 'https://sandbox.example.com/pipes")
-	b.Open(path + "/operations/commas").Shows("curl 'https://sandbox.example.com/commas").Until(`document.querySelector("#try-it [name=server]").value.includes("sandbox")`)
+	b := e.Browser().Open(path+"/operations/pipes").Type("#choose-server", kb.ArrowDown).Until(shownCode + `.includes("https://sandbox.example.com/pipes")`)
+	b.Open(path + "/operations/commas").Until(shownCode + `.includes("https://sandbox.example.com/commas")`).
+		Until(`document.querySelector("#try-it [name=server]").value.includes("sandbox")`)
 }

@@ -57,6 +57,8 @@ function restoreSidebar(nav) {
 function enhanceReference(root) {
   const language = recall("localStorage", "language");
   for (const tab of root.querySelectorAll("[data-language]")) if (tab.dataset.language === language) tab.open = true;
+  // A swap puts the new tabs in beside the old ones of the same name, and so the browser closes them.
+  for (const tabs of root.querySelectorAll(".switch:not(:has(> details[open]))")) tabs.querySelector("details")?.setAttribute("open", "");
   for (const pre of root.querySelectorAll(".prose :not(.code) > pre, .prose > pre")) {
     const block = Object.assign(document.createElement("div"), { className: "code" });
     const button = Object.assign(document.createElement("button"), { type: "button", className: "copy", textContent: "Copy" });
