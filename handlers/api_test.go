@@ -23,8 +23,10 @@ func TestTheDescriptionHasExactlyTheRoutersRoutes(t *testing.T) {
 			described = append(described, operation.Method+" "+strings.NewReplacer("{", ":", "}", "").Replace(operation.Path))
 		}
 	}
+	// The catalogue of APIs is one of the Hub's pages.
+	undescribed := []string{"/api/openapi.json", "/.well-known/api-catalog"}
 	for _, route := range e.Router.Routes() {
-		if regexp.MustCompile(` /(api|decisions|callbacks|oauth|\.well-known)/|^GET /gate/:product$`).MatchString(route.Method+" "+route.Path) && route.Path != "/api/openapi.json" {
+		if regexp.MustCompile(` /(api|decisions|callbacks|oauth|\.well-known)/|^GET /gate/:product$`).MatchString(route.Method+" "+route.Path) && !slices.Contains(undescribed, route.Path) {
 			routed = append(routed, route.Method+" "+route.Path)
 		}
 	}
