@@ -43,7 +43,7 @@ func snapshot(t *testing.T, name string, p pt.Page, withLayout bool) {
 }
 
 // notPages are GET routes that answer with a file or a redirect.
-var notPages = regexp.MustCompile(`^/(api/|gate/|demo/|static/|\.well-known/|healthz|readyz|metrics|login/sso|portals/:id/logo|products/:id/openapi|provider/products/:id/openapi/original|.*/images/|.*\.(md|txt|xml)$|provider/subscriptions\.csv)`)
+var notPages = regexp.MustCompile(`^/(api/|gate/|demo/|static/|\.well-known/|healthz|readyz|metrics|login/sso|portals/:id/logo|products/:id/openapi|provider/products/:id/openapi/(original|revisions)|.*/images/|.*\.(md|txt|xml|atom|csv)$)`)
 
 func TestEveryPageAndFragmentAgainstItsSnapshot(t *testing.T) {
 	// In turn, because both databases must give the same files.

@@ -69,8 +69,8 @@ func (e *estate) rebuild() {
 	staged, err := e.App.Imports.Stage(e.T.Context(), admin, imports.Checked{Import: models.Import{Status: models.ImportDone}})
 	pt.Must(e.T, err)
 	e.ids = map[string]string{
-		"recipes": "nginx",
-		"guides":  "start", "images": "flow.svg", "groups": "first", "models": "Box",
+		"recipes": "nginx", "revisions": "1",
+		"guides": "start", "images": "flow.svg", "groups": "first", "models": "Box",
 		"imports":       staged.ID,
 		"dcr_providers": server, "oauth-servers": server, "labels": "developer_application",
 		"sign_ins": signIn, "sign-ins": signIn,

@@ -17,7 +17,7 @@ type showcase struct {
 	dev                                                                *pt.Client
 	app, sub, failed, team, approval, point, gateway, delivery, portal string
 	preview, imported                                                  string
-	server                                                             string
+	server, ending                                                     string
 	invitation, reset, verify                                          string
 	pipeline, receiver                                                 *pt.Receiver
 }
@@ -30,7 +30,8 @@ func newShowcase(t *testing.T, db pt.Database) *showcase {
 	s.dev = s.Admin.With("X-Portal-Developer-ID", "demo-developer")
 	s.app = s.dev.Get("/applications?search=Shop").List()[0].ID()
 	s.approval = s.Admin.Get("/approvals?event=api_product_subscription_change").List()[0].ID()
-	s.dev.Delete(s.dev.Subscribe(s.app, "shipping-v1"))
+	s.dev.Delete("/subscriptions/" + s.dev.Get("/subscriptions?api_product_id=shipping-v1&application_id=" + s.app).List()[0].ID())
+	s.ending = "/subscriptions/" + s.dev.Get("/subscriptions?api_product_id=shipping-v1").List()[0].ID()
 	s.sub = s.dev.Subscribe(s.app, "payments", pt.J{"use_case": "A_very_long_word_that_has_no_place_at_which_a_narrow_screen_could_break_it_by_itself"})
 	s.dev.Create(s.sub+"/jwts", pt.J{"name": "checkout"})
 	s.dev.Patch(s.sub, pt.J{"plan_id": "volume"})
@@ -114,6 +115,8 @@ func (s *showcase) pages() (all []page) {
 	add("search", "/products/payments/search?search=card", ".found a", "Take your first payment Card")
 	add("search-fragment", "/products/payments/search?search=nothing+such", "p", "Nothing matches").fragment = true
 	add("guide", "/products/payments/guides/first-payment", ".prose h2, [rel=next]", "Make the call Wait for the money NextRetry")
+	add("changelog", "/products/weather/changelog", ".changelog", "DELETE /alerts/{id}")
+	add("product-deprecated", "/products/shipping-v1", ".ending", "The new version is Shipping 2.0")
 	add("portal-guide", "/guides/getting-started", "table", "429")
 	add("portal-search", "/search?search=refused", ".found a", "Getting started")
 
@@ -132,6 +135,7 @@ func (s *showcase) pages() (all []page) {
 	add("subscribe", "/subscribe?product=payments&product=weather", "legend", "Applications Plan for Payments Plan for Weather")
 	add("subscriptions", "/subscriptions", "[data-state]", "Activation error Change pending Waiting for approval Active Active")
 	add("subscription", s.sub, ".changed", "Volume")
+	add("subscription-deprecated", s.ending, ".ending > button", "Move to the new version")
 	add("subscription-failed", s.failed, "#sync", "no such route")
 	add("subscription-state", s.failed+"/state", "[hx-get]", "Activation error").fragment = true
 	add("subscription-sync", s.failed+"/sync", "button", "Retry").fragment = true
@@ -140,6 +144,8 @@ func (s *showcase) pages() (all []page) {
 	add("application", app, "section h2", "Consumes Credentials")
 	add("application-subscriptions", app+"/subscriptions?status=cancelled", "[data-state]", "Cancelled")
 	add("application-credentials", app+"/credentials", ".field select[name=type] option", "API key OAuth client")
+	add("application-usage", app+"/usage", "tbody .path", "GET /forecast GET /current")
+	add("application-refusals", app+"/refusals", "tbody strong", "Over the rate limit")
 	add("application-settings", app+"/settings", ".dialog", "cancels 4 subscriptions and ends 3 credentials")
 	add("account", "/account", "main h2", "Profile Password")
 	add("account-security", "/account/security", "main h2", "Second factor Where you are signed in")
@@ -160,6 +166,10 @@ func (s *showcase) pages() (all []page) {
 	add("provider-product-new", "/provider/new-product", "[name=portal_id] option", "Main Portal Partners")
 	add("provider-product", product, ".dialog", "This cancels 4 subscriptions")
 	add("provider-product-openapi", "/provider/products/shapes/openapi", ".notice li", "common.yaml")
+	add("provider-product-history", "/provider/products/weather/openapi", ".rows a", "Revision 2 Revision 1")
+	add("provider-product-review", "/provider/products/weather/openapi/review", "tbody .plain, tbody .path", "Web Shop GET /forecast")
+	add("provider-product-usage", "/provider/products/weather/usage", "main h2", "Allowed calls Top operations Top applications Refusals by cause Unused")
+	add("provider-product-deprecation", "/provider/products/shipping-v1/deprecation", "tbody .badge", "Not moved")
 	add("provider-product-guides", product+"/guides", ".rows a", "Take your first payment Retry without charging twice")
 	add("provider-product-guide", product+"/guides/retries", "#preview h2", "What to retry")
 	add("provider-product-guide-new", product+"/new-guide", "h1", "New guide")

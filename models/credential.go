@@ -23,6 +23,8 @@ type Credential struct {
 	// Revealable is set on an issued secret that the developer has not looked at yet.
 	Revealable bool
 	ExpiresAt  *time.Time
+	// Reminded says that the team has been told of that expiry.
+	Reminded   bool
 	LastUsedAt *time.Time
 	CreatedAt  time.Time
 	UpdatedAt  time.Time

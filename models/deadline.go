@@ -1,6 +1,9 @@
 package models
 
-import "time"
+import (
+	"strings"
+	"time"
+)
 
 // Passed reports whether an optional deadline has come.
 func Passed(deadline *time.Time, now time.Time) bool {
@@ -37,3 +40,9 @@ func CleanFuture(field string, at *time.Time, now time.Time) error {
 	}
 	return nil
 }
+
+// LongMoment writes a time as mails do.
+func LongMoment(at time.Time) string { return at.UTC().Format("2 January 2006, 15:04 UTC") }
+
+// LongDate is LongMoment without a time of day that is midnight.
+func LongDate(at time.Time) string { return strings.TrimSuffix(LongMoment(at), ", 00:00 UTC") }

@@ -22,6 +22,16 @@ const (
 	EventFailed            Event = "subscription_failed"
 	EventUnsubscribeFailed Event = "subscription_unsubscribe_failed"
 
+	// EventProductChanged goes only to contact points that name it.
+	EventProductChanged Event = "api_product_changed"
+
+	EventQuotaNear          Event = "quota_near"
+	EventQuotaUsed          Event = "quota_used"
+	EventCredentialExpiring Event = "credential_expiring"
+	EventBreakingChange     Event = "breaking_change"
+	EventDeprecated         Event = "api_product_deprecated"
+	EventSunsetNear         Event = "api_product_sunset_near"
+
 	EventVerifyAddress  Event = "account_verification"
 	EventResetPassword  Event = "account_password_reset"
 	EventSignupWaiting  Event = "developer_registration_created"
@@ -36,6 +46,24 @@ const (
 var SubscriptionEvents = []Event{
 	EventRequested, EventAccepted, EventRejected, EventCancelled, EventActivated, EventSuspended, EventResumed, EventRenewed,
 	EventExpiring, EventExpired, EventRevoked, EventRetired, EventUnsubscribed, EventFailed, EventUnsubscribeFailed,
+}
+
+// NamedEvents go only to the contact points that name them.
+var NamedEvents = []Event{EventProductChanged}
+
+// TeamEvents are only mailed, to an application's team.
+var TeamEvents = []Event{EventQuotaNear, EventQuotaUsed, EventCredentialExpiring, EventBreakingChange, EventDeprecated, EventSunsetNear}
+
+// TeamMail is a mail to a subscription's team that waits for the worker, or has been sent.
+type TeamMail struct {
+	ID             string
+	SubscriptionID string
+	Event          Event
+	Message        string
+	Sent           bool
+	CreatedAt      time.Time
+
+	Subscription Subscription
 }
 
 // OtherEvents are about accounts and teams, or a test.

@@ -2,6 +2,7 @@ package models
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -94,12 +95,18 @@ type Product struct {
 	OpenAPIURL            string `gorm:"column:openapi_url"`
 	FetchDueAt, FetchedAt *time.Time
 	FetchError            string
-	Auth                  Auth     `gorm:"serializer:json"`
-	Plans                 []Plan   `gorm:"serializer:json"`
-	Labels                Labels   `gorm:"serializer:json"`
-	ServerURLs            []string `gorm:"serializer:json;column:server_urls"`
-	CreatedAt             time.Time
-	UpdatedAt             time.Time
+	// StagedDigest names the document that waits for review. QuietChanges keeps the mail about breaking changes back.
+	StagedDigest, StagedNote string
+	QuietChanges             bool
+	// SunsetRemindAt is when subscribers are next told of the sunset.
+	DeprecatedAt, SunsetAt, SunsetRemindAt *time.Time
+	SuccessorID                            *string
+	Auth                                   Auth     `gorm:"serializer:json"`
+	Plans                                  []Plan   `gorm:"serializer:json"`
+	Labels                                 Labels   `gorm:"serializer:json"`
+	ServerURLs                             []string `gorm:"serializer:json;column:server_urls"`
+	CreatedAt                              time.Time
+	UpdatedAt                              time.Time
 
 	Portal        Portal
 	Tags          []ProductTag
@@ -109,6 +116,38 @@ type Product struct {
 
 // Title tells versions apart.
 func (p Product) Title() string { return p.Name + " " + p.Version }
+
+// Ending reports that a deprecation or a sunset is set, whether or not it has come.
+func (p Product) Ending() bool { return p.DeprecatedAt != nil || p.SunsetAt != nil }
+
+// EndingHeaders are the values of Deprecation (RFC 9745) and Sunset (RFC 8594). Either is empty without its date.
+func (p Product) EndingHeaders() (deprecation, sunset string) {
+	if p.DeprecatedAt != nil {
+		deprecation = "@" + strconv.FormatInt(p.DeprecatedAt.Unix(), 10)
+	}
+	if p.SunsetAt != nil {
+		sunset = p.SunsetAt.UTC().Format("Mon, 02 Jan 2006 15:04:05 GMT")
+	}
+	return deprecation, sunset
+}
+
+// EndingAt puts the deprecation and the sunset into words, as they stand at a moment.
+func (p Product) EndingAt(now time.Time) string {
+	var sentences []string
+	say := func(at *time.Time, past, future string) {
+		if Passed(at, now) {
+			sentences = append(sentences, past+LongDate(*at)+".")
+		} else if at != nil {
+			sentences = append(sentences, future+LongDate(*at)+".")
+		}
+	}
+	say(p.DeprecatedAt, "This version has been deprecated since ", "This version will be deprecated on ")
+	say(p.SunsetAt, "It may stop answering at any time: its sunset was on ", "It may stop answering after its sunset on ")
+	if p.DeprecatedAt == nil && len(sentences) > 0 {
+		return "This version" + strings.TrimPrefix(sentences[0], "It")
+	}
+	return strings.Join(sentences, " ")
+}
 
 // Plan finds a plan by its id.
 func (p Product) Plan(id string) (Plan, bool) {
@@ -191,7 +230,7 @@ type ProductGrant struct {
 	TeamID    string `gorm:"primaryKey"`
 }
 
-// ProductNotification attaches a contact point to a product. No events means all.
+// ProductNotification attaches a contact point to a product. No events means all of SubscriptionEvents.
 type ProductNotification struct {
 	ProductID      string  `gorm:"primaryKey" json:"-"`
 	ContactPointID string  `gorm:"primaryKey" json:"contact_point_id" required:"always"`
@@ -200,7 +239,7 @@ type ProductNotification struct {
 
 // Wants reports whether the contact point is told of the event.
 func (n ProductNotification) Wants(event Event) bool {
-	return len(n.Events) == 0 || slices.Contains(n.Events, event)
+	return (len(n.Events) == 0 && !slices.Contains(NamedEvents, event)) || slices.Contains(n.Events, event)
 }
 
 // Document is a product's OpenAPI file as it was uploaded.

@@ -95,8 +95,12 @@ type Subscription struct {
 	ExpiresAt    *time.Time
 	RemindAt     *time.Time
 	Announcement *Announcement `gorm:"serializer:json"`
-	CreatedAt    time.Time
-	UpdatedAt    time.Time
+	// MovedFromID is the subscription to an older version that this one follows.
+	MovedFromID *string
+	// KeyLine is the same on subscriptions that share the keys confined to any of them.
+	KeyLine   *string
+	CreatedAt time.Time
+	UpdatedAt time.Time
 
 	Application  Application
 	Product      Product
@@ -161,6 +165,14 @@ func (s *Subscription) SetExpiry(at *time.Time) {
 	if at != nil {
 		s.RemindAt = new(at.Add(-ReminderLead))
 	}
+}
+
+// OpenedBy reports whether a credential of the application is one for this subscription, whatever its kind. Its own subscription must be loaded.
+func (s Subscription) OpenedBy(c Credential) bool {
+	if c.SubscriptionID == nil || *c.SubscriptionID == s.ID {
+		return true
+	}
+	return c.Kind != JWT && s.KeyLine != nil && *s.KeyLine == Deref(Deref(c.Subscription).KeyLine)
 }
 
 // Title names the pair.

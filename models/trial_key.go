@@ -19,3 +19,6 @@ type TrialKey struct {
 	Kind      CredentialKind
 	ExpiresAt time.Time
 }
+
+// TrialCredentialID is what the calls of every trial key are counted under.
+const TrialCredentialID = "try-it"

@@ -29,11 +29,13 @@ func BenchmarkCheck(b *testing.B) {
 		for wrk(b, p.URL, calls, inTurn, 8*time.Second).requests < len(calls) {
 			b.Log("still warming")
 		}
-		compare(b, "warm, 100,000 keys", yardstick, p.URL, calls, 3)
+		compare(b, "warm, 100,000 keys", yardstick, p.URL, calls, atRandom, 3)
 		report(b, "resident with those keys", "%d MB, at most %d MB", residentMB(p.Process, "VmRSS"), residentMB(p.Process, "VmHWM"))
-		compare(b, "through nginx auth_request", behindNginx(b, yardstick), behindNginx(b, p.URL), calls, 7)
-		compare(b, "1,000 Bearer tokens", yardstick, p.URL, p.tokens(1000), 3)
+		compare(b, "through nginx auth_request", behindNginx(b, yardstick), behindNginx(b, p.URL), calls, atRandom, 7)
+		compare(b, "1,000 Bearer tokens", yardstick, p.URL, p.tokens(1000), atRandom, 3)
 		p.flood(b)
+		compare(b, "every key at 300 operations", yardstick, p.URL, calls, scattered, 3)
+		report(b, "resident after that", "%d MB", residentMB(p.Process, "VmRSS"))
 	})
 }
 
@@ -49,8 +51,8 @@ func BenchmarkRedis(b *testing.B) {
 				b.Log("still warming")
 			}
 		}
-		compare(b, "100,000 keys with Redis", alone.URL, sharing.URL, calls, 5)
-		compare(b, "10 busy keys with Redis", alone.URL, sharing.URL, calls[:10], 5)
+		compare(b, "100,000 keys with Redis", alone.URL, sharing.URL, calls, atRandom, 5)
+		compare(b, "10 busy keys with Redis", alone.URL, sharing.URL, calls[:10], atRandom, 5)
 		pt.Lacks(b, sharing.Output.String(), "Redis is down")
 	})
 }

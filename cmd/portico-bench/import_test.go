@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -27,6 +28,11 @@ func BenchmarkImport(b *testing.B) {
 			product, variant := p.Product(fmt.Sprint("p", n)), fmt.Sprintf("%s%*s", document, n, "")
 			imports = append(imports, timed(func() { p.Admin.Do("PUT", "/api_products/"+product+"/openapi", variant).Is(200) }))
 		}
+		changed := strings.ReplaceAll(string(document), `"pretty"`, `"tidy"`)
+		compared := timed(func() {
+			p.Admin.Do("PUT", "/api_products/p0/openapi?dry_run=true", changed).Is(200, `"compared":true`, `"breaking":true`)
+		})
+		report(b, "comparing it with a changed one", "%.0f ms", ms(compared))
 		report(b, "3 MB document", "imports in %.0f ms = %.2f times libopenapi's parse; its page is %d KB",
 			ms(median(imports)), ms(median(imports))/ms(median(parses)), len(p.Visitor().Get("/products/p0").Is(200).Body)>>10)
 	})

@@ -53,10 +53,14 @@ func productOf(subscription, scale int) string {
 }
 
 // seed makes products through the API, and the rest with SQL, as the use cases would leave it.
-func seed(b *testing.B, config store.Config, scale int, allSubscribed bool) installation {
+// For checks, no subscription waits and every product has the large document.
+func seed(b *testing.B, config store.Config, scale int, forChecks bool) installation {
 	p := pt.NewProcess(b, config, "PORTICO_LOG_LEVEL=warn", pt.RealTimeouts).Start()
 	document, err := os.ReadFile("../../internal/portal/demo/shipping.yaml")
 	pt.Must(b, err)
+	if forChecks {
+		document = largeDocument()
+	}
 	for n := range products * scale {
 		product := p.Product(fmt.Sprint("p", n), pt.J{"desc": "A sample product.", "tags": []string{fmt.Sprint("tag", n%12)}, "auth": pt.J{"key-auth": pt.J{}, "oauth": pt.J{}},
 			"plans": []pt.J{{"id": "plan", "rate_limit_per_second": 100_000, "quota": 1_000_000_000}}})
@@ -64,7 +68,7 @@ func seed(b *testing.B, config store.Config, scale int, allSubscribed bool) inst
 	}
 	p.Stop()
 
-	waits := fmt.Sprintf("(n %% %d = %d AND %t)", waitingEvery, waitingEvery-1, !allSubscribed)
+	waits := fmt.Sprintf("(n %% %d = %d AND %t)", waitingEvery, waitingEvery-1, !forChecks)
 	expand := strings.NewReplacer(
 		"{account}", sqlID(accountKind, "n"), "{team}", sqlID(teamKind, "n"), "{app}", sqlID(applicationKind, "n"), "{app's team}", sqlID(teamKind, "n / 2"),
 		"{sub}", sqlID(subscriptionKind, "n"), "{its app}", sqlID(applicationKind, "n / 10"), "{its account}", sqlID(accountKind, "n / 20"),
@@ -81,7 +85,8 @@ func seed(b *testing.B, config store.Config, scale int, allSubscribed bool) inst
 			{applications / 2, "teams (id, name, personal_of, deleted, created_at)", `{team}, 'Team ' || n, {account}, false, {at}`},
 			{applications / 2, "members", `{team}, {account}, 'owner', {at}`},
 			{applications, "applications", `{app}, {app's team}, 'App ' || n, '', '{}', true, false, {at}, {at}`},
-			{applications * perApplication, "subscriptions", `{sub}, {its app}, {its product}, {its account}, CASE WHEN {waits} THEN 'wait_for_approval' ELSE 'subscribed' END,
+			{applications * perApplication, `subscriptions (id, application_id, product_id, developer_id, status, step, sync, sync_error,
+				plan_id, use_case, usage_frequency, reason, subscribed_at, expires_at, remind_at, announcement, created_at, updated_at)`, `{sub}, {its app}, {its product}, {its account}, CASE WHEN {waits} THEN 'wait_for_approval' ELSE 'subscribed' END,
 				'accepted', 'done', '', 'plan', 'A use case', 'Often', '', CASE WHEN NOT {waits} THEN {at} END, NULL, NULL, NULL, {at}, {at}`},
 			{applications * perApplication, `approvals (id, event, status, result, reason, subscription_id, product_id, resource_id, resource_name,
 				application_id, application_name, portal_id, portal_name, applicant_id, applicant_name, applicant_email, operator_id, operator_name,
@@ -129,7 +134,7 @@ func (i installation) addKeys(count int) (calls []call) {
 			key, credential := keyring.NewToken("ptk_"), id(credentialKind, n)
 			credentials.Add(credential, id(applicationKind, n/perApplication), models.KeyAuth, "Key", key[:10], false, db.Now())
 			secrets.Add(credential, credential, db.Keys.CredentialDigest(models.KeyAuth, "", key), []byte(db.Keys.Seal(key)))
-			calls = append(calls, call{"/gate/" + productOf(n, i.scale), "apikey: " + key})
+			calls = append(calls, call{"/gate/" + productOf(n, i.scale), "apikey: " + key + "|X-Forwarded-Method: GET|X-Forwarded-Uri: " + largePath(n*7%operations, "4711") + "?page=2"})
 		}
 		return db.Record(i.T.Context(), func(tx *store.Tx) error {
 			return models.FirstError(
@@ -138,4 +143,19 @@ func (i installation) addKeys(count int) (calls []call) {
 		})
 	})
 	return calls
+}
+
+const operations = 900
+
+// largePath has a literal or a template in its last place, by turns.
+func largePath(n int, parameter string) string {
+	return fmt.Sprintf("/v1/group%d/things%d/%s/%s", n/30, n/3%10, parameter, []string{"status", "history", parameter}[n%3])
+}
+
+func largeDocument() []byte {
+	document := []byte("openapi: 3.0.3\npaths:\n")
+	for n := range operations {
+		document = fmt.Appendf(document, "  %s: {get: {}}\n", largePath(n, "{id}"))
+	}
+	return document
 }

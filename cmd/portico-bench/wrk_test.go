@@ -13,11 +13,14 @@ import (
 	"portico/internal/portaltest/need"
 )
 
+// call has bars between its headers.
 type call struct{ path, header string }
 
 // How wrk picks its next request.
 const (
-	atRandom    = "return calls[math.random(#calls)]"
+	atRandom = "return calls[math.random(#calls)]"
+	// scattered sends each key to 300 operations at random.
+	scattered   = `return (calls[math.random(#calls)]:gsub("group%d+/things%d", "group" .. math.random(0, 29) .. "/things" .. math.random(0, 9)))`
 	inTurn      = "turn = turn % #calls + 1; return calls[turn]"
 	unknownKeys = `return "GET /gate/p1 HTTP/1.1\r\nHost: bench\r\napikey: ptk_" .. math.random(2^40) .. "\r\n\r\n"`
 )
@@ -27,7 +30,7 @@ function init(args)
   math.randomseed(tonumber(args[2]))
   for line in io.lines(args[1]) do
     local path, header = line:match("(%%S+) (.*)")
-    calls[#calls + 1] = "GET " .. path .. " HTTP/1.1\r\nHost: bench\r\n" .. header .. "\r\n\r\n"
+    calls[#calls + 1] = "GET " .. path .. " HTTP/1.1\r\nHost: bench\r\n" .. header:gsub("|", "\r\n") .. "\r\n\r\n"
   end
 end
 function request() %s end
@@ -64,10 +67,10 @@ func wrk(b *testing.B, url string, calls []call, pick string, length time.Durati
 }
 
 // compare alternates between the two, so that a machine's drift hits both alike, and reports medians of the pairs.
-func compare(b *testing.B, what, yardstick, portico string, calls []call, rounds int) {
+func compare(b *testing.B, what, yardstick, portico string, calls []call, pick string, rounds int) {
 	var rates, p99s, rateRatios, p99Ratios []float64
 	for range rounds {
-		empty, gate := wrk(b, yardstick, calls, atRandom, 4*time.Second), wrk(b, portico, calls, atRandom, 4*time.Second)
+		empty, gate := wrk(b, yardstick, calls, pick, 4*time.Second), wrk(b, portico, calls, pick, 4*time.Second)
 		pt.Equal(b, "refused calls", empty.refused+gate.refused, 0)
 		rates, p99s = append(rates, gate.perSecond), append(p99s, ms(gate.p99))
 		rateRatios, p99Ratios = append(rateRatios, gate.perSecond/empty.perSecond), append(p99Ratios, ms(gate.p99)/ms(empty.p99))

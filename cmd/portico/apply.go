@@ -7,12 +7,15 @@ import (
 	"os"
 	"strings"
 
+	"portico/internal/portal/apply"
 	"portico/models"
 )
 
 type applyCommand struct {
-	File   string `arg:"" help:"The catalogue, as YAML or JSON."`
-	DryRun bool   `help:"Show the difference and change nothing."`
+	File           string `arg:"" help:"The catalogue, as YAML or JSON."`
+	DryRun         bool   `help:"Show the difference and change nothing."`
+	FailOnBreaking bool   `help:"Change nothing and fail if a document has breaking changes, or cannot be compared."`
+	Notify         bool   `help:"Mail breaking changes to the teams that they concern." default:"true" negatable:""`
 }
 
 func (c applyCommand) Run(ctx context.Context, s *settings) error {
@@ -33,8 +36,9 @@ func (c applyCommand) Run(ctx context.Context, s *settings) error {
 		return err
 	}
 	defer app.Close()
-	result, err := app.Apply.Apply(ctx, c.File, c.DryRun)
-	if err != nil {
+	result, err := app.Apply.Apply(ctx, c.File, apply.Options{DryRun: c.DryRun, FailOnBreaking: c.FailOnBreaking, Quiet: !c.Notify})
+	refused := errors.Is(err, apply.ErrBreaking)
+	if err != nil && !refused {
 		return fmt.Errorf("%s: %w\nNothing was changed", c.File, err)
 	}
 	for _, warning := range result.Warnings {
@@ -42,6 +46,12 @@ func (c applyCommand) Run(ctx context.Context, s *settings) error {
 	}
 	for _, entry := range result.Changes {
 		printChange(entry)
+	}
+	for _, review := range result.Reviews {
+		printReview(review)
+	}
+	if refused {
+		return fmt.Errorf("%s: %w\nNothing was changed", c.File, err)
 	}
 	for _, point := range result.Created {
 		fmt.Printf("Signing secret of %s, shown this once: %s\n", point.Name, point.Webhook.Secret)
@@ -65,7 +75,7 @@ func printChange(entry models.AuditEntry) {
 	} else if strings.HasPrefix(verb, "delete") {
 		mark = "-"
 	}
-	fmt.Printf("%s %s %s: %s\n", mark, strings.ReplaceAll(kind, "_", " "), models.OneLine(entry.SubjectName), verb)
+	fmt.Printf("%s %s %s: %s\n", mark, strings.ReplaceAll(kind, "_", " "), models.OneLine(entry.SubjectName), strings.ReplaceAll(verb, "_", " "))
 	for _, change := range entry.Changes {
 		if verb == "create" {
 			fmt.Printf("    %s: %s\n", change.Field, models.OneLine(change.To))

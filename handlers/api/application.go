@@ -48,6 +48,8 @@ func mountApplications(api routes) {
 		}
 		return pageOf(page, wire.NewCalls), nil
 	})
+	get(r, "/:id/usage", "Report an application's calls by operation", applicationUsage)
+	get(r, "/:id/refusals", "List an application's refused calls by cause", listRefusals)
 
 	get(api.in("Credentials", "/credentials"), "", "List the credentials of all my applications", listCredentials)
 	post(api.in("Credentials", "/credentials"), "/find", "Find the application of a leaked secret", findCredential)

@@ -2,6 +2,7 @@ package api
 
 import (
 	"portico/handlers/web"
+	"portico/internal/access/usage"
 	"portico/internal/catalog"
 	"portico/internal/reference/openapi"
 	"portico/internal/wire"
@@ -12,11 +13,11 @@ func mountDocument(r routes) {
 	put(r, "/:id/openapi", "Upload a product's OpenAPI document, or a zip of its files", ofProduct(uploadDocument))
 	remove(r, "/:id/openapi", "Remove a product's OpenAPI document", inPortal(func(c call) error { return c.Catalog.Detach(c.ctx, c.actor, c.id()) }))
 	post(r, "/:id/openapi/refresh", "Fetch a product's openapi_url now", ofProduct(func(c call, _ none) (uploadedProduct, error) {
-		warnings, err := c.Catalog.Refresh(c.ctx, c.actor, c.id())
+		outcome, err := c.Catalog.Refresh(c.ctx, c.actor, c.id())
 		if err != nil {
 			return uploadedProduct{}, err
 		}
-		return c.uploadedProduct(warnings)
+		return c.uploadedProduct(outcome)
 	}))
 	get(r, "/:id/operations", "List a product's operations", listOperations)
 }
@@ -26,11 +27,27 @@ type documentFile file
 
 type documentOptions struct {
 	Root string `query:"root" doc:"In a zip, the file to start from. By default, the shallowest with an openapi or swagger key."`
+	publishOptions
+}
+
+type publishOptions struct {
+	DryRun bool   `query:"dry_run" json:"dry_run" doc:"Change nothing, and answer what would change and for whom."`
+	Note   string `query:"note" json:"note" doc:"For the changelog and the mail. Markdown, up to 2,000 characters."`
+	Notify *bool  `query:"notify" json:"notify" doc:"With false, no team is mailed about breaking changes."`
+}
+
+func (o publishOptions) publishing() catalog.Publishing {
+	return catalog.Publishing{DryRun: o.DryRun, Note: o.Note, Quiet: o.Notify != nil && !*o.Notify}
 }
 
 type uploadedProduct struct {
 	wire.Product
-	Warnings []string `json:"warnings" doc:"Flaws that did not stop the import."`
+	Warnings    []string                `json:"warnings" doc:"Flaws that did not stop the import."`
+	Changes     []models.DocumentChange `json:"changes" doc:"From the document before it, the breaking ones first. Up to 1,000."`
+	Affected    []usage.Caller          `json:"affected" doc:"The subscriptions that called a broken operation in the last 30 days."`
+	Unknown     []usage.Caller          `json:"unknown" doc:"The subscriptions of which Portico cannot tell that they are safe."`
+	Compared    bool                    `json:"compared" doc:"If false, changes has only the operations that were added and removed."`
+	NotCompared string                  `json:"not_compared" doc:"Why it was not compared, or empty."`
 }
 
 func uploadDocument(c call, content documentFile) (uploadedProduct, error) {
@@ -38,16 +55,19 @@ func uploadDocument(c call, content documentFile) (uploadedProduct, error) {
 	if err != nil {
 		return uploadedProduct{}, err
 	}
-	warnings, err := c.Catalog.Attach(c.ctx, c.actor, c.id(), content, options.Root)
+	outcome, err := c.Catalog.Attach(c.ctx, c.actor, c.id(), content, options.Root, options.publishing())
 	if err != nil {
 		return uploadedProduct{}, err
 	}
-	return c.uploadedProduct(warnings)
+	return c.uploadedProduct(outcome)
 }
 
-func (c call) uploadedProduct(warnings []string) (uploadedProduct, error) {
+func (c call) uploadedProduct(o catalog.Outcome) (uploadedProduct, error) {
 	product, err := c.product(c.id(), nil)
-	return uploadedProduct{product, models.NonNil(warnings)}, err
+	return uploadedProduct{
+		Product: product, Warnings: models.NonNil(o.Warnings), Changes: o.Changes.Abridged(),
+		Affected: models.NonNil(o.Affected), Unknown: models.NonNil(o.Unknown), Compared: o.NotCompared == "", NotCompared: o.NotCompared,
+	}, err
 }
 
 func listOperations(c call, filter catalog.OperationFilter) (list[wire.Operation], error) {

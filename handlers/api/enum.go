@@ -49,7 +49,8 @@ var enums = func() map[reflect.Type][]*string {
 	enum(all, models.RetryDefault, models.RetryLong)
 	enum(all, models.ImportChecked, models.ImportRunning, models.ImportDone)
 	enum(all, models.States...)
-	enum(all, slices.Concat(models.SubscriptionEvents, models.OtherEvents)...)
+	enum(all, slices.Concat(models.SubscriptionEvents, models.NamedEvents, models.TeamEvents, models.OtherEvents)...)
+	enum(all, models.Map(models.Explanations, func(e models.Explanation) models.Cause { return e.Cause })...)
 	return all
 }()
 
@@ -66,6 +67,7 @@ var listings = map[reflect.Type]store.Listing{
 	reflect.TypeFor[list[wire.Delivery]]():     notify.DeliveryListing,
 	reflect.TypeFor[list[wire.AuditEntry]]():   audit.Listing,
 	reflect.TypeFor[list[wire.Calls]]():        usage.Listing,
+	reflect.TypeFor[list[wire.Move]]():         subscriptions.MoveListing,
 	reflect.TypeFor[list[wire.DCRProvider]]():  dcr.Listing,
 }
 

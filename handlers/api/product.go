@@ -64,6 +64,9 @@ func mountProductRoutes(r routes) {
 	}))
 	remove(r, "/:id", "Delete a product", inPortal(func(c call) error { return c.Catalog.Delete(c.ctx, c.actor, c.id()) }))
 	mountDocument(r)
+	mountRevisions(r)
+	get(r, "/:id/usage", "Report who calls what in a product", ofProduct(productUsage))
+	get(r, "/:id/moves", "List who has moved to a product's successor, and who still calls", ofProduct(listMoves))
 	mountGuides(r.in(r.tag, "/:id"), "a product's")
 	post(r, "/:id/check_gateway", "Check that a product's gateway target enforces access", ofProduct(func(c call, _ none) (gateway.Check, error) {
 		return c.Provision.CheckBinding(c.ctx, c.actor, c.id())
@@ -115,6 +118,17 @@ func ofProduct[In, Out any](handle func(call, In) (Out, error)) func(call, In) (
 			return err
 		})(c)
 		return out, err
+	}
+}
+
+// ofOffer is ofProduct for a route that needs the product.
+func ofOffer[In, Out any](handle func(call, catalog.Offer, In) (Out, error)) func(call, In) (Out, error) {
+	return func(c call, in In) (out Out, err error) {
+		offer, err := c.Catalog.Get(c.ctx, c.actor, c.portalID(), c.id())
+		if err != nil {
+			return out, err
+		}
+		return handle(c, offer, in)
 	}
 }
 

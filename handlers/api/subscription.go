@@ -65,6 +65,13 @@ func mountSubscriptions(api routes) {
 			return c.subscription(sub), nil
 		})
 	}
+	create(r, "/:id/move", "Request the product's successor, with the same terms and keys", func(c call, in subscriptions.MoveInput) (wire.Subscription, error) {
+		sub, err := c.Subscriptions.MoveToSuccessor(c.ctx, c.actor, c.id(), in)
+		if err != nil {
+			return wire.Subscription{}, err
+		}
+		return c.subscription(sub), nil
+	})
 	post(r, "/:id/retry", "Push a subscription to its gateway again", func(c call, _ none) (wire.Subscription, error) {
 		sub, err := c.Subscriptions.Retry(c.ctx, c.actor, c.id())
 		if err != nil {

@@ -2,6 +2,7 @@
 package gate
 
 import (
+	"cmp"
 	"net/http"
 	"net/url"
 	"slices"
@@ -19,7 +20,7 @@ import (
 // Mount registers the check, without middleware, and the OAuth routes.
 func Mount(e *echo.Echo, app *portal.Portal, common echo.MiddlewareFunc) {
 	check := func(c echo.Context) error {
-		if admit(app, c, productID(c.Request())) {
+		if admit(app, c, productID(c.Request()), call{Request: c.Request()}) {
 			c.Response().WriteHeader(http.StatusOK)
 		}
 		return nil
@@ -41,8 +42,8 @@ func productID(request *http.Request) (id string) {
 }
 
 // admit sets the identity headers of an allowed call, and answers any other itself.
-func admit(app *portal.Portal, c echo.Context, productID string) bool {
-	decision := access.Check(c.Request().Context(), app.Access, productID, call{c.Request()})
+func admit(app *portal.Portal, c echo.Context, productID string, asked call) bool {
+	decision := access.Check(c.Request().Context(), app.Access, productID, asked)
 	describe(decision, c.Response().Header())
 	if decision.Outcome == access.Allowed {
 		return true
@@ -65,6 +66,17 @@ func describe(decision access.Decision, header http.Header) {
 		set("X-RateLimit-Limit", strconv.FormatInt(decision.Limit, 10))
 		set("X-RateLimit-Remaining", strconv.FormatInt(decision.Remaining, 10))
 		set("X-RateLimit-Reset", web.Seconds(decision.Reset))
+	}
+	if ending := decision.Lifecycle; ending != nil {
+		if ending.Deprecation != "" {
+			set("Deprecation", ending.Deprecation)
+		}
+		if ending.Sunset != "" {
+			set("Sunset", ending.Sunset)
+		}
+		set("Link", ending.Link)
+		// Again for APISIX, which reaches the client only by way of the request's headers, where Link may be the client's own.
+		set("X-Portico-Link", ending.Link)
 	}
 	if decision.Outcome == access.Allowed {
 		set("X-Portico-Application-Id", decision.ApplicationID)
@@ -118,7 +130,27 @@ func challenge(auth models.Auth) string {
 	return strings.Join(challenges, ", ")
 }
 
-type call struct{ *http.Request }
+type call struct {
+	*http.Request
+	// direct is a call to the API itself, not a gateway's question about one.
+	direct bool
+}
+
+// Target reads the headers that most gateways set. Envoy sends the client's own path after the product's id.
+func (c call) Target() (method, uri string) {
+	if c.direct {
+		return c.Method, c.URL.EscapedPath()
+	}
+	method = c.Header.Get("X-Forwarded-Method")
+	if uri = c.Header.Get("X-Forwarded-Uri"); uri != "" {
+		return method, uri
+	}
+	rest := strings.TrimPrefix(c.URL.EscapedPath(), "/gate/")
+	if i := strings.IndexByte(rest, '/'); i >= 0 {
+		return cmp.Or(method, c.Method), rest[i:]
+	}
+	return "", ""
+}
 
 // Credential prefers a kind that the product accepts: the API behind it may have its own use for Authorization.
 func (c call) Credential(auth models.Auth) access.Presented {

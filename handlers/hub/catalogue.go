@@ -28,6 +28,7 @@ func Mount(r web.Routes, description func() ([]byte, error)) {
 	MountSubscription(r, models.ByTeam)
 	mountApplications(r)
 	mountCredentials(r)
+	mountUsage(r)
 }
 
 const (

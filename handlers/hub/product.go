@@ -51,6 +51,9 @@ func loadStanding(c *web.Context, page *view.ProductPage) (err error) {
 	if err != nil || page.Standing != models.StatusSubscribed {
 		return err
 	}
+	if page.Movable, err = movable(c, page); err != nil {
+		return err
+	}
 	active, err := activeSubscriptions(c, page.ID)
 	if err != nil || len(active) == 0 {
 		return err
@@ -62,11 +65,28 @@ func loadStanding(c *web.Context, page *view.ProductPage) (err error) {
 	}
 	page.Active = &active[0]
 	for _, credential := range held.Items {
-		if opens(credential, page.Product) && credential.StateAt(c.App.Now()) == models.CredentialActive {
-			page.Active, page.HasCredential = &active[slices.Index(applications, credential.ApplicationID)], true
+		sub := &active[slices.Index(applications, credential.ApplicationID)]
+		if page.Auth.Admits(credential) && sub.OpenedBy(credential) && credential.StateAt(c.App.Now()) == models.CredentialActive {
+			page.Active, page.HasCredential = sub, true
 		}
 	}
 	return nil
+}
+
+func movable(c *web.Context, page *view.ProductPage) (ids []string, err error) {
+	for _, sub := range page.Subscriptions.Items {
+		if page.Source.Successor.ID == "" || sub.Status != models.StatusSubscribed {
+			continue
+		}
+		moved, err := c.App.Subscriptions.SuccessorOf(c.Ctx, c.Actor, sub)
+		if err != nil {
+			return nil, err
+		}
+		if moved.ID == "" {
+			ids = append(ids, sub.ID)
+		}
+	}
+	return ids, nil
 }
 
 // opens reports whether the credential is one for the product, provided that its application is subscribed.
@@ -77,6 +97,10 @@ func opens(credential models.Credential, product models.Product) bool {
 func productTwin(c *web.Context, p view.ProductPage) *twin.Page {
 	page := twinOf(c, p.Source)
 	page.Heading(1, p.Title())
+	page.Add(p.EndingAt(c.App.Now()))
+	if successor := p.Source.Successor; successor.ID != "" {
+		page.Add("The new version is [" + twin.Text(successor.Title()) + "](" + c.App.Site.In(successor.Portal).URL("/products/"+successor.ID+".md") + ").")
+	}
 	page.Add(p.Description)
 	facts := models.Map(p.Servers(), func(server string) string { return "Address: " + twin.Literal(server) })
 	for _, fact := range p.AccessFacts() {
@@ -85,6 +109,9 @@ func productTwin(c *web.Context, p view.ProductPage) *twin.Page {
 	page.List(2, "Access", facts)
 	page.List(2, "Plans", models.Map(p.Plans, func(plan models.Plan) string { return twin.Text(plan.Name) + ": " + plan.Limits() }))
 	page.Guides(p.Source.Shelf.Guides)
+	if p.Source.Changelog {
+		page.Add(page.Link("Changelog", "/changelog"))
+	}
 	if !p.Readable() {
 		page.Add(catalog.ErrSubscribersOnly.Error())
 	}

@@ -18,6 +18,7 @@ func mountReferences(r web.Routes, description func() ([]byte, error)) {
 	const product = "/products/:id"
 	r.GET(product, showProduct)
 	r.GET(product+"/openapi", download)
+	mountChangelog(r, product+"/changelog")
 	mountDetails(r, product, productSource)
 	mountGuides(r, product, productSource)
 	mountGuides(r, "", portalHere)

@@ -27,6 +27,7 @@ func MountSubscription(r web.Routes, side models.Party) {
 	if side == models.ByTeam {
 		r.POST(path, p.change)
 		r.POST(path+"/jwts", p.createJWT)
+		r.POST(path+"/move", p.move)
 		return
 	}
 	r.POST(path+"/suspend", p.act(models.ActSuspend, "The subscription is suspended."))
@@ -67,6 +68,14 @@ func (p subscriptionPages) show(c *web.Context) (err error) {
 		return err
 	}
 	page.Credentials = own.Items
+	if page.Successor, err = c.App.Catalog.Successor(c.Ctx, c.Actor, page.Product); err != nil {
+		return err
+	}
+	if page.Successor.ID != "" {
+		if page.Moved, err = c.App.Subscriptions.SuccessorOf(c.Ctx, c.Actor, page.Subscription); err != nil {
+			return err
+		}
+	}
 	return c.Page(shared.Subscription(page))
 }
 
@@ -101,6 +110,15 @@ func (p subscriptionPages) change(c *web.Context) error {
 		return c.Back(p.path(c), err, "Your request is under review.")
 	}
 	return c.Back(p.path(c), err, "These terms are in force.")
+}
+
+func (p subscriptionPages) move(c *web.Context) error {
+	sub, err := c.App.Subscriptions.MoveToSuccessor(c.Ctx, c.Actor, c.Param("id"), subscriptions.MoveInput{PlanID: c.Posted("plan_id")})
+	message := "The application is subscribed to the new version."
+	if sub.Status == models.StatusWaiting {
+		message = "Your request for the new version is under review."
+	}
+	return c.Onward(p.path(c), err, "/subscriptions/"+sub.ID, message)
 }
 
 type expiryForm struct {

@@ -40,6 +40,9 @@ func mountProducts(r web.Routes) {
 		return c.Onward(c.Under(products), c.App.Catalog.Delete(c.Ctx, c.Actor, c.Param("id")), products, "The product is deleted.")
 	})
 	mountDocument(r)
+	mountRevisions(r)
+	mountUsage(r)
+	mountDeprecation(r)
 	mountGuides(r, products, ofProductGuides)
 	r.GET(products+"/:id/subscribers", withProduct(showSubscribers))
 }

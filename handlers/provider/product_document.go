@@ -41,13 +41,18 @@ func showDocument(c *web.Context, p view.Managed) (err error) {
 			return err
 		}
 	}
-	return c.Page(view.ProductDocument(p, reference))
+	revisions, err := c.App.Catalog.Revisions(c.Ctx, p.Offer)
+	if err != nil {
+		return err
+	}
+	return c.Page(view.DocumentTab(p, reference, revisions))
 }
 
 func uploadDocument(c *web.Context) error {
 	content, err := c.Uploaded("file")
-	if err == nil {
-		_, err = c.App.Catalog.Attach(c.Ctx, c.Actor, c.Param("id"), content, c.Posted("root"))
+	if err != nil {
+		return c.Again(c.Under(products)+documentTab, err)
 	}
-	return c.Back(c.Under(products)+documentTab, err, "The document is imported.")
+	outcome, err := c.App.Catalog.Attach(c.Ctx, c.Actor, c.Param("id"), content, c.Posted("root"), catalog.Publishing{Note: c.Posted("note"), StageIfBreaking: true})
+	return afterAttach(c, outcome, err, "The document is imported.")
 }

@@ -48,8 +48,8 @@ func bindValue(name, value string, field reflect.StructField, target reflect.Val
 		if err != nil {
 			return models.Invalid(name, "%s must be true or false.", name)
 		}
-	case target.Type() == reflect.TypeFor[*int64]():
-		target.Set(reflect.ValueOf(new(int64)))
+	case target.Type() == reflect.TypeFor[*int64](), target.Type() == reflect.TypeFor[*bool]():
+		target.Set(reflect.New(target.Type().Elem()))
 		return bindValue(name, value, field, target.Elem())
 	case target.CanInt():
 		number, err := strconv.ParseInt(trimmed, 10, 64)

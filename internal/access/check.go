@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/sync/singleflight"
 
+	"portico/internal/access/route"
 	"portico/internal/access/tokens"
 	"portico/internal/access/usage"
 	"portico/internal/dcr/issuer"
@@ -44,6 +45,8 @@ type Decision struct {
 	usage.Allowance
 	Outcome Outcome
 	Auth    models.Auth
+	// Lifecycle is nil unless the product is deprecated and the caller may know.
+	Lifecycle *Lifecycle
 }
 
 // Presented is a credential as a call carries it. Kind is OAuth for any Bearer token.
@@ -59,11 +62,14 @@ func (p Presented) bearer() bool { return p.Kind == models.OAuth && p.Username =
 // Request is a call, from which the credential is read once the product says where to look.
 type Request interface {
 	Credential(auth models.Auth) Presented
+	// Target is what the client asked the gateway for, or empty if the gateway does not say.
+	Target() (method, uri string)
 }
 
 // Checker is safe for concurrent use.
 type Checker struct {
 	store    *store.Store
+	site     models.Site
 	signer   *tokens.Signer
 	verifier *issuer.Verifier
 	meters   *usage.Meters
@@ -94,8 +100,8 @@ const (
 )
 
 // New hooks the checker to the store's commits. Run keeps it in step with other processes.
-func New(ctx context.Context, db *store.Store, signer *tokens.Signer, verifier *issuer.Verifier, meters *usage.Meters, maxStale time.Duration) (c *Checker, err error) {
-	c = &Checker{store: db, signer: signer, verifier: verifier, meters: meters, clock: db.Clock(), fills: make(chan struct{}, fillsAtOnce)}
+func New(ctx context.Context, db *store.Store, site models.Site, signer *tokens.Signer, verifier *issuer.Verifier, meters *usage.Meters, maxStale time.Duration) (c *Checker, err error) {
+	c = &Checker{store: db, site: site, signer: signer, verifier: verifier, meters: meters, clock: db.Clock(), fills: make(chan struct{}, fillsAtOnce)}
 	c.products.limit, c.unknown.limit = maxProducts, maxUnknown
 	for i := range c.known {
 		c.known[i].limit = maxKnown / shards
@@ -109,20 +115,20 @@ func New(ctx context.Context, db *store.Store, signer *tokens.Signer, verifier *
 	return c, c.startFollowing(ctx, maxStale)
 }
 
-// Check decides one call and, if it is allowed, counts it.
+// Check decides one call and counts it.
 func Check[R Request](ctx context.Context, c *Checker, productID string, request R) Decision {
 	decision := Decision{Outcome: Unavailable}
 	if c.inContact() {
 		if p, err := c.product(ctx, productID); err == nil {
-			decision = c.decide(ctx, p, request.Credential(p.Auth))
-			decision.Auth = p.Auth
+			decision = c.decide(ctx, p, request.Credential(p.Auth), p.routes.Match(request.Target()))
+			decision.Auth, decision.Lifecycle = p.Auth, p.lifecycleFor(decision.Outcome)
 		}
 	}
 	c.counts[decision.Outcome].Add(1)
 	return decision
 }
 
-func (c *Checker) decide(ctx context.Context, p *product, presented Presented) Decision {
+func (c *Checker) decide(ctx context.Context, p *product, presented Presented, operation route.Operation) Decision {
 	if presented.bearer() {
 		presented.provider = p.provider
 	}
@@ -132,31 +138,44 @@ func (c *Checker) decide(ctx context.Context, p *product, presented Presented) D
 			return Decision{Outcome: Unavailable}
 		}
 		now := c.clock()
-		if outcome := e.permits(p, now); outcome != Allowed {
-			return Decision{Outcome: outcome}
+		refusal := usage.Refusal{ProductID: p.ID, Incarnation: p.Incarnation, ApplicationID: e.ApplicationID, CredentialID: e.credentialID}
+		var decision Decision
+		decision.Outcome, refusal.Cause = e.permits(p, now)
+		if decision.Outcome == Allowed {
+			plan, _ := p.Plan(e.planID)
+			verdict, allowance := e.meter.Take(plan, usage.Call{CredentialID: e.credentialID, SubscriptionID: e.SubscriptionID, Operation: operation}, now)
+			switch verdict {
+			case usage.Counted:
+				return Decision{Outcome: Allowed, Identity: e.Identity, Allowance: allowance}
+			case usage.TooFast:
+				decision, refusal.Cause = Decision{Outcome: RateLimited, Allowance: allowance}, models.CauseRateLimited
+			case usage.QuotaUsed:
+				decision, refusal.Cause = Decision{Outcome: QuotaUsed, Allowance: allowance}, models.CauseQuotaUsed
+			case usage.Retired:
+				// The entry is loaded again, with a new meter.
+				continue
+			}
 		}
-		plan, _ := p.Plan(e.planID)
-		switch verdict, allowance := e.meter.Take(plan, e.credentialID, now); verdict {
-		case usage.Counted:
-			return Decision{Outcome: Allowed, Identity: e.Identity, Allowance: allowance}
-		case usage.TooFast:
-			return Decision{Outcome: RateLimited, Allowance: allowance}
-		case usage.QuotaUsed:
-			return Decision{Outcome: QuotaUsed, Allowance: allowance}
+		if p.ID != "" || e != nobody {
+			c.meters.Refuse(refusal, now)
 		}
-		// The meter was retired just now; the entry is loaded again with a new one.
+		return decision
 	}
 }
 
 // permits is the rule of access, all but the plan.
-func (e *entry) permits(p *product, now time.Time) Outcome {
+func (e *entry) permits(p *product, now time.Time) (Outcome, models.Cause) {
 	switch micros := now.UnixMicro(); {
 	case micros >= e.liveUntil:
-		return Unknown
-	case micros >= e.subscribedUntil, !p.Auth.Accepts(e.kind), !p.openTo(e.teamID):
-		return Forbidden
+		return Unknown, e.whyDead
+	case micros >= e.subscribedUntil:
+		return Forbidden, e.whyClosed
+	case !p.openTo(e.teamID):
+		return Forbidden, models.CauseNotSubscribed
+	case !p.Auth.Accepts(e.kind):
+		return Forbidden, models.CauseKindNotAccepted
 	}
-	return Allowed
+	return Allowed, ""
 }
 
 // Count is the number of checks with that outcome since the start.

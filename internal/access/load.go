@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/singleflight"
 	"gorm.io/gorm"
 
+	"portico/internal/access/route"
 	"portico/internal/access/usage"
 	"portico/internal/dcr/issuer"
 	"portico/internal/platform/store"
@@ -25,10 +26,12 @@ const never = math.MaxInt64
 // product is what a check needs of a product. One that does not exist is an empty draft.
 type product struct {
 	models.Product
-	granted  map[string]bool
-	provider *provider
-	read     reading
-	slot     slot
+	granted   map[string]bool
+	provider  *provider
+	routes    route.Table
+	lifecycle *Lifecycle
+	read      reading
+	slot      slot
 }
 
 // openTo is Product.OpenTo without a search through the grants.
@@ -43,14 +46,16 @@ type entry struct {
 	liveUntil                 int64
 	// subscribedUntil is 0 unless application, team and subscription all allow access.
 	subscribedUntil int64
-	meter           *usage.Meter
-	kind            models.CredentialKind
-	credentialID    string
-	teamID, planID  string
+	// whyDead and whyClosed are the causes from those two moments on.
+	whyDead, whyClosed models.Cause
+	meter              *usage.Meter
+	kind               models.CredentialKind
+	credentialID       string
+	teamID, planID     string
 	Identity
 }
 
-var nobody = &entry{}
+var nobody = &entry{whyDead: models.CauseUnknownCredential}
 
 // fill runs a query in one of the few slots that misses share.
 func (c *Checker) fill(ctx context.Context, query func(context.Context) error) error {
@@ -91,13 +96,7 @@ func (c *Checker) product(ctx context.Context, id string) (*product, error) {
 func (c *Checker) loadProduct(ctx context.Context, id string, read reading) (*product, error) {
 	p := &product{read: read, slot: slotOf(id), granted: map[string]bool{}}
 	err := c.fill(ctx, func(ctx context.Context) error {
-		return c.store.Snapshot(ctx, func(db *gorm.DB) (err error) {
-			p.Product, _, err = store.Maybe[models.Product](db.Select("id", "type", "status", "visibility", "auth", "plans").Preload("Grants").Where("id = ?", id))
-			if err == nil && p.Auth.DCR != nil {
-				p.provider, err = loadProvider(db, p.Auth.DCR.ProviderID)
-			}
-			return err
-		})
+		return c.store.Snapshot(ctx, func(db *gorm.DB) error { return c.readProduct(db, id, p) })
 	})
 	if err != nil {
 		return nil, err
@@ -113,6 +112,26 @@ func (c *Checker) loadProduct(ctx context.Context, id string, read reading) (*pr
 	return p, nil
 }
 
+func (c *Checker) readProduct(db *gorm.DB, id string, p *product) (err error) {
+	needed := db.Select("id", "incarnation", "portal_id", "type", "status", "visibility", "auth", "plans", "server_urls", "deprecated_at", "sunset_at", "successor_id")
+	p.Product, _, err = store.Maybe[models.Product](needed.Preload("Grants").Where("id = ?", id))
+	if err != nil || p.ID == "" {
+		return err
+	}
+	if p.Auth.DCR != nil {
+		if p.provider, err = loadProvider(db, p.Auth.DCR.ProviderID); err != nil {
+			return err
+		}
+	}
+	stored, _, err := store.Maybe[models.ProductRoutes](db.Where("product_id = ?", id))
+	if err != nil {
+		return err
+	}
+	p.routes = route.New(stored.Routes, p.ServerURLs)
+	p.lifecycle, err = loadLifecycle(db, c.site, p.Product)
+	return err
+}
+
 func (c *Checker) loadEntry(ctx context.Context, productID string, presented Presented, read reading) (*entry, error) {
 	find, err := c.lookupOf(productID, presented)
 	if errors.Is(err, issuer.ErrInvalid) {
@@ -123,11 +142,12 @@ func (c *Checker) loadEntry(ctx context.Context, productID string, presented Pre
 	e := &entry{read: read}
 	quota := models.QuotaCount{ProductID: productID}
 	var graceEnd, expiry, ownExpiry, termEnd *time.Time
-	var subscribed bool
+	var moved bool
+	var standing string
 	var developerID, subscriptionID, incarnation string
 	err = c.fill(ctx, func(ctx context.Context) error {
 		return find.statement.QueryRowContext(ctx, find.key, productID, find.qualifier).Scan(
-			&e.credentialID, &e.kind, &quota.ApplicationID, &e.teamID, &graceEnd, &expiry, &ownExpiry, &subscribed,
+			&e.credentialID, &e.kind, &quota.ApplicationID, &e.teamID, &graceEnd, &expiry, &ownExpiry, &moved, &standing,
 			&subscriptionID, &developerID, &e.planID, &termEnd, &incarnation,
 			&quota.Day, &quota.DayCalls, &quota.Month, &quota.MonthCalls)
 	})
@@ -137,7 +157,21 @@ func (c *Checker) loadEntry(ctx context.Context, productID string, presented Pre
 		return nil, err
 	}
 	e.applicationSlot, e.teamSlot = slotOf(quota.ApplicationID), slotOf(e.teamID)
+	if moved {
+		// The key lives on in its line when one term ends.
+		ownExpiry = nil
+	}
 	e.liveUntil = min(find.until, deadline(graceEnd), deadline(expiry), deadline(ownExpiry))
+	switch e.liveUntil {
+	case deadline(ownExpiry):
+		e.whyDead = models.CauseExpired
+	case deadline(expiry):
+		e.whyDead = models.CauseCredentialExpired
+	case deadline(graceEnd):
+		e.whyDead = models.CauseCredentialReplaced
+	default:
+		e.whyDead = models.CauseTokenExpired
+	}
 	// Many entries hold the same few of these.
 	e.kind, e.planID, e.teamID, quota.ApplicationID = shared(e.kind), shared(e.planID), shared(e.teamID), shared(quota.ApplicationID)
 	// Gateways need every identity header, so a requester who is gone is stood in for by the team.
@@ -145,8 +179,13 @@ func (c *Checker) loadEntry(ctx context.Context, productID string, presented Pre
 	if find.statement == c.byClient {
 		e.kind = models.DCR
 	}
-	if subscribed && !find.outOfScope {
-		e.subscribedUntil, e.meter = deadline(termEnd), c.meters.For(quota, shared(incarnation))
+	switch {
+	case standing != string(models.StatusSubscribed):
+		e.whyClosed = shared(models.Cause(standing))
+	case find.outOfScope:
+		e.whyClosed = models.CauseOutOfScope
+	default:
+		e.subscribedUntil, e.whyClosed, e.meter = deadline(termEnd), models.CauseExpired, c.meters.For(quota, shared(incarnation))
 	}
 	return e, nil
 }

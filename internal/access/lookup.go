@@ -16,11 +16,19 @@ import (
 )
 
 // Each lookup is one statement, so all that it reads is of one moment. They take a key, the product's id and a qualifier.
+// The ninth column is 'subscribed' or the cause of a refusal.
 const (
+	// movedWith is Subscription.OpenedBy for a key that has moved. A JWT and a trial key stay with their own subscription.
+	movedWith = "(own.key_line = s.key_line AND c.kind <> 'jwt' AND c.id <> 'try-it')"
+
 	selected = `
-SELECT c.id, c.kind, a.id, a.team_id, k.valid_until, c.expires_at, own.expires_at,
-       a.active AND NOT a.deleted AND s.id IS NOT NULL AND COALESCE(c.subscription_id, s.id) = s.id
-           AND EXISTS (SELECT 1 FROM members m JOIN accounts u ON u.id = m.account_id WHERE m.team_id = a.team_id AND NOT u.disabled),
+SELECT c.id, c.kind, a.id, a.team_id, k.valid_until, c.expires_at, own.expires_at, COALESCE(` + movedWith + `, FALSE),
+       CASE WHEN a.deleted OR NOT a.active THEN 'application_inactive'
+            WHEN s.id IS NULL THEN COALESCE((SELECT status FROM subscriptions WHERE application_id = a.id AND product_id = $2
+                AND status NOT IN ('rejected', 'cancelled') AND status <> 'subscribed'), 'not_subscribed')
+            WHEN NOT COALESCE(c.subscription_id IS NULL OR c.subscription_id = s.id OR ` + movedWith + `, FALSE) THEN 'out_of_scope'
+            WHEN NOT EXISTS (SELECT 1 FROM members m JOIN accounts u ON u.id = m.account_id WHERE m.team_id = a.team_id AND NOT u.disabled) THEN 'team_disabled'
+            ELSE 'subscribed' END,
        COALESCE(s.id, ''), COALESCE(s.developer_id, ''), COALESCE(s.plan_id, ''), s.expires_at, COALESCE((SELECT incarnation FROM products WHERE id = $2), ''),
        COALESCE(q.day, 0), COALESCE(q.day_calls, 0), COALESCE(q.month, 0), COALESCE(q.month_calls, 0)
 `

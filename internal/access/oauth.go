@@ -61,7 +61,7 @@ func (c *Checker) opens(ctx context.Context, applicationID string, presented Pre
 		if productErr != nil || entryErr != nil {
 			return nil, errUnavailable
 		}
-		if e.permits(p, c.clock()) == Allowed {
+		if outcome, _ := e.permits(p, c.clock()); outcome == Allowed {
 			ids = append(ids, id)
 		}
 	}

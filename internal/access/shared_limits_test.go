@@ -43,6 +43,8 @@ func (f *fleet) Credential(models.Auth) access.Presented {
 	return access.Presented{Kind: models.KeyAuth, Secret: f.dev.APIKey}
 }
 
+func (f *fleet) Target() (method, uri string) { return "GET", "/" }
+
 // call makes so many calls to each of the replicas, all at once, and counts those allowed.
 func (f *fleet) call(each int, replicas ...*pt.Env) int {
 	var allowed atomic.Int64

@@ -7,6 +7,8 @@ import (
 
 	"gorm.io/gorm"
 
+	"portico/internal/access/usage"
+	"portico/internal/notify"
 	"portico/internal/permit"
 	"portico/internal/platform/jobs"
 	"portico/internal/platform/outbound"
@@ -29,13 +31,17 @@ type Defaults struct {
 type Service struct {
 	store         *store.Store
 	subscriptions *subscriptions.Service
+	notify        *notify.Service
+	usage         *usage.Reports
 	client        *outbound.Client
 	defaults      Defaults
 	references    references
+	comparisons   comparisons
 }
 
-func New(db *store.Store, subs *subscriptions.Service, client *outbound.Client, defaults Defaults) *Service {
-	s := &Service{store: db, subscriptions: subs, client: client, defaults: defaults, references: references{parsing: make(chan struct{}, 1)}}
+func New(db *store.Store, subs *subscriptions.Service, notifier *notify.Service, reports *usage.Reports, client *outbound.Client, defaults Defaults) *Service {
+	s := &Service{store: db, subscriptions: subs, notify: notifier, usage: reports, client: client, defaults: defaults}
+	s.references.parsing, s.comparisons.turn = make(chan struct{}, 1), make(chan struct{}, 1)
 	jobs.HandleLong(db.Jobs, s.workFetch)
 	db.Jobs.PerDestination(jobs.Documents, jobs.Fixed(2))
 	return s

@@ -2,8 +2,6 @@ package catalog
 
 import (
 	"context"
-	"errors"
-	"strconv"
 
 	"portico/internal/platform/store"
 	"portico/internal/reference/bundle"
@@ -43,62 +41,6 @@ func (s *Service) ReadAmong(ctx context.Context, name string, content []byte, fi
 		return s.references.parse(bundled)
 	})
 }
-
-// Attach replaces a product's document. A file that cannot be read leaves the stored one alone.
-func (s *Service) Attach(ctx context.Context, actor models.Actor, id string, content []byte, root string) (warnings []string, err error) {
-	if _, err := s.Managed(ctx, actor, id); err != nil {
-		return nil, err
-	}
-	upload, err := s.Read(ctx, content, root)
-	if problem, ok := errors.AsType[*models.Error](err); ok && problem.Kind == models.KindInvalid && problem.Field == "" {
-		err = models.Invalid("file", "%v", err)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return upload.Warnings, s.store.Write(ctx, actor, func(tx *store.Tx) error { return s.AttachIn(tx, id, upload) })
-}
-
-// Detach removes a product's document.
-func (s *Service) Detach(ctx context.Context, actor models.Actor, id string) error {
-	return s.store.Write(ctx, actor, func(tx *store.Tx) error { return s.AttachIn(tx, id, Upload{Reference: &openapi.Reference{}}) })
-}
-
-// AttachIn is Attach inside a larger change.
-func (s *Service) AttachIn(tx *store.Tx, id string, upload Upload) error {
-	product, err := ManagedIn(tx, id)
-	if err != nil {
-		return err
-	}
-	if product.OpenAPIURL != "" {
-		return models.Conflict("The document comes from the product's openapi_url, and the next fetch would undo this. Clear the URL first.")
-	}
-	return attach(tx, product, upload)
-}
-
-// attach changes nothing for the same file again.
-func attach(tx *store.Tx, product models.Product, upload Upload) error {
-	if product.DocumentDigest == upload.digest {
-		return nil
-	}
-	audit(tx, "document", product,
-		models.Change{Field: "openapi", From: shortDigest(product.DocumentDigest), To: shortDigest(upload.digest)},
-		models.Change{Field: "api_count", From: strconv.Itoa(product.APICount), To: strconv.Itoa(upload.Reference.Count)})
-	var documents []models.Document
-	if upload.digest != "" {
-		documents = []models.Document{{ProductID: product.ID, Content: upload.content}}
-	}
-	product.DocumentDigest, product.APICount, product.InternalCount = upload.digest, upload.Reference.Count, upload.Reference.Internal
-	if err := tx.Save(&product).Error; err != nil {
-		return err
-	}
-	if err := replace(tx, product.ID, documents); err != nil {
-		return err
-	}
-	return indexOperations(tx, product.ID, upload.Reference)
-}
-
-func shortDigest(digest string) string { return digest[:min(len(digest), 12)] }
 
 // Original returns the file as it was uploaded to the product's approvers, and to anybody else what Published does.
 func (s *Service) Original(ctx context.Context, offer Offer) ([]byte, error) {

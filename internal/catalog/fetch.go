@@ -31,8 +31,12 @@ func (fetchJob) Kind() string { return "fetch_document" }
 // Queue is a destination's, and so is polled only while it has jobs.
 func (fetchJob) Queue() jobs.Queue { return jobs.Documents.For("all") }
 
-// Sweep starts the fetches that are due.
+// Sweep starts the fetches, and queues the reminders of sunsets, that are due.
 func (s *Service) Sweep(ctx context.Context) error {
+	return errors.Join(s.startFetches(ctx), s.remindOfSunsets(ctx))
+}
+
+func (s *Service) startFetches(ctx context.Context) error {
 	due := func(db *gorm.DB) *gorm.DB {
 		return db.Where("fetch_due_at <= ? AND status <> 'retired'", s.store.Now())
 	}
@@ -53,13 +57,13 @@ func (s *Service) workFetch(ctx context.Context, job fetchJob) error {
 }
 
 // Refresh fetches a product's openapi_url now. A failure to fetch is no error: the product keeps its document, and says why.
-func (s *Service) Refresh(ctx context.Context, actor models.Actor, id string) (warnings []string, err error) {
+func (s *Service) Refresh(ctx context.Context, actor models.Actor, id string) (Outcome, error) {
 	offer, err := s.Managed(ctx, actor, id)
 	if err != nil {
-		return nil, err
+		return Outcome{}, err
 	}
 	if offer.OpenAPIURL == "" {
-		return nil, models.Conflict("The product has no openapi_url.")
+		return Outcome{}, models.Conflict("The product has no openapi_url.")
 	}
 	return s.fetch(ctx, actor, offer.Product)
 }
@@ -74,10 +78,16 @@ func (s *Service) fetchIfNew(ctx context.Context, actor models.Actor, product mo
 	}
 }
 
-func (s *Service) fetch(ctx context.Context, actor models.Actor, seen models.Product) (warnings []string, err error) {
+func (s *Service) fetch(ctx context.Context, actor models.Actor, seen models.Product) (_ Outcome, err error) {
 	upload, failure := s.download(ctx, seen.OpenAPIURL)
 	if ctx.Err() != nil {
-		return nil, context.Cause(ctx)
+		return Outcome{}, context.Cause(ctx)
+	}
+	var review Review
+	if failure == nil {
+		if review, err = s.Review(ctx, seen.ID, upload); err != nil {
+			return Outcome{}, err
+		}
 	}
 	err = s.store.Write(ctx, actor, func(tx *store.Tx) error {
 		product, found, err := store.Maybe[models.Product](tx.Where("id = ? AND openapi_url = ?", seen.ID, seen.OpenAPIURL))
@@ -95,9 +105,9 @@ func (s *Service) fetch(ctx context.Context, actor models.Actor, seen models.Pro
 			s.store.Log.Warn("a document was not fetched, and the last good one is kept", "product", product.ID, "error", failure)
 			return nil //nolint:nilerr // The failure is stored with the product.
 		}
-		return attach(tx, product, upload)
+		return s.attach(tx, product, upload, review, Publishing{})
 	})
-	return upload.Warnings, err
+	return Outcome{Review: review, Warnings: upload.Warnings}, err
 }
 
 // download follows redirects itself, so that the guard judges each address. A fragment names the root of a zip.

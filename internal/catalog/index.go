@@ -51,6 +51,10 @@ func indexOperations(tx *store.Tx, productID string, reference *openapi.Referenc
 	if err := replace[models.Operation](tx, productID, nil); err != nil {
 		return err
 	}
+	if err := replace(tx, productID, []models.ProductRoutes{{ProductID: productID, Routes: reference.Routes()}}); err != nil {
+		return err
+	}
+	tx.AccessChanged(models.ScopeProduct, productID)
 	var operations store.Rows
 	for i, o := range reference.Operations {
 		operations.Add(productID, i, o.Anchor, o.Method, o.Path, o.Summary, o.Words())
@@ -58,7 +62,7 @@ func indexOperations(tx *store.Tx, productID string, reference *openapi.Referenc
 	return operations.Insert(tx, "operations (product_id, position, anchor, method, path, summary, words)", "", nil)
 }
 
-// Reindex derives again what an earlier release has stored: sort keys, and what search knows of the operations.
+// Reindex derives again what an earlier release has stored: sort keys, and what search and the access check know of the operations.
 // Until then search passes over those operations, of which some may be internal.
 func (s *Service) Reindex(ctx context.Context) error {
 	products, err := store.All[models.Product](s.store.Read(ctx).Select("id", "document_digest").Where("NOT indexed"))

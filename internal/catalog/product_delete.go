@@ -41,7 +41,15 @@ func (s *Service) Delete(ctx context.Context, actor models.Actor, id string) err
 		if err := tx.Exec("DELETE FROM quota_counts"+subscribers, id, id).Error; err != nil {
 			return err
 		}
-		if err := tx.Exec("DELETE FROM product_usage WHERE product_id = ?", id).Error; err != nil {
+		for _, table := range []string{"product_usage", "operation_usage", "refusals"} {
+			if err := tx.Exec("DELETE FROM "+table+" WHERE product_id = ?", id).Error; err != nil {
+				return err
+			}
+		}
+		if err := predecessorsChanged(tx, id); err != nil {
+			return err
+		}
+		if err := tx.Exec("UPDATE products SET successor_id = NULL WHERE successor_id = ?", id).Error; err != nil {
 			return err
 		}
 		return tx.Delete(&product).Error

@@ -26,6 +26,10 @@ type Input struct {
 	Tags                     models.Opt[[]string]                     `json:"tags"`
 	ServerURLs               models.Opt[[]string]                     `json:"server_urls"`
 	OpenAPIURL               models.Opt[string]                       `json:"openapi_url" doc:"Where the document is fetched from, now and every hour."`
+	MailBreakingChanges      models.Opt[bool]                         `json:"mail_breaking_changes" doc:"Whether a breaking document is mailed to the teams that it concerns. True by default."`
+	DeprecatedAt             models.Opt[string]                       `json:"deprecated_at" doc:"A date such as 2030-01-31, or an RFC 3339 time. Null removes it."`
+	SunsetAt                 models.Opt[string]                       `json:"sunset_at" doc:"When the product is to stop, in the same form. Portico does not retire it."`
+	SuccessorID              models.Opt[string]                       `json:"successor_id" doc:"The product that subscribers should move to."`
 	SubscriptionAutoApproval models.Opt[bool]                         `json:"subscription_auto_approval"`
 	ApprovalMode             models.Opt[models.ApprovalMode]          `json:"approval_mode"`
 	ApprovalContactPointID   models.Opt[string]                       `json:"approval_contact_point_id" doc:"Admins only."`
@@ -69,6 +73,9 @@ func (in Input) applyTo(p *models.Product, isNew bool) error {
 	in.Desc.Apply(&p.Description)
 	in.OpenAPIURL.Apply(&p.OpenAPIURL)
 	p.OpenAPIURL = strings.TrimSpace(p.OpenAPIURL)
+	if in.MailBreakingChanges.Set {
+		p.QuietChanges = !in.MailBreakingChanges.Value
+	}
 	in.Type.Apply(&p.Type)
 	in.Status.Apply(&p.Status)
 	in.Visibility.Apply(&p.Visibility)
@@ -96,7 +103,7 @@ func (in Input) applyTo(p *models.Product, isNew bool) error {
 		models.CheckOneOf("visibility", p.Visibility, models.VisiblePublic, models.VisibleLoggedIn, models.VisibleTeams),
 		models.CheckOneOf("credential_policy", p.CredentialPolicy, models.SelfService, models.IssueNew, models.Reuse),
 		checkRange("term_days", int64(p.TermDays), maxTermDays), labelsErr,
-		in.applyApproval(p, isNew), in.applyTags(p), in.applyServers(p), in.applyAuth(p), in.applyPlans(p), in.applyNotifications(p))
+		in.applyApproval(p, isNew), in.applyTags(p), in.applyServers(p), in.applyAuth(p), in.applyPlans(p), in.applyNotifications(p), in.applyEnding(p))
 }
 
 func applyReference(id models.Opt[string], target **string) {
@@ -273,7 +280,7 @@ func (in Input) applyNotifications(p *models.Product) error {
 			return models.Invalid("notifications", "notifications names the contact point %q twice.", n.ContactPointID)
 		}
 		for _, event := range n.Events {
-			if err := models.CheckOneOf("notifications", event, models.SubscriptionEvents...); err != nil {
+			if err := models.CheckOneOf("notifications", event, slices.Concat(models.SubscriptionEvents, models.NamedEvents)...); err != nil {
 				return err
 			}
 		}

@@ -104,6 +104,9 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 	if err := s.checkReferences(tx, before, p); err != nil {
 		return before, err
 	}
+	if err := checkSuccessor(tx, before, p); err != nil {
+		return before, err
+	}
 	if err := checkBinding(tx, &p); err != nil {
 		return before, err
 	}
@@ -121,6 +124,9 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 		return before, err
 	}
 	setSortKeys(&p)
+	if changed("sunset_at") {
+		p.SunsetRemindAt = nextReminder(p.SunsetAt, tx.Now)
+	}
 	p.UpdatedAt = tx.Now
 	if err := store.IfDuplicate(tx.Save(&p).Error, "slug", "The portal already has a product with the slug %s and the version %s.", p.Slug, p.Version); err != nil {
 		return before, err
@@ -143,6 +149,16 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 	}
 	if changed("status", "visibility", "granted_team_ids") && !isNew && !before.Cascading {
 		if err := s.subscriptions.CascadeProduct(tx, p.ID); err != nil {
+			return before, err
+		}
+	}
+	if changed("status", "visibility") && !isNew {
+		if err := predecessorsChanged(tx, p.ID); err != nil {
+			return before, err
+		}
+	}
+	if changed("deprecated_at", "sunset_at") && p.Ending() && p.Status == models.ProductPublished {
+		if err := s.tellOfEnding(tx, p, models.EventDeprecated); err != nil {
 			return before, err
 		}
 	}

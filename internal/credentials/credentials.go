@@ -11,6 +11,7 @@ import (
 	"portico/internal/access/tokens"
 	"portico/internal/dcr"
 	"portico/internal/gateway"
+	"portico/internal/notify"
 	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/models"
@@ -22,10 +23,11 @@ type Service struct {
 	signer  *tokens.Signer
 	site    models.Site
 	outside *dcr.Service
+	notify  *notify.Service
 }
 
-func New(db *store.Store, signer *tokens.Signer, site models.Site, outside *dcr.Service) *Service {
-	return &Service{store: db, signer: signer, site: site, outside: outside}
+func New(db *store.Store, signer *tokens.Signer, site models.Site, outside *dcr.Service, notifier *notify.Service) *Service {
+	return &Service{store: db, signer: signer, site: site, outside: outside, notify: notifier}
 }
 
 func withContext(db *gorm.DB) *gorm.DB {

@@ -3,6 +3,7 @@ package credentials
 import (
 	"context"
 	"encoding/base64"
+	"slices"
 	"strings"
 	"time"
 
@@ -53,10 +54,11 @@ func (s *Service) Find(ctx context.Context, actor models.Actor, leak Leak) (Foun
 			return Found{}, err
 		}
 		query := permit.Managed(store.WithParties(tx.DB), actor, "product_id").Where("application_id = ?", credential.ApplicationID)
-		subs, err := store.All[models.Subscription](store.WhereAny(query, "id", models.Deref(credential.SubscriptionID)).Where(store.Live).Order("id"))
+		subs, err := store.All[models.Subscription](query.Where(store.Live).Order("id"))
 		if err != nil {
 			return Found{}, err
 		}
+		subs = slices.DeleteFunc(subs, func(sub models.Subscription) bool { return !sub.OpenedBy(credential) })
 		if !exists || (len(subs) == 0 && !actor.IsAdmin()) {
 			return Found{}, errNotFound
 		}

@@ -2,6 +2,7 @@ package credentials
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"portico/internal/platform/store"
@@ -17,6 +18,11 @@ func (s *Service) Issue(tx *store.Tx, sub models.Subscription) (string, error) {
 	if policy == models.SelfService || kinds[0] == models.DCR {
 		return "", nil
 	}
+	if sub.MovedFromID != nil {
+		if kept, err := keepsKeys(tx, sub); err != nil || kept {
+			return "", err
+		}
+	}
 	if policy == models.Reuse {
 		oldest, found, err := store.Maybe[models.Credential](tx.Where("application_id = ? AND subscription_id IS NULL AND dcr_provider_id IS NULL AND kind IN ?", sub.ApplicationID, kinds).
 			Where("expires_at IS NULL OR expires_at > ?", tx.Now).Order("created_at, id"))
@@ -30,6 +36,14 @@ func (s *Service) Issue(tx *store.Tx, sub models.Subscription) (string, error) {
 	}
 	revealed, err := s.create(tx, credential, wire.Login{})
 	return revealed.ID, err
+}
+
+// keepsKeys reports that a subscription which has moved is opened by a credential that the application has already.
+func keepsKeys(tx *store.Tx, sub models.Subscription) (bool, error) {
+	held, err := store.All[models.Credential](tx.Preload("Subscription").Where("application_id = ?", sub.ApplicationID))
+	return slices.ContainsFunc(held, func(c models.Credential) bool {
+		return sub.OpenedBy(c) && sub.Product.Auth.Admits(c) && c.StateAt(tx.Now) == models.CredentialActive
+	}), err
 }
 
 // KeyExpiry is when the last API key that opens the subscription stops doing so.

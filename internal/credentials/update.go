@@ -58,7 +58,7 @@ func (in Changes) applyTo(credential models.Credential, now time.Time) (models.C
 		if err := models.FirstError(needLive(credential, now), models.CleanFuture("expires_at", in.ExpiresAt.Value, now)); err != nil {
 			return credential, err
 		}
-		credential.ExpiresAt = in.ExpiresAt.Value
+		credential.ExpiresAt, credential.Reminded = in.ExpiresAt.Value, false
 	}
 	err := cleanDetails(&credential)
 	return credential, err

@@ -30,7 +30,7 @@ func (s *Service) plan(db *gorm.DB, job pushJob, placements []models.Placement, 
 	if err != nil {
 		return plan{}, err
 	}
-	credentials, err := store.All[models.Credential](db.Preload("Secrets").Where("application_id = ?", job.ApplicationID).Order("id"))
+	credentials, err := store.All[models.Credential](db.Preload("Secrets").Preload("Subscription").Where("application_id = ?", job.ApplicationID).Order("id"))
 	if err != nil {
 		return plan{}, err
 	}
@@ -116,7 +116,7 @@ func newGrant(sub models.Subscription, target string, access bool) adapter.Grant
 // liveCredentials returns the secrets that open the subscription now, and when the first of them runs out.
 func (s *Service) liveCredentials(credentials []models.Credential, sub models.Subscription, now time.Time) (live []adapter.Credential, changesAt *time.Time, err error) {
 	for _, credential := range credentials {
-		if !sub.Product.Auth.Admits(credential) || cmp.Or(models.Deref(credential.SubscriptionID), sub.ID) != sub.ID {
+		if !sub.Product.Auth.Admits(credential) || !sub.OpenedBy(credential) {
 			continue
 		}
 		if credential.ProviderID != nil && !models.Passed(credential.ExpiresAt, now) {

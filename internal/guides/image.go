@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"regexp"
+	"unicode/utf8"
 
 	"portico/internal/catalog"
 	"portico/internal/platform/store"
@@ -18,7 +19,7 @@ const (
 	MaxImageBytes = 2 << 20
 )
 
-var imageName = regexp.MustCompile(`^[\p{L}\p{N}_][\p{L}\p{N}\p{M} ._()@+-]{0,99}$`)
+var imageName = regexp.MustCompile(`^[\p{L}\p{N}_][\p{L}\p{N}\p{M} ._()@+-]*$`)
 
 // Image returns one with its content.
 func (s *Service) Image(ctx context.Context, actor models.Actor, owner Owner, name string) (models.GuideImage, error) {
@@ -32,7 +33,7 @@ func (s *Service) Image(ctx context.Context, actor models.Actor, owner Owner, na
 func NewImage(name string, content []byte) (models.GuideImage, error) {
 	image := models.GuideImage{Name: name, Content: content, Size: len(content), ContentType: catalog.ImageType(content), Checksum: fmt.Sprintf("%.8x", sha256.Sum256(content))}
 	switch {
-	case !imageName.MatchString(name):
+	case !imageName.MatchString(name), utf8.RuneCountInString(name) > models.MaxName:
 		return image, models.Invalid("image", "An image's name must be 1 to 100 letters, digits, spaces or any of . _ - ( ) @ +, not %q.", models.Excerpt(name, 120))
 	case len(content) > MaxImageBytes:
 		return image, models.TooLarge("%s is larger than the limit of 2 MiB.", name)

@@ -58,5 +58,8 @@ func loadDelivery(db *gorm.DB, actor models.Actor, id string) (models.Delivery, 
 
 // Prune deletes finished deliveries that were last touched before the cut-off.
 func (s *Service) Prune(ctx context.Context, before time.Time) error {
+	if err := s.pruneTeamMails(ctx); err != nil {
+		return err
+	}
 	return s.store.Prune(ctx, "deliveries", "id", "created_at < ? AND updated_at < ? AND status <> 'pending'", before, before)
 }

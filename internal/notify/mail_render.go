@@ -27,6 +27,7 @@ var variables = map[string]func(notice) string{
 	"catalogItemName": func(n notice) string { return models.Deref(n.Subscription).ProductName },
 	"catalogItemUrl":  func(n notice) string { return n.ProductURL },
 	"catalogItemId":   func(n notice) string { return models.Deref(n.Subscription).ProductID },
+	"version":         func(n notice) string { return n.Version },
 	"applicationName": func(n notice) string { return models.Deref(n.Subscription).ApplicationName },
 	"developerName":   func(n notice) string { return n.Name },
 	"email":           func(n notice) string { return n.Email },
@@ -51,7 +52,7 @@ var variables = map[string]func(notice) string{
 	},
 	"expiresAt": func(n notice) string {
 		if at := models.Deref(n.Subscription).ExpiresAt; at != nil {
-			return at.Format("2 January 2006, 15:04 UTC")
+			return models.LongMoment(*at)
 		}
 		return ""
 	},
@@ -143,7 +144,7 @@ func asHTML(before, value string) string {
 	if strings.LastIndexByte(before, '<') > strings.LastIndexByte(before, '>') {
 		return attributeEscaper.Replace(value)
 	}
-	return value
+	return strings.ReplaceAll(value, "\n", "<br>\n")
 }
 
 var blankLines = regexp.MustCompile(`\n\s*\n\s*`)
@@ -190,6 +191,8 @@ func headline(event models.Event) string {
 		return "Request denied"
 	case models.EventCancelled:
 		return "Subscription cancelled"
+	case models.EventProductChanged:
+		return "API changed"
 	case models.EventTest:
 		return "Test from Portico"
 	}
@@ -214,7 +217,7 @@ func (s *Service) sample(event models.Event) notice {
 	n := notice{
 		Event: event, At: now, Subscription: new(wire.NewSubscription(sub, now)), Approval: new(wire.NewApproval(approval)),
 		ProductURL: s.Site.URL("/"), Link: s.Site.URL("/provider"), Message: "This is a sample message.",
-		Name: sub.Developer.Name, Email: "developer@example.com", Team: "Sample Team",
+		Name: sub.Developer.Name, Email: "developer@example.com", Team: "Sample Team", Version: "1.0",
 	}
 	if event == models.EventActivated {
 		n.Credential = &sentCredential{Kind: models.KeyAuth, Header: models.DefaultKeyName, Secret: "sample-key"}

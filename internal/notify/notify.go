@@ -49,19 +49,22 @@ func (s *Service) MailEnabled() bool { return s.SMTP != nil }
 
 // notice is all that a delivery needs, as it was when the event happened. It is stored, sealed.
 type notice struct {
-	Event        models.Event       `json:"event"`
-	At           time.Time          `json:"at"`
-	Subscription *wire.Subscription `json:"subscription,omitempty"`
-	Approval     *wire.Approval     `json:"approval,omitempty"`
-	ProductURL   string             `json:"product_url,omitempty"`
-	Link         string             `json:"link"`
-	Message      string             `json:"message,omitempty"`
-	Name         string             `json:"name,omitempty"`
-	Email        string             `json:"email,omitempty"`
-	Team         string             `json:"team,omitempty"`
-	Credential   *sentCredential    `json:"credential,omitempty"`
-	AcceptURL    string             `json:"accept_url,omitempty"`
-	RejectURL    string             `json:"reject_url,omitempty"`
+	Event        models.Event         `json:"event"`
+	At           time.Time            `json:"at"`
+	Subscription *wire.Subscription   `json:"subscription,omitempty"`
+	Approval     *wire.Approval       `json:"approval,omitempty"`
+	ProductURL   string               `json:"product_url,omitempty"`
+	Product      *changedProduct      `json:"product,omitempty"`
+	Entry        *wire.ChangelogEntry `json:"entry,omitempty"`
+	Version      string               `json:"version,omitempty"`
+	Link         string               `json:"link"`
+	Message      string               `json:"message,omitempty"`
+	Name         string               `json:"name,omitempty"`
+	Email        string               `json:"email,omitempty"`
+	Team         string               `json:"team,omitempty"`
+	Credential   *sentCredential      `json:"credential,omitempty"`
+	AcceptURL    string               `json:"accept_url,omitempty"`
+	RejectURL    string               `json:"reject_url,omitempty"`
 }
 
 type sentCredential struct {

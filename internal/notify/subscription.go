@@ -46,7 +46,7 @@ func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, event Subs
 	plain := notice{
 		Event: event.Event, At: tx.Now, Subscription: new(wire.NewSubscription(sub, tx.Now)), Message: event.Message,
 		ProductURL: hub.URL("/products/" + sub.ProductID), Link: s.Site.URL("/provider/subscriptions/" + sub.ID),
-		Name: cmp.Or(sub.Developer.Name, developer.Name), Email: developer.Email,
+		Name: cmp.Or(sub.Developer.Name, developer.Name), Email: developer.Email, Version: sub.Product.Version,
 	}
 	if event.Approval != nil {
 		plain.Approval, plain.Name = new(wire.NewApproval(*event.Approval)), event.Approval.ApplicantName

@@ -29,7 +29,7 @@ func (s *Service) webhookBody(point models.ContactPoint, n notice) (body []byte,
 		body, err = s.axwayBody(n)
 		return base64.StdEncoding.AppendEncode(nil, body), "text/plain", err
 	default:
-		body, err = json.Marshal(PorticoEvent{Type: n.Event, Timestamp: n.At, Data: porticoData{n.Subscription, n.Approval, n.AcceptURL, n.RejectURL}})
+		body, err = json.Marshal(PorticoEvent{Type: n.Event, Timestamp: n.At, Data: newPorticoData(n)})
 	}
 	return body, jsonType, err
 }
@@ -46,6 +46,16 @@ type porticoData struct {
 	Approval     *wire.Approval     `json:"approval"`
 	AcceptURL    string             `json:"accept_url,omitempty"`
 	RejectURL    string             `json:"reject_url,omitempty"`
+	// These two are for api_product_changed, which has no subscription.
+	Product *changedProduct      `json:"api_product,omitempty"`
+	Entry   *wire.ChangelogEntry `json:"revision,omitempty"`
+}
+
+func newPorticoData(n notice) porticoData {
+	if n.Product != nil {
+		return porticoData{Product: n.Product, Entry: n.Entry}
+	}
+	return porticoData{Subscription: n.Subscription, Approval: n.Approval, AcceptURL: n.AcceptURL, RejectURL: n.RejectURL}
 }
 
 // AxwayEvent is the body in the format axway.
@@ -78,6 +88,9 @@ func (s *Service) axwayBody(n notice) ([]byte, error) {
 // summary is the line under a chat message's headline.
 func summary(n notice) string {
 	text := n.Subscription.ApplicationName + " (" + n.Name + ") → " + n.Subscription.ProductName
+	if n.Product != nil {
+		text = n.Product.Name + " " + n.Product.Version
+	}
 	if n.Message != "" {
 		text += "\n" + n.Message
 	}

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"regexp"
+	"slices"
 	"text/template"
 	"text/template/parse"
 	"time"
@@ -120,7 +121,7 @@ func (s *Service) checkBodyTemplate(source string) error {
 	if source == "" {
 		return nil
 	}
-	for _, event := range models.SubscriptionEvents {
+	for _, event := range slices.Concat(models.SubscriptionEvents, models.NamedEvents) {
 		n := s.sample(event)
 		if event == models.EventRequested {
 			n.AcceptURL, n.RejectURL = n.Link, n.Link

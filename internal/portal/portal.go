@@ -88,15 +88,16 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Portal{Site: config.Notify.Site, Store: db, config: config, Usage: usage.NewReports(db), Audit: audit.New(db), SSO: sso.New(config.SSO, config.Network.Unguarded(db.Timeouts.Outbound))}
+	p := &Portal{Site: config.Notify.Site, Store: db, config: config, Audit: audit.New(db), SSO: sso.New(config.SSO, config.Network.Unguarded(db.Timeouts.Outbound))}
 	if config.Redis.Enabled() {
 		p.limits = shared.New(config.Redis, db.Timeouts.Lookup/4, db.Log)
 	}
 	p.Meters = usage.NewMeters(db, p.limits)
+	p.Usage = usage.NewReports(db, p.Meters)
 	client := outbound.New(config.Guard, config.Network, db.Timeouts.Outbound)
 	verifier := issuer.NewVerifier(client, db.Clock(), db.Timeouts.Outbound/2, db.Log)
 	if p.Signer, err = tokens.Load(ctx, db); err == nil {
-		p.Access, err = access.New(ctx, db, p.Signer, verifier, p.Meters, config.GateMaxStale)
+		p.Access, err = access.New(ctx, db, p.Site, p.Signer, verifier, p.Meters, config.GateMaxStale)
 	}
 	if err != nil {
 		return nil, errors.Join(err, p.Close())
@@ -107,12 +108,12 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 	p.Notify = notify.New(db, client, config.Notify)
 	p.Provision = gateway.New(db, p.Notify, client)
 	p.DCR = dcr.New(db, client)
-	p.Credentials = credentials.New(db, p.Signer, p.Site, p.DCR)
+	p.Credentials = credentials.New(db, p.Signer, p.Site, p.DCR, p.Notify)
 	p.Subscriptions = subscriptions.New(db, p.Notify, p.Credentials)
 	p.Applications = applications.New(db, p.Subscriptions)
 	p.Accounts = accounts.New(db, p.Notify, p.Applications, config.HashMemory)
 	p.Approvals = approvals.New(db, p.Subscriptions, p.Accounts)
-	p.Catalog = catalog.New(db, p.Subscriptions, client, config.Defaults)
+	p.Catalog = catalog.New(db, p.Subscriptions, p.Notify, p.Usage, client, config.Defaults)
 	p.Guides = guides.New(db, p.Catalog)
 	p.Probe = &probe.Service{Store: db, Catalog: p.Catalog, Client: client, Site: p.Site}
 	p.Imports = imports.New(db, p.Notify.MailEnabled())

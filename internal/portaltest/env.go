@@ -129,6 +129,7 @@ func (e *Env) Settle() {
 	e.T.Helper()
 	Must(e.T, e.App.Sweep(e.T.Context()))
 	Must(e.T, e.App.Meters.WriteAll(e.T.Context()))
+	Must(e.T, e.App.Notify.Sweep(e.T.Context()))
 	need.Eventually(e.T, "no job is left", func() bool { return e.Count("river_job WHERE finalized_at IS NULL") == 0 })
 }
 

@@ -124,3 +124,10 @@ func Find(t testing.TB, text, pattern string) string {
 	}
 	return match[len(match)-1]
 }
+
+// Call is Gate as a recipe asks, for a call such as "GET /pets/7".
+func (s *Site) Call(product, key, call string) Reply {
+	s.T.Helper()
+	method, uri, _ := strings.Cut(call, " ")
+	return s.Check(product, "apikey", key, "X-Forwarded-Method", method, "X-Forwarded-Uri", uri)
+}

@@ -136,6 +136,16 @@ type mailSession struct {
 	mail Mail
 }
 
+// Subjects is Take as sorted lines of "recipient: subject".
+func (m *Mailbox) Subjects() string {
+	var lines []string
+	for _, mail := range m.Take() {
+		lines = append(lines, mail.To+": "+mail.Subject)
+	}
+	slices.Sort(lines)
+	return strings.Join(lines, "\n")
+}
+
 func (s *mailSession) AuthMechanisms() []string { return strings.Fields(s.box.login) }
 
 func (s *mailSession) Auth(mechanism string) (sasl.Server, error) {

@@ -2,6 +2,7 @@ package subscriptions
 
 import (
 	"cmp"
+	"strings"
 
 	"portico/internal/platform/keyring"
 	"portico/internal/platform/store"
@@ -82,6 +83,13 @@ func (s *Service) openApproval(tx *store.Tx, sub models.Subscription, terms mode
 		approval.Event = models.ApproveSubscription
 		if err := noteHolds(tx, sub, &approval); err != nil {
 			return approval, "", err
+		}
+		held, err := heldBefore(tx.DB, sub, applicant.ID)
+		if err != nil {
+			return approval, "", err
+		}
+		if held {
+			approval.HoldReason = strings.TrimSpace(approval.HoldReason + "\nOn the version that it moves from, a subscription of this team or applicant was suspended or revoked.")
 		}
 	}
 	if sub.Product.ApprovalMode == models.ApproveByWebhook {

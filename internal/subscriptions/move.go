@@ -100,8 +100,13 @@ func (s *Service) move(tx *store.Tx, before models.Subscription, st step) (model
 	if err := s.notify.Announce(tx, &sub); err != nil {
 		return before, err
 	}
-	err = tx.Save(&sub).Error
-	return sub, err
+	if err := tx.Save(&sub).Error; err != nil {
+		return before, err
+	}
+	if sub.KeyLine != nil && status != before.Status {
+		return passOnKeys(tx, sub)
+	}
+	return sub, nil
 }
 
 func concernsGateways(before, after models.Subscription, action models.Action) bool {

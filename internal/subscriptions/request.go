@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 
+	"gorm.io/gorm"
+
 	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/models"
@@ -32,15 +34,14 @@ func (s *Service) SubscribeIn(tx *store.Tx, request Request) ([]models.Subscript
 	if err := request.clean(); err != nil {
 		return nil, err
 	}
-	if s.notify.MailEnabled() && !tx.Actor.Verified {
-		return nil, models.Forbidden("Verify your e-mail address before you subscribe.")
+	if err := s.needVerified(tx.Actor); err != nil {
+		return nil, err
 	}
 	applications, err := store.All[models.Application](permit.Applications(tx.DB, tx.Actor).Where("id IN ?", request.ApplicationIDs))
 	if err != nil {
 		return nil, err
 	}
-	products, err := store.All[models.Product](permit.Products(tx.DB, tx.Actor).Omit("description").
-		Preload("Portal", store.WithoutLogo).Preload("Grants").Preload("Notifications").Where("id IN ?", request.ProductIDs))
+	products, err := store.All[models.Product](requestable(tx).Where("id IN ?", request.ProductIDs))
 	if err != nil {
 		return nil, err
 	}
@@ -69,6 +70,18 @@ func (s *Service) SubscribeIn(tx *store.Tx, request Request) ([]models.Subscript
 		}
 	}
 	return subs, refused.err(len(subs))
+}
+
+func (s *Service) needVerified(actor models.Actor) error {
+	if s.notify.MailEnabled() && !actor.Verified {
+		return models.Forbidden("Verify your e-mail address before you subscribe.")
+	}
+	return nil
+}
+
+// requestable are the products that the actor sees, with what a request needs of them.
+func requestable(tx *store.Tx) *gorm.DB {
+	return permit.Products(tx.DB, tx.Actor).Omit("description").Preload("Portal", store.WithoutLogo).Preload("Grants").Preload("Notifications")
 }
 
 func (r *Request) clean() error {
@@ -138,7 +151,11 @@ func (s *Service) request(tx *store.Tx, sub models.Subscription, newApplication 
 		if err != nil {
 			return sub, err
 		}
-		waits = len(causes) > 0
+		held, err := heldBefore(tx.DB, sub, developer.ID)
+		if err != nil {
+			return sub, err
+		}
+		waits = len(causes) > 0 || held
 	}
 	sub.ID, sub.Status, sub.Sync, sub.Step = models.NewID(), models.StatusNone, models.SyncDone, models.StepAccepted
 	sub.Developer, sub.DeveloperID = developer, &developer.ID

@@ -61,6 +61,10 @@ type Product struct {
 	OpenAPIURL               string                       `json:"openapi_url" doc:"Shown to approvers only."`
 	OpenAPIFetchedAt         *time.Time                   `json:"openapi_fetched_at" doc:"The last attempt to fetch openapi_url. Shown to approvers only."`
 	OpenAPIError             string                       `json:"openapi_error" doc:"Why that attempt failed, or empty. Shown to approvers only."`
+	MailBreakingChanges      bool                         `json:"mail_breaking_changes"`
+	DeprecatedAt             *time.Time                   `json:"deprecated_at"`
+	SunsetAt                 *time.Time                   `json:"sunset_at"`
+	SuccessorID              *string                      `json:"successor_id"`
 	RawOpenAPIs              []string                     `json:"raw_openapis,omitzero" doc:"Left out of lists. Only approvers get what is marked x-internal."`
 	SubscriptionStatus       string                       `json:"subscription_status" doc:"The best status among the caller's subscriptions, or unsubscribed."`
 	CreatedAt                time.Time                    `json:"created_at"`
@@ -81,6 +85,7 @@ func NewProduct(p models.Product) Product {
 		TeamID: p.TeamID, GrantedTeamIDs: p.GrantedTeamIDs(), ProviderApplicationID: p.ProviderApplicationID,
 		GatewayID: p.GatewayID, GatewayTarget: p.GatewayTarget, APICount: p.APICount,
 		OpenAPIURL: p.OpenAPIURL, OpenAPIFetchedAt: p.FetchedAt, OpenAPIError: p.FetchError,
+		MailBreakingChanges: !p.QuietChanges, DeprecatedAt: p.DeprecatedAt, SunsetAt: p.SunsetAt, SuccessorID: p.SuccessorID,
 		SubscriptionStatus: "unsubscribed", CreatedAt: p.CreatedAt, UpdatedAt: p.UpdatedAt,
 	}
 }

@@ -30,6 +30,7 @@ type Subscription struct {
 	ApplicationName string        `json:"application_name"`
 	ProductID       string        `json:"api_product_id"`
 	ProductName     string        `json:"api_product_name"`
+	MovedFromID     *string       `json:"moved_from_id,omitempty" doc:"The subscription to an older version that this one follows."`
 	CreatedAt       time.Time     `json:"created_at"`
 	UpdatedAt       time.Time     `json:"updated_at"`
 }
@@ -43,7 +44,7 @@ func NewSubscription(s models.Subscription, now time.Time) Subscription {
 		ApprovalID:  models.Nullable(models.Deref(s.ApprovalAt(now)).ID),
 		DeveloperID: s.Developer.ID, DeveloperName: s.Developer.Name,
 		ApplicationID: s.ApplicationID, ApplicationName: s.Application.Name,
-		ProductID: s.ProductID, ProductName: s.Product.Name,
+		ProductID: s.ProductID, ProductName: s.Product.Name, MovedFromID: s.MovedFromID,
 		CreatedAt: s.CreatedAt, UpdatedAt: s.UpdatedAt,
 	}
 }

@@ -695,9 +695,10 @@ func ProductPlans(p Managed) templ.Component {
 }
 
 func eventOptions() []ui.Option {
-	return models.Map(models.SubscriptionEvents, func(event models.Event) ui.Option {
+	options := models.Map(models.SubscriptionEvents, func(event models.Event) ui.Option {
 		return ui.Option{Value: string(event), Label: ui.Words(event[len("subscription_"):])}
 	})
+	return append(options, ui.Option{Value: string(models.EventProductChanged), Label: "The document has changed", Hint: "Only if it is ticked."})
 }
 
 func eventChecks(events []models.Event) templ.Component {
@@ -717,7 +718,7 @@ func eventChecks(events []models.Event) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = ui.Checks(ui.Field{Name: "events", Label: "Events", Hint: "Tick none for all events."}, eventOptions(), models.Map(events, func(e models.Event) string { return string(e) })...).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Checks(ui.Field{Name: "events", Label: "Events", Hint: "Tick none for all events of subscriptions."}, eventOptions(), models.Map(events, func(e models.Event) string { return string(e) })...).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -870,7 +871,7 @@ func notificationRow(p Managed, point models.ContactPoint) templ.Component {
 			var templ_7745c5c3_Var31 string
 			templ_7745c5c3_Var31, templ_7745c5c3_Err = templ.JoinStringErrs(map[bool]string{true: "All events", false: models.Count(len(events), "event")}[len(events) == 0])
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/provider/product_access.templ`, Line: 227, Col: 105}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/provider/product_access.templ`, Line: 228, Col: 105}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var31))
 			if templ_7745c5c3_Err != nil {

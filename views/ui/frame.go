@@ -35,6 +35,8 @@ type Frame struct {
 	// Sidebar makes the page one of documentation. Twin is its Markdown, Within what it belongs to, and Summary what search engines show.
 	Sidebar               templ.Component
 	Twin, Within, Summary string
+	// Feed is the page as Atom.
+	Feed string
 
 	headings     map[string]bool
 	title        string

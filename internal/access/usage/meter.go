@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"portico/internal/access/route"
 	"portico/models"
 )
 
@@ -36,6 +37,8 @@ type Meter struct {
 	retired atomic.Bool
 	// queued is set from the first unwritten call until all are written.
 	queued bool
+	// changed says that something has happened since the writer last took from the meter.
+	changed bool
 	// count includes the unwritten calls.
 	count models.QuotaCount
 	// nextFree is when the rate limit's bucket is full again, in Unix nanoseconds.
@@ -43,6 +46,8 @@ type Meter struct {
 	lastUse  int64
 	// taken is being written. Only the writer changes it.
 	unwritten, taken []tally
+	operations       []operationTally
+	use              quotaUse
 	meters           *Meters
 	// share is nil without Redis.
 	share *share
@@ -71,8 +76,14 @@ type Allowance struct {
 	RetryAfter time.Duration
 }
 
+// Call is one that its subscription allows.
+type Call struct {
+	CredentialID, SubscriptionID string
+	Operation                    route.Operation
+}
+
 // Take counts a call if the plan has room. A refused call uses nothing up.
-func (m *Meter) Take(plan models.Plan, credentialID string, now time.Time) (Verdict, Allowance) {
+func (m *Meter) Take(plan models.Plan, call Call, now time.Time) (Verdict, Allowance) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.Retired() {
@@ -81,23 +92,29 @@ func (m *Meter) Take(plan models.Plan, credentialID string, now time.Time) (Verd
 	seconds := now.Unix()
 	m.lastUse = seconds
 	if seconds >= m.count.Day+day {
-		m.count.Day, m.count.DayCalls = seconds-seconds%day, 0
+		m.count.Day, m.count.DayCalls = dayOf(seconds), 0
 		if month, _ := models.PerMonth.Bounds(now); month > m.count.Month {
 			m.count.Month, m.count.MonthCalls = month, 0
 		}
 	}
 	verdict, allowance := m.admit(plan, now)
-	if verdict != Counted {
+	use := quotaUse{call.SubscriptionID, plan.Quota, plan.QuotaPeriod, seconds, verdict == QuotaUsed}
+	switch {
+	case verdict == Counted:
+		m.count.DayCalls++
+		m.count.MonthCalls++
+		m.add(tally{credentialID: call.CredentialID, last: seconds, calls: 1})
+		m.addOperation(call, seconds)
+	case verdict == TooFast, m.use.refused && m.use.quota == use.quota:
 		return verdict, allowance
 	}
-	m.count.DayCalls++
-	m.count.MonthCalls++
-	m.add(tally{credentialID: credentialID, last: seconds, calls: 1})
+	// The first refusal by a quota is written too, for the mail that it causes.
+	m.use, m.changed = use, true
 	if !m.queued {
 		m.queued = true
 		m.meters.enqueue(m)
 	}
-	return Counted, allowance
+	return verdict, allowance
 }
 
 // admit goes by the limits of all replicas if they are shared and Redis answers, and else by what this process knows.

@@ -28,19 +28,21 @@ type Meters struct {
 	queueMu sync.Mutex
 	queue   []*Meter
 
+	refusals refusals
+
 	// The rest belongs to whoever holds writing.
 	writing sync.Mutex
 	// round is the meters still to be written, in key order.
 	round []*Meter
-	// unconfirmed are those of the latest batch, which id and batch name in the database.
-	unconfirmed []*Meter
+	// unconfirmed is the latest batch, which id and batch name in the database.
+	unconfirmed *batch
 	id          string
 	batch       int64
 }
 
 // NewMeters takes nil for limits that each process keeps by itself.
 func NewMeters(db *store.Store, limits *shared.Limits) *Meters {
-	return &Meters{store: db, shared: limits, byPair: map[meterKey]*Meter{}, id: models.NewID()}
+	return &Meters{store: db, shared: limits, byPair: map[meterKey]*Meter{}, id: models.NewID(), refusals: refusals{unwritten: refusalRows{}}}
 }
 
 // For returns a pair's meter. A new one starts from the stored count.

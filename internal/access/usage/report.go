@@ -13,9 +13,12 @@ import (
 )
 
 // Reports reads what the meters have written.
-type Reports struct{ store *store.Store }
+type Reports struct {
+	store  *store.Store
+	meters *Meters
+}
 
-func NewReports(db *store.Store) *Reports { return &Reports{store: db} }
+func NewReports(db *store.Store, meters *Meters) *Reports { return &Reports{store: db, meters: meters} }
 
 // Filter narrows a report.
 type Filter struct {
@@ -105,6 +108,13 @@ func (r *Reports) Quotas(ctx context.Context, actor models.Actor, applicationID 
 // Prune deletes usage from before the cut-off. Quota counts are apart and stay.
 func (r *Reports) Prune(ctx context.Context, before time.Time) error {
 	if err := r.store.Prune(ctx, "usage_writers", "id", "written_at < ?", before); err != nil {
+		return err
+	}
+	const existing = "product_id IN (SELECT id FROM products UNION ALL SELECT '') AND day < ?"
+	if err := r.store.Prune(ctx, "refusals", "product_id, day, application_id, credential_id, cause", existing, dayOf(before.Unix())); err != nil {
+		return err
+	}
+	if err := r.store.Prune(ctx, "operation_usage", "product_id, day, subscription_id, operation", existing, dayOf(before.Unix())); err != nil {
 		return err
 	}
 	// The sums go last and are indexed by hour, so they tell cheaply whether there is anything to delete.

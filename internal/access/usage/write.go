@@ -18,22 +18,24 @@ const (
 )
 
 // WriteSome writes one second's share.
-func (s *Meters) WriteSome(ctx context.Context) error { return s.write(ctx, WritesPerSecond) }
+func (s *Meters) WriteSome(ctx context.Context) error {
+	return s.write(ctx, WritesPerSecond, operationRowsPerWrite)
+}
 
 // WriteAll writes every count there is, as at shutdown.
 func (s *Meters) WriteAll(ctx context.Context) error {
 	const all = 1 << 30
 	// The first call may only finish a round that had begun.
-	if err := s.write(ctx, all); err != nil {
+	if err := s.write(ctx, all, all); err != nil {
 		return err
 	}
-	return s.write(ctx, all)
+	return s.write(ctx, all, all)
 }
 
-func (s *Meters) write(ctx context.Context, limit int) error {
+func (s *Meters) write(ctx context.Context, limit, operationRows int) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	if len(s.unconfirmed) > 0 {
+	if s.unconfirmed != nil {
 		if err := s.confirm(ctx); err != nil {
 			return err
 		}
@@ -45,10 +47,11 @@ func (s *Meters) write(ctx context.Context, limit int) error {
 		// Neighbours in this order share the database's pages.
 		slices.SortFunc(s.round, func(a, b *Meter) int { return strings.Compare(a.count.ApplicationID, b.count.ApplicationID) })
 	}
-	for ; len(s.round) > 0 && limit > 0; limit -= metersPerWrite {
+	// Refusals that come meanwhile wait, so that a flood of them does not keep the loop going.
+	for refused := s.refusals.waiting(); (len(s.round) > 0 || refused > 0) && limit > 0; limit, refused = limit-metersPerWrite, refused-metersPerWrite {
 		meters := s.round[:min(metersPerWrite, len(s.round))]
 		s.round = s.round[len(meters):]
-		s.take(meters)
+		s.take(meters, operationRows)
 		if err := s.confirm(ctx); err != nil {
 			return err
 		}
@@ -56,13 +59,14 @@ func (s *Meters) write(ctx context.Context, limit int) error {
 	return nil
 }
 
-// take makes the meters' calls the next batch.
-func (s *Meters) take(meters []*Meter) {
+// take makes the meters' calls, and some of the refusals, the next batch.
+func (s *Meters) take(meters []*Meter, operationRows int) {
 	s.batch++
-	s.unconfirmed = meters
+	s.unconfirmed = &batch{refusals: s.refusals.take(metersPerWrite)}
 	for _, m := range meters {
 		m.mu.Lock()
-		m.taken, m.unwritten = m.unwritten, nil
+		m.taken, m.unwritten, m.changed = m.unwritten, nil, false
+		s.unconfirmed.readings = append(s.unconfirmed.readings, reading{m, m.takeOperations(operationRows / len(meters)), m.use})
 		m.mu.Unlock()
 	}
 }
@@ -79,48 +83,33 @@ func (s *Meters) confirm(ctx context.Context) error {
 		if first.Error != nil || first.RowsAffected == 0 {
 			return first.Error
 		}
-		totals, err = saveTallies(tx, s.unconfirmed)
+		totals, err = s.unconfirmed.save(tx)
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	for _, m := range s.unconfirmed {
-		m.written(totals[pair{m.count.ApplicationID, m.count.ProductID}])
+	for _, r := range s.unconfirmed.readings {
+		r.meter.written(totals[r.meter.pair()])
 	}
 	s.unconfirmed = nil
 	return nil
 }
 
+func (m *Meter) pair() pair { return pair{m.count.ApplicationID, m.count.ProductID} }
+
 func (m *Meter) written(total models.QuotaCount) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.share != nil && m.share.nextWrite == (write{}) {
+	if m.share != nil && len(m.taken) > 0 && m.share.nextWrite == (write{}) {
 		m.share.nextWrite = write{calls: sum(m.taken), total: total}
 	}
 	m.taken = nil
 	m.learn(total)
-	m.queued = len(m.unwritten) > 0
+	m.queued = m.changed || len(m.operations) > 0
 	if m.queued {
 		m.meters.enqueue(m)
 	}
-}
-
-// saveTallies drops the counts of products that have been deleted meanwhile.
-func saveTallies(tx *store.Tx, meters []*Meter) (map[pair]models.QuotaCount, error) {
-	ids := models.Unique(models.Map(meters, func(m *Meter) string { return m.count.ProductID }))
-	products, err := store.All[models.Product](tx.Select("id", "incarnation").Where("id IN ?", ids))
-	if err != nil {
-		return nil, err
-	}
-	byID := models.Index(products, func(p models.Product) string { return p.ID })
-	var rows batch
-	for _, m := range meters {
-		if product, exists := byID[m.count.ProductID]; exists && product.Incarnation == m.incarnation {
-			rows.add(pair{m.count.ApplicationID, m.count.ProductID}, m.taken)
-		}
-	}
-	return rows.save(tx)
 }
 
 // learn takes in what other replicas have counted.

@@ -41,7 +41,8 @@ type values struct {
 	// OddKeyHeader is one that nginx drops unless it is told not to.
 	OddKeyHeader bool
 	// SecretHeaders carry the product's credentials, and are kept from the API.
-	SecretHeaders []string
+	SecretHeaders       []string
+	Deprecation, Sunset string
 }
 
 // NoAnswer is a gateway's own refusal, in the shape of Portico's.
@@ -63,6 +64,7 @@ func newValues(site models.Site, product models.Product) (values, error) {
 		v.Port = cmp.Or(base.Port(), "443")
 	}
 	v.Address, v.OddKeyHeader = net.JoinHostPort(v.Host, v.Port), strings.ContainsAny(v.KeyHeader, "_.")
+	v.Deprecation, v.Sunset = product.EndingHeaders()
 	auth := product.Auth
 	if auth.Key != nil {
 		v.KeyQuery, v.SecretHeaders = auth.Key.Query, []string{v.KeyHeader}

@@ -30,6 +30,7 @@ var tables = []string{
 	"mail_templates", "deliveries", "delivery_attempts", "placements", "credential_failures",
 	"client_registrations", "revoked_tokens", "imports", "import_batches", "imported_secrets",
 	"guides", "guide_images", "trial_keys",
+	"product_routes", "operation_usage", "refusals", "team_mails", "revisions", "kept_documents",
 }
 
 // addedIn is the schema version of each table that the first release did not have.
@@ -37,6 +38,7 @@ var addedIn = map[string]int64{
 	"retired_keys": 6, "second_factors": 6, "recovery_codes": 6, "credential_failures": 7,
 	"dcr_providers": 9, "client_registrations": 9, "revoked_tokens": 9, "imports": 9, "import_batches": 9, "imported_secrets": 9,
 	"guides": 10, "guide_images": 10, "trial_keys": 10,
+	"product_routes": 11, "operation_usage": 11, "refusals": 11, "team_mails": 11, "revisions": 11, "kept_documents": 11,
 }
 
 type header struct {

@@ -22,11 +22,13 @@ type Timeouts struct {
 	Hash time.Duration
 	// Job bounds one run of a job. A crashed process's jobs are rescued soon after it.
 	Job time.Duration
+	// Compare bounds the comparison of two OpenAPI documents.
+	Compare time.Duration
 }
 
 // SameTimeouts gives every limit one value.
 func SameTimeouts(limit time.Duration) Timeouts {
-	return Timeouts{Request: limit, Frozen: limit, Lookup: limit, Connect: limit, Outbound: limit, Hash: limit, Job: limit}
+	return Timeouts{Request: limit, Frozen: limit, Lookup: limit, Connect: limit, Outbound: limit, Hash: limit, Job: limit, Compare: limit}
 }
 
 func (t Timeouts) orDefaults() Timeouts {
@@ -38,5 +40,6 @@ func (t Timeouts) orDefaults() Timeouts {
 		Outbound: cmp.Or(t.Outbound, 10*time.Second),
 		Hash:     cmp.Or(t.Hash, 10*time.Second),
 		Job:      cmp.Or(t.Job, 25*time.Second),
+		Compare:  cmp.Or(t.Compare, 20*time.Second),
 	}
 }

@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"strings"
+
+	"gorm.io/gorm"
 
 	"portico/internal/catalog"
 	"portico/internal/dcr"
@@ -30,19 +33,33 @@ func New(db *store.Store, products *catalog.Service, notifier *notify.Service, o
 type Result struct {
 	Changes  []models.AuditEntry
 	Warnings []string
+	Reviews  []Reviewed
 	// Created are the new webhooks, whose signing secrets are shown this once.
 	Created []models.ContactPoint
+}
+
+// Options say how a file is applied.
+type Options struct {
+	DryRun bool
+	// FailOnBreaking makes it a dry run that ends in ErrBreaking if a document breaks anything, or might.
+	FailOnBreaking bool
+	// Quiet keeps the mail about breaking changes back.
+	Quiet bool
 }
 
 var errDryRun = errors.New("dry run")
 
 // Apply runs the same use cases as the API, in one transaction. A dry run rolls that back.
-func (s *Service) Apply(ctx context.Context, path string, dryRun bool) (result Result, err error) {
+func (s *Service) Apply(ctx context.Context, path string, options Options) (result Result, err error) {
 	f, err := s.read(ctx, path)
 	if err != nil {
 		return result, err
 	}
 	result.Warnings = f.warnings
+	if result.Reviews, err = s.review(ctx, f); err != nil {
+		return result, err
+	}
+	refused := options.FailOnBreaking && slices.ContainsFunc(result.Reviews, mayBreak)
 	err = s.store.Write(ctx, models.SystemActor("portico apply"), func(tx *store.Tx) error {
 		seen := map[string]bool{}
 		once := func(id string, err error) error {
@@ -69,22 +86,25 @@ func (s *Service) Apply(ctx context.Context, path string, dryRun bool) (result R
 		}
 		// A product may have the id of a portal.
 		clear(seen)
-		for i, p := range f.Products {
-			if err := once(s.applyProduct(tx, p)); err != nil {
+		for _, i := range successorsFirst(f.Products) {
+			if err := once(s.applyProduct(tx, f.Products[i], options.Quiet)); err != nil {
 				return f.at("products", i, err)
 			}
 		}
 		result.Changes = tx.Audited()
-		if dryRun {
+		if options.DryRun || refused {
 			result.Created = nil
 			return errDryRun
 		}
 		return nil
 	})
-	if errors.Is(err, errDryRun) {
-		err = nil
+	switch {
+	case !errors.Is(err, errDryRun):
+		return result, err
+	case refused:
+		return result, ErrBreaking
 	}
-	return result, err
+	return result, nil
 }
 
 func (s *Service) applyContactPoint(tx *store.Tx, in notify.ContactPointInput, result *Result) (string, error) {
@@ -127,18 +147,22 @@ func applyPortal(tx *store.Tx, p portal) (string, error) {
 // catalogueTeam owns the products of a file that names no team.
 var catalogueTeam = models.Team{ID: "catalogue", Name: "Catalogue"}
 
-func (s *Service) applyProduct(tx *store.Tx, p product) (string, error) {
+// findProduct goes by the id, or else by the portal, the slug and the version.
+func findProduct(db *gorm.DB, p product) (models.Product, bool, error) {
+	if id := strings.TrimSpace(p.ID); id != "" {
+		return store.Maybe[models.Product](db.Where("id = ?", id))
+	}
+	slug := cmp.Or(strings.TrimSpace(p.Slug.Value), catalog.Slugify(p.Name.Value))
+	version := cmp.Or(strings.TrimSpace(p.Version.Value), catalog.DefaultVersion)
+	return store.Maybe[models.Product](db.Where("portal_id = ? AND slug = ? AND version = ?", cmp.Or(p.PortalID, models.DefaultPortalID), slug, version))
+}
+
+func (s *Service) applyProduct(tx *store.Tx, p product, quiet bool) (string, error) {
 	if err := resolveNames(tx, &p); err != nil {
 		return "", err
 	}
 	p.ID = strings.TrimSpace(p.ID)
-	query := tx.Where("id = ?", p.ID)
-	if p.ID == "" {
-		slug := cmp.Or(strings.TrimSpace(p.Slug.Value), catalog.Slugify(p.Name.Value))
-		version := cmp.Or(strings.TrimSpace(p.Version.Value), catalog.DefaultVersion)
-		query = tx.Where("portal_id = ? AND slug = ? AND version = ?", cmp.Or(p.PortalID, models.DefaultPortalID), slug, version)
-	}
-	stored, found, err := store.Maybe[models.Product](query)
+	stored, found, err := findProduct(tx.DB, p)
 	switch {
 	case err != nil:
 		return "", err
@@ -155,7 +179,7 @@ func (s *Service) applyProduct(tx *store.Tx, p product) (string, error) {
 	if err := p.apply(tx, guides.Owner{ProductID: stored.ID}); err != nil || p.upload == nil {
 		return stored.ID, err
 	}
-	return stored.ID, s.catalog.AttachIn(tx, stored.ID, *p.upload)
+	return stored.ID, s.catalog.AttachIn(tx, stored.ID, *p.upload, p.review, catalog.Publishing{Note: p.ChangelogNote, Quiet: quiet})
 }
 
 // resolveNames puts ids in the place of the names of contact points, the gateway and the OAuth server.

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	applying "portico/internal/portal/apply"
 	pt "portico/internal/portaltest"
 	"portico/models"
 )
@@ -22,7 +23,7 @@ func apply(e *pt.Env, dryRun bool, replacements ...string) string {
 		pt.Must(e.T, err)
 		pt.Must(e.T, os.WriteFile(filepath.Join(dir, name), []byte(strings.NewReplacer(replacements...).Replace(string(content))), 0o600))
 	}
-	result, err := e.App.Apply.Apply(e.T.Context(), filepath.Join(dir, "catalogue.yaml"), dryRun)
+	result, err := e.App.Apply.Apply(e.T.Context(), filepath.Join(dir, "catalogue.yaml"), applying.Options{DryRun: dryRun})
 	if err != nil {
 		return err.Error()
 	}
@@ -93,7 +94,7 @@ products:
 }
 
 func applyFile(e *pt.Env, path string) string {
-	result, err := e.App.Apply.Apply(e.T.Context(), path, false)
+	result, err := e.App.Apply.Apply(e.T.Context(), path, applying.Options{})
 	if err != nil {
 		return err.Error()
 	}

@@ -31,10 +31,13 @@ type product struct {
 	PortalID string `json:"portal_id"`
 	// OpenAPI is a path from the catalogue's folder.
 	OpenAPI string `json:"openapi"`
+	// ChangelogNote goes with the document, if that is a new one.
+	ChangelogNote string `json:"changelog_note"`
 
 	guideFolder
 
 	upload *catalog.Upload
+	review catalog.Review
 }
 
 type portal struct {

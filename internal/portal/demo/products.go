@@ -17,7 +17,7 @@ var auto = models.Some(models.ApproveAuto)
 
 var products = []product{
 	{document: "weather.yaml", Input: catalog.Input{
-		ID: "weather", Name: text("Weather"), Tags: texts("data", "location"), ApprovalMode: auto,
+		ID: weatherID, Name: text("Weather"), Tags: texts("data", "location"), ApprovalMode: auto,
 		Desc: text("Present conditions, forecasts and alerts for any city.\n\nNo approval is needed: subscribe, create a key and make your first call in a minute."),
 		Plans: models.Some([]models.Plan{
 			{ID: "free", Name: "Free", RateLimitPerSecond: 5, Quota: 1000, QuotaPeriod: models.PerDay},

@@ -2,11 +2,10 @@ package demo
 
 import (
 	"context"
-	"time"
 
 	"portico/internal/accounts"
 	"portico/internal/applications"
-	"portico/internal/credentials"
+	"portico/internal/catalog"
 	"portico/internal/portal"
 	"portico/internal/subscriptions"
 	"portico/models"
@@ -65,7 +64,10 @@ func (s seeder) addProducts(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if _, err := s.app.Catalog.Attach(ctx, s.actors[adminID], p.ID, content, ""); err != nil {
+		if p.ID == weatherID {
+			content = []byte(earlierWeather.Replace(string(content)))
+		}
+		if _, err := s.app.Catalog.Attach(ctx, s.actors[adminID], p.ID, content, "", catalog.Publishing{}); err != nil {
 			return err
 		}
 	}
@@ -97,6 +99,9 @@ func (s seeder) addSubscriptions(ctx context.Context) error {
 	}{
 		{developerID, shop, "weather", "free", "Show the forecast on the delivery page.", "About 500 calls a day", false},
 		{developerID, shop, "shipping-v2", "", "Quote rates and print labels at checkout.", "2,000 parcels a month", true},
+		{developerID, shop, "shipping-v1", "", "Show where an order's parcel is.", "300 calls a day", true},
+		{developerID, mobile, "shipping-v1", "", "Show where an order's parcel is.", "1,000 calls a day", true},
+		{partnerID, fleet, "weather", "pro", "Avoid routes with ice or storms.", "Every hour", false},
 		{developerID, mobile, "payments", "standard", "Take card payments in the app.", "Up to 20 calls a second at peak", false},
 		{partnerID, fleet, "shipping-v2", "", "Track parcels, to plan pick-ups around them.", "Every 15 minutes", false},
 		{partnerID, fleet, "geocoding", "", "Turn delivery addresses into coordinates.", "A nightly batch", false},
@@ -120,28 +125,4 @@ func (s seeder) addSubscriptions(ctx context.Context) error {
 	change := subscriptions.Changes{PlanID: models.Some("volume"), UsageFrequency: models.Some("40,000 calls a day")}
 	_, err := s.app.Subscriptions.Update(ctx, s.actors[partnerID], last.ID, change)
 	return err
-}
-
-// addUsage gives the charts a month of sample calls, quieter at weekends.
-func (s seeder) addUsage(ctx context.Context) error {
-	key, err := s.app.Credentials.Create(ctx, s.actors[developerID], s.applications[shop].ID, credentials.Input{Name: "Production"})
-	if err != nil {
-		return err
-	}
-	weather, err := s.app.Catalog.Managed(ctx, models.Portico, "weather")
-	if err != nil {
-		return err
-	}
-	meter := s.app.Meters.For(models.QuotaCount{ApplicationID: key.ApplicationID, ProductID: weather.ID}, weather.Incarnation)
-	for hoursAgo := 30 * 24; hoursAgo >= 0; hoursAgo -= 3 {
-		at := s.app.Now().Add(-time.Duration(hoursAgo) * time.Hour)
-		calls := 60 - hoursAgo/24 + hoursAgo*7%23
-		if at.Weekday() == time.Saturday || at.Weekday() == time.Sunday {
-			calls /= 2
-		}
-		for range calls {
-			meter.Take(models.Plan{}, key.ID, at)
-		}
-	}
-	return s.app.Meters.WriteAll(ctx)
 }

@@ -34,6 +34,7 @@ type Reference struct {
 
 	root      *node
 	swagger   bool
+	routes    models.Routes
 	byAnchor  map[string]int
 	byKey     map[string]*Section
 	modelKeys map[*node]string
@@ -77,8 +78,10 @@ func Parse(data []byte) (*Reference, error) {
 	// Anchors are given first, so that marking one operation as internal moves no other's URL.
 	r.nameOperations()
 	r.lint()
+	routed := r.listRoutes()
 	r.hideInternal()
 	r.indexOperations()
+	r.markRoutes(routed)
 	r.listModels()
 	r.arrange()
 	return r, nil

@@ -1,0 +1,51 @@
+package api
+
+import (
+	"cmp"
+
+	"portico/handlers/web"
+	"portico/internal/catalog"
+	"portico/internal/wire"
+	"portico/models"
+)
+
+type noteInput struct {
+	Note models.Opt[string] `json:"note" doc:"Markdown, up to 2,000 characters."`
+}
+
+func mountRevisions(r routes) {
+	get(r, "/:id/changelog", "List what has changed in a product's document", ofOffer(func(c call, offer catalog.Offer, _ none) (list[wire.ChangelogEntry], error) {
+		revisions, err := c.Catalog.Changelog(c.ctx, offer)
+		if err != nil {
+			return list[wire.ChangelogEntry]{}, err
+		}
+		return listOfAll(models.Map(revisions, wire.NewChangelogEntry)), nil
+	}))
+	get(r, "/:id/revisions", "List a product's last 50 documents", ofOffer(func(c call, offer catalog.Offer, _ none) (list[wire.Revision], error) {
+		revisions, err := c.Catalog.Revisions(c.ctx, offer)
+		if err != nil {
+			return list[wire.Revision]{}, err
+		}
+		return listOfAll(models.Map(revisions, wire.NewRevision)), nil
+	}))
+	change(r, "/:id/revisions/:number", "Change a revision's note", ofProduct(func(c call, in noteInput) (wire.Revision, error) {
+		revision, err := c.Catalog.SetNote(c.ctx, c.actor, c.id(), c.param("number"), in.Note)
+		if err != nil {
+			return wire.Revision{}, err
+		}
+		return wire.NewRevision(revision), nil
+	}))
+	post(r, "/:id/revisions/:number/restore", "Publish an earlier document again", ofProduct(func(c call, in publishOptions) (uploadedProduct, error) {
+		// The options are also read where an upload has them, so that ?dry_run=true never publishes.
+		inQuery, err := web.Bind[publishOptions](c.QueryParams(), "query")
+		if err != nil {
+			return uploadedProduct{}, err
+		}
+		in.DryRun, in.Note, in.Notify = in.DryRun || inQuery.DryRun, cmp.Or(in.Note, inQuery.Note), cmp.Or(in.Notify, inQuery.Notify)
+		outcome, err := c.Catalog.Restore(c.ctx, c.actor, c.id(), c.param("number"), in.publishing())
+		if err != nil {
+			return uploadedProduct{}, err
+		}
+		return c.uploadedProduct(outcome)
+	}))
+}

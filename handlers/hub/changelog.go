@@ -1,0 +1,117 @@
+package hub
+
+import (
+	"encoding/xml"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"portico/handlers/web"
+	"portico/internal/reference/twin"
+	"portico/models"
+	"portico/views/reference"
+)
+
+func mountChangelog(r web.Routes, path string) {
+	r.GET(path, withChangelog(func(c *web.Context, source reference.Source, revisions []models.Revision) error {
+		return c.Page(reference.Changelog(source, revisions))
+	}))
+	r.GET(path+".md", withChangelog(changelogTwin))
+	r.GET(path+".atom", withChangelog(changelogFeed))
+}
+
+func withChangelog(show func(*web.Context, reference.Source, []models.Revision) error) web.Handler {
+	return func(c *web.Context) error {
+		offer, err := offerHere(c)
+		if err != nil {
+			return err
+		}
+		revisions, err := c.App.Catalog.Changelog(c.Ctx, offer)
+		if err != nil {
+			return err
+		}
+		source, err := SourceOf(c, offer)
+		if err != nil {
+			return err
+		}
+		return show(c, source, revisions)
+	}
+}
+
+func changelogTwin(c *web.Context, source reference.Source, revisions []models.Revision) error {
+	page := twinOf(c, source)
+	page.Heading(1, "Changelog of "+source.Name)
+	page.Add(source.Product.EndingAt(c.App.Now()))
+	for _, revision := range revisions {
+		page.Heading(2, reference.RevisionTitle(revision))
+		page.Add(revision.Note)
+		if revision.NotCompared != "" {
+			page.Add(reference.PartlyCompared)
+		}
+		line := func(change models.DocumentChange) string { return twin.Text(change.Line()) }
+		breaking := revision.Changes.Breaking()
+		page.List(3, "Breaking changes", models.Map(breaking, line))
+		page.List(3, "Other changes", models.Map(revision.Changes[len(breaking):], line))
+	}
+	return sendTwin(c, page)
+}
+
+// atomFeed is RFC 4287's.
+type atomFeed struct {
+	XMLName xml.Name    `xml:"http://www.w3.org/2005/Atom feed"`
+	ID      string      `xml:"id"`
+	Title   string      `xml:"title"`
+	Updated time.Time   `xml:"updated"`
+	Author  string      `xml:"author>name"`
+	Links   []atomLink  `xml:"link"`
+	Entries []atomEntry `xml:"entry"`
+}
+
+type atomLink struct {
+	Rel  string `xml:"rel,attr"`
+	Href string `xml:"href,attr"`
+}
+
+type atomEntry struct {
+	ID      string    `xml:"id"`
+	Title   string    `xml:"title"`
+	Updated time.Time `xml:"updated"`
+	Link    atomLink  `xml:"link"`
+	Content atomHTML  `xml:"content"`
+}
+
+type atomHTML struct {
+	Type string `xml:"type,attr"`
+	// Base is what the links in the text start from.
+	Base string `xml:"xml:base,attr"`
+	Text string `xml:",chardata"`
+}
+
+func changelogFeed(c *web.Context, source reference.Source, revisions []models.Revision) error {
+	page := siteOf(c, source).URL(source.URL("/changelog"))
+	feed := atomFeed{
+		ID: page, Title: "Changelog of " + source.Name, Updated: source.Product.CreatedAt, Author: c.Portal.Name,
+		Links: []atomLink{{"self", page + ".atom"}, {"alternate", page}},
+	}
+	if len(revisions) > 0 {
+		feed.Updated = revisions[0].CreatedAt
+	}
+	for _, revision := range revisions {
+		var content strings.Builder
+		if err := reference.RevisionBody(source, revision).Render(c.Ctx, &content); err != nil {
+			return err
+		}
+		link := page + "#revision-" + strconv.Itoa(revision.Number)
+		title := source.Name + ": " + models.Count(len(revision.Changes), "change")
+		if breaking := len(revision.Changes.Breaking()); breaking > 0 {
+			title += ", " + models.Number(breaking) + " breaking"
+		}
+		feed.Entries = append(feed.Entries, atomEntry{link, title, revision.CreatedAt, atomLink{"alternate", link}, atomHTML{"html", page, content.String()}})
+	}
+	body, err := xml.Marshal(feed)
+	if err != nil {
+		return err
+	}
+	return c.Blob(http.StatusOK, "application/atom+xml; charset=utf-8", append([]byte(xml.Header), body...))
+}

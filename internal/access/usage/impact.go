@@ -1,0 +1,136 @@
+package usage
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"gorm.io/gorm"
+
+	"portico/internal/platform/store"
+	"portico/models"
+)
+
+// Impact is the running subscriptions that breaking changes concern, or may. All others are safe.
+type Impact struct{ Affected, Unknown []Caller }
+
+// Caller is one subscription in an Impact.
+type Caller struct {
+	SubscriptionID  string     `json:"subscription_id"`
+	ApplicationID   string     `json:"application_id"`
+	ApplicationName string     `json:"application_name"`
+	TeamID          string     `json:"team_id"`
+	TeamName        string     `json:"team_name"`
+	Operations      []string   `json:"operations" gorm:"-" doc:"The broken ones that it has called in the last 30 days, such as GET /pets/{id}."`
+	Calls           int64      `json:"calls" gorm:"-" doc:"To those operations."`
+	LastUsedAt      *time.Time `json:"last_used_at" gorm:"-"`
+	Doubt           string     `json:"reason" gorm:"-" doc:"Why Portico cannot tell what else concerns it, or empty."`
+}
+
+const impactDays = 30
+
+// activity is what one application has done with a product in those days.
+type activity struct {
+	// allowed are all its calls. Of these, reported came with a method and a path, and matched were the document's.
+	allowed, reported, matched int64
+	operations                 []operationSum
+}
+
+type operationSum struct {
+	ApplicationID, Operation string
+	Calls, LastAt            int64
+}
+
+// Impact checks no permission: that is the caller's part. The routes are those from before the changes.
+func (r *Reports) Impact(ctx context.Context, productID string, breaking models.DocumentChanges, routes models.Routes) (impact Impact, err error) {
+	// The calls of the last second count too.
+	if err := r.meters.WriteSome(ctx); err != nil {
+		return impact, err
+	}
+	var callers []Caller
+	var activities map[string]activity
+	var pushed bool
+	err = r.store.Snapshot(ctx, func(db *gorm.DB) (err error) {
+		if pushed, err = store.Exists(db.Table("products").Where("id = ? AND gateway_id IS NOT NULL", productID)); err != nil {
+			return err
+		}
+		callers, err = store.All[Caller](db.Table("subscriptions s").Joins("JOIN applications a ON a.id = s.application_id JOIN teams t ON t.id = a.team_id").
+			Select("s.id AS subscription_id, s.application_id, a.name AS application_name, a.team_id, t.name AS team_name").
+			Where("s.product_id = ? AND NOT a.deleted", productID).Where(store.Running).Order("lower(a.name), s.id"))
+		if err != nil {
+			return err
+		}
+		activities, err = readActivities(db, productID, dayOf(r.store.Now().Unix())-impactDays*day)
+		return err
+	})
+	broken, known := map[string]string{}, models.Index(routes.Operations, models.Route.Shape)
+	general := false
+	for _, change := range breaking {
+		shape := change.Route().Shape()
+		route, isOperation := known[shape]
+		broken[shape], general = route.Name(), general || !isOperation
+	}
+	for _, caller := range callers {
+		did := activities[caller.ApplicationID]
+		caller.note(did, broken)
+		switch {
+		case pushed:
+			caller.Doubt = "The product's gateway decides by itself, so Portico does not see the calls."
+		case len(activities) == 0:
+			caller.Doubt = "No call to this product has reached Portico in the last 30 days."
+		case did.allowed > did.reported:
+			caller.Doubt = "Some of its calls came without their method and path."
+		case did.allowed > 0 && did.matched == 0:
+			caller.Doubt = "None of its calls matched the document."
+		case general:
+			caller.Doubt = "A breaking change concerns no single operation."
+		}
+		if len(caller.Operations) > 0 {
+			impact.Affected = append(impact.Affected, caller)
+		} else if caller.Doubt != "" {
+			impact.Unknown = append(impact.Unknown, caller)
+		}
+	}
+	return impact, err
+}
+
+// note takes the names of the broken operations by their shapes.
+func (c *Caller) note(did activity, broken map[string]string) {
+	c.Operations = []string{}
+	for _, sum := range did.operations {
+		name := broken[models.RouteNamed(sum.Operation).Shape()]
+		if name == "" {
+			continue
+		}
+		c.Operations, c.Calls = append(c.Operations, name), c.Calls+sum.Calls
+		if last := time.Unix(sum.LastAt, 0).UTC(); last.After(models.Deref(c.LastUsedAt)) {
+			c.LastUsedAt = &last
+		}
+	}
+	slices.Sort(c.Operations)
+	c.Operations = slices.Compact(c.Operations)
+}
+
+// readActivities goes by application, so that subscribing again hides nothing.
+func readActivities(db *gorm.DB, productID string, since int64) (map[string]activity, error) {
+	totals, err := store.All[operationSum](db.Table("hourly_usage").Select("application_id, CAST(SUM(calls) AS BIGINT) AS calls").
+		Where("application_id IN (SELECT application_id FROM subscriptions WHERE product_id = ?) AND hour >= ? AND product_id = ?", productID, since, productID).Group("application_id"))
+	if err != nil {
+		return nil, err
+	}
+	activities := map[string]activity{}
+	for _, total := range totals {
+		activities[total.ApplicationID] = activity{allowed: total.Calls}
+	}
+	sums, err := store.All[operationSum](db.Table("operation_usage").Select("application_id, operation, "+callsAndLast).
+		Where("product_id = ? AND day >= ? AND operation <> ?", productID, since, models.UnknownOperation).Group("application_id, operation"))
+	for _, sum := range sums {
+		did := activities[sum.ApplicationID]
+		did.reported += sum.Calls
+		if sum.Operation != models.OtherOperation {
+			did.matched, did.operations = did.matched+sum.Calls, append(did.operations, sum)
+		}
+		activities[sum.ApplicationID] = did
+	}
+	return activities, err
+}

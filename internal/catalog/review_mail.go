@@ -1,0 +1,61 @@
+package catalog
+
+import (
+	"slices"
+	"strings"
+
+	"portico/internal/access/usage"
+	"portico/models"
+)
+
+const maxMailedChanges = 25
+
+// mails are one for each team that is affected or unknown, with the changes that concern it.
+func (r Review) mails(note string) (mails []models.TeamMail) {
+	var order []string
+	teams := map[string][]usage.Caller{}
+	for _, caller := range slices.Concat(r.Affected, r.Unknown) {
+		if teams[caller.TeamID] == nil {
+			order = append(order, caller.TeamID)
+		}
+		teams[caller.TeamID] = append(teams[caller.TeamID], caller)
+	}
+	breaking := r.Changes.Breaking()
+	for _, team := range order {
+		message := teamMessage(teams[team], breaking)
+		if note != "" {
+			message += "\n\nThe provider writes: " + note
+		}
+		mails = append(mails, models.TeamMail{ID: models.NewID(), SubscriptionID: teams[team][0].SubscriptionID, Event: models.EventBreakingChange, Message: message})
+	}
+	return mails
+}
+
+func teamMessage(callers []usage.Caller, breaking models.DocumentChanges) string {
+	var lines []string
+	called, all := map[string]bool{}, false
+	for _, caller := range callers[:min(len(callers), maxMailedChanges)] {
+		if len(caller.Operations) > 0 {
+			lines = append(lines, caller.ApplicationName+" has called "+models.Count(len(caller.Operations), "changed operation")+" in the last 30 days.")
+		} else {
+			lines = append(lines, "Portico cannot tell which of these changes concern "+caller.ApplicationName+".")
+		}
+	}
+	for _, caller := range callers {
+		all = all || caller.Doubt != ""
+		for _, operation := range caller.Operations {
+			called[models.RouteNamed(operation).Shape()] = true
+		}
+	}
+	if !all {
+		breaking = slices.DeleteFunc(slices.Clone(breaking), func(c models.DocumentChange) bool { return !called[c.Route().Shape()] })
+	}
+	lines = append(lines, "")
+	for _, change := range breaking[:min(len(breaking), maxMailedChanges)] {
+		lines = append(lines, "• "+change.Line())
+	}
+	if more := len(breaking) - maxMailedChanges; more > 0 {
+		lines = append(lines, "The changelog has "+models.Count(more, "more change")+".")
+	}
+	return strings.Join(lines, "\n")
+}

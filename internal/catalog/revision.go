@@ -1,0 +1,129 @@
+package catalog
+
+import (
+	"context"
+	"slices"
+	"strconv"
+
+	"gorm.io/gorm"
+
+	"portico/internal/platform/store"
+	"portico/models"
+)
+
+// Revisions returns those that are kept, the newest first.
+func (s *Service) Revisions(ctx context.Context, offer Offer) ([]models.Revision, error) {
+	if !offer.Manages {
+		return nil, errNotApprover
+	}
+	return store.All[models.Revision](s.store.Read(ctx).Where("product_id = ?", offer.ID).Order("number DESC"))
+}
+
+func inChangelog(r models.Revision) bool {
+	return r.Listed && (len(r.Changes) > 0 || r.Note != "" || r.NotCompared != "")
+}
+
+// Changelog returns the revisions that have something to tell readers, the newest first.
+// An operation that has become internal is left out of the earlier ones too.
+func (s *Service) Changelog(ctx context.Context, offer Offer) ([]models.Revision, error) {
+	if !offer.Readable() {
+		return nil, ErrSubscribersOnly
+	}
+	db := s.store.Read(ctx)
+	revisions, err := store.All[models.Revision](db.Where("product_id = ? AND listed", offer.ID).Order("number DESC"))
+	if err != nil {
+		return nil, err
+	}
+	present, _, err := store.Maybe[models.ProductRoutes](db.Where("product_id = ?", offer.ID))
+	for i, revision := range revisions {
+		revisions[i].Changes = revision.Changes.Without(present.Routes)
+	}
+	return slices.DeleteFunc(revisions, func(r models.Revision) bool { return !inChangelog(r) }), err
+}
+
+// HasChangelog reports whether the changelog is worth a link.
+func (s *Service) HasChangelog(ctx context.Context, offer Offer) (bool, error) {
+	if !offer.Readable() {
+		return false, nil
+	}
+	return store.Exists(s.store.Read(ctx).Table("revisions").Where("product_id = ? AND listed AND (note <> '' OR not_compared <> '' OR changes <> '[]')", offer.ID))
+}
+
+func loadRevision(db *gorm.DB, productID, number string) (models.Revision, error) {
+	// What is no number finds nothing.
+	n, _ := strconv.ParseInt(number, 10, 32)
+	return store.One[models.Revision](db.Where("product_id = ? AND number = ?", productID, n), "Revision")
+}
+
+// RevisionFile returns a revision's document as it was uploaded.
+func (s *Service) RevisionFile(ctx context.Context, offer Offer, number string) (content []byte, err error) {
+	if !offer.Manages {
+		return nil, errNotApprover
+	}
+	err = s.store.Snapshot(ctx, func(db *gorm.DB) error {
+		revision, err := loadRevision(db, offer.ID, number)
+		if err == nil {
+			content, err = contentOf(db, offer.ID, revision.Digest)
+		}
+		return err
+	})
+	return content, err
+}
+
+// contentOf needs a snapshot, since a file moves between two tables.
+func contentOf(db *gorm.DB, productID, digest string) ([]byte, error) {
+	kept, found, err := store.Maybe[models.KeptDocument](db.Where("product_id = ? AND digest = ?", productID, digest))
+	if err != nil || found {
+		return kept.Content, err
+	}
+	present, err := store.One[models.Document](db.Where("product_id IN (SELECT id FROM products WHERE id = ? AND document_digest = ?)", productID, digest), "OpenAPI document")
+	return present.Content, err
+}
+
+// Restore publishes an earlier document again, as a new revision.
+func (s *Service) Restore(ctx context.Context, actor models.Actor, id, number string, how Publishing) (Outcome, error) {
+	if _, err := s.Managed(ctx, actor, id); err != nil {
+		return Outcome{}, err
+	}
+	revision, err := loadRevision(s.store.Read(ctx), id, number)
+	if err != nil {
+		return Outcome{}, err
+	}
+	return s.attachKept(ctx, actor, id, revision.Digest, how)
+}
+
+func (s *Service) attachKept(ctx context.Context, actor models.Actor, id, digest string, how Publishing) (Outcome, error) {
+	var content []byte
+	err := s.store.Snapshot(ctx, func(db *gorm.DB) (err error) {
+		content, err = contentOf(db, id, digest)
+		return err
+	})
+	if err != nil {
+		return Outcome{}, err
+	}
+	return s.Attach(ctx, actor, id, content, "", how)
+}
+
+// SetNote changes what the changelog says of a revision. Nobody is told.
+func (s *Service) SetNote(ctx context.Context, actor models.Actor, id, number string, note models.Opt[string]) (models.Revision, error) {
+	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (revision models.Revision, err error) {
+		product, err := ManagedIn(tx, id)
+		if err != nil {
+			return revision, err
+		}
+		if revision, err = loadRevision(tx.DB, id, number); err != nil {
+			return revision, err
+		}
+		before := revision.Note
+		note.Apply(&revision.Note)
+		if err := models.CleanText("note", &revision.Note, models.MaxNote); err != nil || revision.Note == before {
+			return revision, err
+		}
+		// A note is written to be read, also on a document from before the product was published. Its changes stay unlisted.
+		if !revision.Listed {
+			revision.Listed, revision.Changes, revision.NotCompared = true, models.DocumentChanges{}, ""
+		}
+		audit(tx, "changelog_note", product, models.Change{Field: "note", From: models.Excerpt(before, 500), To: models.Excerpt(revision.Note, 500)})
+		return revision, tx.Save(&revision).Error
+	})
+}

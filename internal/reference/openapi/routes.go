@@ -1,0 +1,43 @@
+package openapi
+
+import (
+	"net/url"
+	"strings"
+
+	"portico/models"
+)
+
+// Routes has the internal operations too, so that a call to one is not taken for a call to another.
+func (r *Reference) Routes() models.Routes { return r.routes }
+
+const maxBases = 100
+
+// listRoutes runs before anything is hidden.
+func (r *Reference) listRoutes() (operations []Operation) {
+	if declared := r.rootServers(); len(declared) > 0 {
+		r.routes.RelativeBase = relativePath(declared[0].URL)
+	}
+	seen := map[Server]bool{}
+	for _, o := range r.Operations {
+		if o.Webhook {
+			continue
+		}
+		operations = append(operations, o)
+		for _, server := range r.Servers(o, nil) {
+			if parsed, err := url.Parse(server.URL); err == nil && !seen[server] && len(seen) < maxBases {
+				seen[server] = true
+				r.routes.Bases = append(r.routes.Bases, strings.TrimRight(parsed.EscapedPath(), "/"))
+			}
+		}
+	}
+	r.routes.Bases = models.Unique(r.routes.Bases)
+	return operations
+}
+
+// markRoutes takes all the operations that there were, and marks those that are no longer shown.
+func (r *Reference) markRoutes(all []Operation) {
+	r.routes.Operations = models.Map(all, func(o Operation) models.Route {
+		_, shown := r.byAnchor[o.Anchor]
+		return models.Route{Method: o.Method, Path: o.Path, Internal: !shown}
+	})
+}

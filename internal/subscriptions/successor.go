@@ -1,0 +1,155 @@
+package subscriptions
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"gorm.io/gorm"
+
+	"portico/internal/permit"
+	"portico/internal/platform/store"
+	"portico/models"
+)
+
+// MoveInput asks for a product's successor.
+type MoveInput struct {
+	PlanID string `json:"plan_id" doc:"Needed only if the successor has several plans, and none with the present plan's id or name."`
+}
+
+// MoveToSuccessor requests the successor with the same terms. The old subscription runs on, and the new one is returned.
+func (s *Service) MoveToSuccessor(ctx context.Context, actor models.Actor, id string, in MoveInput) (models.Subscription, error) {
+	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Subscription, error) {
+		old, party, err := s.load(tx, id)
+		switch {
+		case err != nil:
+			return old, err
+		case party&models.ByTeam == 0:
+			return old, models.Forbidden("Only the application's team can move a subscription.")
+		case old.Status != models.StatusSubscribed:
+			return old, models.Conflict("Cannot move a subscription whose status is %s.", old.Status)
+		}
+		if err := s.needVerified(tx.Actor); err != nil {
+			return old, err
+		}
+		successor, found, err := store.Maybe[models.Product](requestable(tx).Where("id = ?", models.Deref(old.Product.SuccessorID)))
+		if err != nil {
+			return old, err
+		}
+		if !found {
+			return old, models.Conflict("The product has no successor that is open to you.")
+		}
+		sub := models.Subscription{ApplicationID: old.ApplicationID, Application: old.Application, ProductID: successor.ID, Product: successor, Terms: old.Terms, MovedFromID: &old.ID}
+		sub.PlanID = cmp.Or(strings.TrimSpace(in.PlanID), SamePlan(old, successor))
+		if sub.KeyLine, err = joinKeyLine(tx, old, successor); err != nil {
+			return old, err
+		}
+		return s.request(tx, sub, false)
+	})
+}
+
+// SamePlan is the successor's plan with the same id or name, or its only one. It is empty if there is none.
+func SamePlan(old models.Subscription, successor models.Product) string {
+	if _, found := successor.Plan(old.PlanID); found {
+		return old.PlanID
+	}
+	plan, _ := old.Product.Plan(old.PlanID)
+	if i := slices.IndexFunc(successor.Plans, func(p models.Plan) bool { return strings.EqualFold(p.Name, plan.Name) }); i >= 0 {
+		return successor.Plans[i].ID
+	}
+	if len(successor.Plans) == 1 {
+		return successor.Plans[0].ID
+	}
+	return ""
+}
+
+// joinKeyLine lets the keys that are confined to the old subscription open the new one too.
+// On APISIX and Kong a key belongs to one consumer, so there it cannot when both versions are on the same gateway.
+func joinKeyLine(tx *store.Tx, old models.Subscription, successor models.Product) (line *string, err error) {
+	shared, err := store.Exists(tx.Model(&models.Gateway{}).
+		Where("id = ? AND id = ? AND type <> ?", models.Deref(old.Product.GatewayID), models.Deref(successor.GatewayID), models.GatewayPipeline))
+	if err != nil || shared {
+		return line, err
+	}
+	line = cmp.Or(old.KeyLine, &old.ID)
+	return line, tx.Model(&old).UpdateColumn("key_line", line).Error
+}
+
+// passOnKeys hands a line's keys to its newest running subscription, so that they outlive the older ones.
+// A subscription that has stopped leaves the line: keys that have ended with it never come back. It must have been saved.
+func passOnKeys(tx *store.Tx, sub models.Subscription) (models.Subscription, error) {
+	line := tx.Model(&models.Subscription{}).Where("application_id = ? AND key_line = ?", sub.ApplicationID, *sub.KeyLine).Session(&gorm.Session{})
+	newest, found, err := store.Maybe[models.Subscription](line.Where(store.Running).Order("id DESC"))
+	if err != nil {
+		return sub, err
+	}
+	if found {
+		err := tx.Model(&models.Credential{}).Where("subscription_id IN (?) AND kind <> ?", line.Select("id"), models.JWT).UpdateColumn("subscription_id", newest.ID).Error
+		if err != nil {
+			return sub, err
+		}
+	}
+	if sub.Status.Running() || sub.Status == models.StatusWaiting {
+		return sub, nil
+	}
+	sub.KeyLine = nil
+	return sub, tx.Model(&sub).UpdateColumn("key_line", nil).Error
+}
+
+// heldBefore reports a hold on the version that a request moves from. The successor's approver cannot lift it.
+func heldBefore(db *gorm.DB, sub models.Subscription, accountID string) (bool, error) {
+	if sub.MovedFromID == nil {
+		return false, nil
+	}
+	old, _, err := store.Maybe[models.Subscription](db.Select("product_id").Where("id = ?", *sub.MovedFromID))
+	if err != nil {
+		return false, err
+	}
+	causes, err := holdsOn(db, old.ProductID, sub.Application.TeamID, accountID)
+	return len(causes) > 0, err
+}
+
+// Move is how far one subscriber of a product has come towards its successor.
+type Move struct {
+	ID, ApplicationID, ApplicationName string
+	Status                             models.Status
+	// SuccessorID and SuccessorStatus are of the application's subscription to the successor, or empty.
+	SuccessorID     string
+	SuccessorStatus models.Status
+	// RecentCalls went to the old version in the last seven days. LastHour is the Unix time of the hour of the last call to it, or 0.
+	RecentCalls, LastHour int64
+}
+
+// LastUse is nil if no call has been seen.
+func (m Move) LastUse() *time.Time {
+	if m.LastHour == 0 {
+		return nil
+	}
+	return new(time.Unix(m.LastHour, 0).UTC())
+}
+
+// MoveListing has those who still call most first.
+var MoveListing = store.Listing{Search: []string{"{application_name}"}, Order: store.Orders{"application_name": "lower(application_name)"}, Newest: "recent_calls"}
+
+// Moves lists a product's running subscriptions, and those that have ended after a move, for its approvers.
+func (s *Service) Moves(ctx context.Context, actor models.Actor, product models.Product, q models.ListQuery) (models.Page[Move], error) {
+	db := s.store.Read(ctx)
+	const calls = "FROM hourly_usage h WHERE h.application_id = s.application_id AND h.product_id = s.product_id"
+	rows := permit.Managed(db.Table("subscriptions s"), actor, "s.product_id").
+		Select(`s.id, s.application_id, a.name AS application_name, s.status, COALESCE(n.id, '') AS successor_id, COALESCE(n.status, '') AS successor_status,
+			CAST(COALESCE((SELECT SUM(calls) `+calls+` AND h.hour >= ?), 0) AS BIGINT) AS recent_calls, COALESCE((SELECT MAX(hour) `+calls+`), 0) AS last_hour`,
+			s.store.Now().AddDate(0, 0, -7).Unix()).
+		Joins("JOIN applications a ON a.id = s.application_id").
+		Joins("LEFT JOIN subscriptions n ON n.application_id = s.application_id AND n.product_id = ? AND n."+store.Live, models.Deref(product.SuccessorID)).
+		Where("s.product_id = ? AND (s."+store.Running+" OR n.moved_from_id = s.id)", product.ID)
+	return store.List[Move](db.Table("(?) AS moves", rows), MoveListing, q)
+}
+
+// SuccessorOf returns the application's subscription to the successor, which is empty if it has none.
+func (s *Service) SuccessorOf(ctx context.Context, actor models.Actor, old models.Subscription) (models.Subscription, error) {
+	sub, _, err := store.Maybe[models.Subscription](permit.EitherSide(s.store.Read(ctx), actor).
+		Where("application_id = ? AND product_id = ?", old.ApplicationID, models.Deref(old.Product.SuccessorID)).Where(store.Live))
+	return sub, err
+}
