@@ -28,10 +28,20 @@ type Table struct {
 }
 
 type node struct {
-	literals map[string]*node
+	// literals are sorted. Most nodes have few, for which a map would take several times the memory.
+	literals []literal
 	// templates are the most literal first, so {id}.json comes before {id}.
 	templates []template
 	ends      []Operation
+}
+
+type literal struct {
+	text string
+	next *node
+}
+
+func (n *node) find(segment string) (int, bool) {
+	return slices.BinarySearchFunc(n.literals, segment, func(l literal, segment string) int { return strings.Compare(l.text, segment) })
 }
 
 // template is a segment with parameters: the texts before, between and after them.
@@ -63,17 +73,21 @@ func New(routes models.Routes, addresses []string) Table {
 	return t
 }
 
+// anything is the texts of the usual template, a parameter alone.
+var anything = []string{"", ""}
+
 func (n *node) child(segment string) *node {
 	texts := strings.Split(segment, "{}")
 	if len(texts) == 1 {
 		segment = decoded(segment)
-		if n.literals == nil {
-			n.literals = map[string]*node{}
+		i, found := n.find(segment)
+		if !found {
+			n.literals = slices.Insert(n.literals, i, literal{unique.Make(segment).Value(), &node{}})
 		}
-		if n.literals[segment] == nil {
-			n.literals[segment] = &node{}
-		}
-		return n.literals[segment]
+		return n.literals[i].next
+	}
+	if segment == "{}" {
+		texts = anything
 	}
 	if i := slices.IndexFunc(n.templates, func(t template) bool { return slices.Equal(t.texts, texts) }); i >= 0 {
 		return n.templates[i].next
@@ -119,8 +133,8 @@ func (n *node) match(method, rest string) (Operation, bool) {
 		return n.end(method)
 	}
 	segment = decoded(segment)
-	if next := n.literals[segment]; next != nil {
-		if operation, found := next.match(method, rest); found {
+	if i, exists := n.find(segment); exists {
+		if operation, found := n.literals[i].next.match(method, rest); found {
 			return operation, true
 		}
 	}
