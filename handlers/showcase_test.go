@@ -17,7 +17,7 @@ type showcase struct {
 	dev                                                                *pt.Client
 	app, sub, failed, team, approval, point, gateway, delivery, portal string
 	preview, imported                                                  string
-	server, ending                                                     string
+	server, ending, step                                               string
 	invitation, reset, verify                                          string
 	pipeline, receiver                                                 *pt.Receiver
 }
@@ -31,6 +31,8 @@ func newShowcase(t *testing.T, db pt.Database) *showcase {
 	s.app = s.dev.Get("/applications?search=Shop").List()[0].ID()
 	s.approval = s.Admin.Get("/approvals?event=api_product_subscription_change").List()[0].ID()
 	s.dev.Delete("/subscriptions/" + s.dev.Get("/subscriptions?api_product_id=shipping-v1&application_id=" + s.app).List()[0].ID())
+	s.step = "/provider/approvals/" + s.Admin.Get("/approvals?api_product_id=shipping-v2&status=pending").List()[0].ID()
+	s.Admin.Patch("/api_products/shipping-v1", pt.J{"terms": "Track only **your own** parcels."})
 	s.ending = "/subscriptions/" + s.dev.Get("/subscriptions?api_product_id=shipping-v1").List()[0].ID()
 	s.sub = s.dev.Subscribe(s.app, "payments", pt.J{"use_case": "A_very_long_word_that_has_no_place_at_which_a_narrow_screen_could_break_it_by_itself"})
 	s.dev.Create(s.sub+"/jwts", pt.J{"name": "checkout"})
@@ -133,6 +135,7 @@ func (s *showcase) pages() (all []page) {
 	add("product", "/products/payments", ".plans strong", "Standard Volume")
 	add("operation-fragment", "/products/weather/operations/getCurrent", "pre", "/demo/weather/current?city=Lisbon' \\ -H 'apikey: YOUR_API_KEY'").fragment = true
 	add("subscribe", "/subscribe?product=payments&product=weather", "legend", "Applications Plan for Payments Plan for Weather")
+	add("subscribe-questions", "/subscribe?product=shipping-v1&product=shipping-v2", "label", "Where do you ship? (optional)")
 	add("subscriptions", "/subscriptions", "[data-state]", "Activation error Change pending Waiting for approval Active Active")
 	add("subscription", s.sub, ".changed", "Volume")
 	add("subscription-deprecated", s.ending, ".ending > button", "Move to the new version")
@@ -159,6 +162,8 @@ func (s *showcase) pages() (all []page) {
 	add("provider-approvals", "/provider/approvals", "#waiting", "4")
 	add("provider-approvals-decided", "/provider/approvals?result=accepted&search=partner", ".approval .badge", "Approved")
 	add("provider-approval", "/provider/approvals/"+s.approval, ".changed", "Volume 40,000 calls a day")
+	add("provider-approval-step", s.step, ".message .lines", "Do you store the recipients' addresses? Only until")
+	add("provider-approval-fragment", s.step, "h3", "Conversation This team").fragment = true
 	add("provider-subscriptions", "/provider/subscriptions?api_product_id=payments", "[data-count]", "1–4 of 4")
 	add("provider-subscription", "/provider"+s.sub, ".page-head button:not(.dialog *)", "Set expiry Renew Suspend Revoke Cancel subscription")
 	add("provider-subscription-sync", "/provider"+s.failed+"/sync", "button", "Retry").fragment = true
@@ -174,6 +179,7 @@ func (s *showcase) pages() (all []page) {
 	add("provider-product-guide", product+"/guides/retries", "#preview h2", "What to retry")
 	add("provider-product-guide-new", product+"/new-guide", "h1", "New guide")
 	add("provider-product-access", product+"/access", ".rows", "StorefrontGranted")
+	add("provider-product-requests", "/provider/products/shipping-v2/requests", ".rows strong", "Where do you ship? We ship dangerous goods 1. Security review 2. Sales review")
 	add("provider-product-plans", product+"/plans", "tbody", "25 calls a second, 100,000 calls a month")
 	add("provider-product-subscribers", "/provider/products/weather/subscribers?span=day", "figcaption", "Peak")
 	add("provider-product-notifications", product+"/notifications", "tbody", "All events")
@@ -181,7 +187,7 @@ func (s *showcase) pages() (all []page) {
 	add("provider-leaked-key", "/provider/leaked-key", "main label", "Key")
 	add("provider-deliveries", "/provider/deliveries?search=invited", "tbody .badge", "Delivered Delivered Delivered")
 	add("provider-delivery", "/provider/deliveries/"+s.delivery, "tbody .badge", "200")
-	add("provider-audit", "/provider/audit?subject_id="+pt.IDOf(s.sub), "tbody .badge", "subscription.change subscription.accept subscription.request")
+	add("provider-audit", "/provider/audit?subject_id="+pt.IDOf(s.sub), ".sentence", "asked for a change to Web Shop → Payments 3.1. Sample Admin approved")
 	add("provider-developers", "/provider/developers", "tbody .badge", "Unverified Active")
 	add("provider-developer", "/provider/developers/demo-partner", "h1", "Sample Partner")
 	add("provider-teams", "/provider/teams?search=store", "tbody a", "Storefront")

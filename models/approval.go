@@ -1,6 +1,9 @@
 package models
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // ApprovalEvent is the kind of question.
 type ApprovalEvent string
@@ -8,8 +11,12 @@ type ApprovalEvent string
 const (
 	ApproveSubscription ApprovalEvent = "api_product_subscription"
 	ApproveChange       ApprovalEvent = "api_product_subscription_change"
+	ApproveRenewal      ApprovalEvent = "api_product_subscription_renewal"
 	ApproveRegistration ApprovalEvent = "developer_registration"
 )
+
+// ApprovalEvents lists every kind.
+var ApprovalEvents = []ApprovalEvent{ApproveSubscription, ApproveChange, ApproveRenewal, ApproveRegistration}
 
 // ApprovalStatus says whether the question is still open.
 type ApprovalStatus string
@@ -57,10 +64,20 @@ type Approval struct {
 	// HoldCauses are the ids of their subscriptions, with spaces between.
 	HoldCauses     string
 	DecisionDigest *string
+	// RoundID is the same on all steps of one request. StepNumber counts from 1, and is 0 where the product's own team decides.
+	RoundID               string
+	StepNumber, StepCount int
+	StepName, StepTeamID  string
+	// WaitsForTeam says that an approver has asked something, and has had no answer. Discussed says that either side has written.
+	WaitsForTeam, Discussed bool
+	RemindAt                *time.Time
 	// Metadata is the JSON value that came with the decision, or empty.
 	Metadata   string
 	AppliedAt  time.Time
 	OperatedAt *time.Time
+
+	// NextID is set by a decision that has opened the next step.
+	NextID string `gorm:"-"`
 
 	Subscription *Subscription
 }
@@ -69,7 +86,11 @@ type Approval struct {
 func (a *Approval) Finish(result Result, by Actor, reason string, now time.Time) {
 	a.Status, a.Result, a.Reason = ApprovalFinished, result, reason
 	a.OperatorID, a.OperatorName, a.OperatedAt = by.ID, by.Name, &now
+	a.WaitsForTeam, a.RemindAt = false, nil
 }
+
+// DecidingTeam is the step's, or else the product's.
+func (a Approval) DecidingTeam(product Product) string { return cmp.Or(a.StepTeamID, product.TeamID) }
 
 // NeedOpen tells whoever comes second what happened.
 func (a Approval) NeedOpen() error {

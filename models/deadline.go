@@ -1,6 +1,7 @@
 package models
 
 import (
+	"cmp"
 	"strings"
 	"time"
 )
@@ -46,3 +47,12 @@ func LongMoment(at time.Time) string { return at.UTC().Format("2 January 2006, 1
 
 // LongDate is LongMoment without a time of day that is midnight.
 func LongDate(at time.Time) string { return strings.TrimSuffix(LongMoment(at), ", 00:00 UTC") }
+
+// ParseDay returns the start of a day in UTC. No text gives the zero time.
+func ParseDay(field, text string) (time.Time, error) {
+	at, err := time.Parse(time.DateOnly, cmp.Or(text, "0001-01-01"))
+	if err != nil {
+		return at, Invalid(field, "%s must be a date such as 2030-01-31.", field)
+	}
+	return at, nil
+}

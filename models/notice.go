@@ -31,6 +31,9 @@ const (
 	EventBreakingChange     Event = "breaking_change"
 	EventDeprecated         Event = "api_product_deprecated"
 	EventSunsetNear         Event = "api_product_sunset_near"
+	EventTermsChanged       Event = "terms_changed"
+	EventMessage            Event = "request_message"
+	EventReminder           Event = "request_reminder"
 
 	EventVerifyAddress  Event = "account_verification"
 	EventResetPassword  Event = "account_password_reset"
@@ -51,8 +54,8 @@ var SubscriptionEvents = []Event{
 // NamedEvents go only to the contact points that name them.
 var NamedEvents = []Event{EventProductChanged}
 
-// TeamEvents are only mailed, to an application's team.
-var TeamEvents = []Event{EventQuotaNear, EventQuotaUsed, EventCredentialExpiring, EventBreakingChange, EventDeprecated, EventSunsetNear}
+// MailedEvents go to no contact point.
+var MailedEvents = []Event{EventQuotaNear, EventQuotaUsed, EventCredentialExpiring, EventBreakingChange, EventDeprecated, EventSunsetNear, EventTermsChanged, EventMessage, EventReminder}
 
 // TeamMail is a mail to a subscription's team that waits for the worker, or has been sent.
 type TeamMail struct {

@@ -1,6 +1,7 @@
 package models
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -95,6 +96,12 @@ type Product struct {
 	OpenAPIURL            string `gorm:"column:openapi_url"`
 	FetchDueAt, FetchedAt *time.Time
 	FetchError            string
+	RequestFields         []RequestField `gorm:"serializer:json"`
+	ApprovalSteps         []ApprovalStep `gorm:"serializer:json"`
+	// RemindAfterDays is how long a request may lie before whoever's turn it is gets a mail. Zero means for ever.
+	RemindAfterDays int
+	// TermsText is the terms of use, in Markdown. TermsDigest is empty without any.
+	TermsText, TermsDigest string
 	// StagedDigest names the document that waits for review. QuietChanges keeps the mail about breaking changes back.
 	StagedDigest, StagedNote string
 	QuietChanges             bool
@@ -158,6 +165,26 @@ func (p Product) Plan(id string) (Plan, bool) {
 	return p.Plans[i], true
 }
 
+// ModeOf is the plan's approval mode, or else the product's.
+func (p Product) ModeOf(planID string) ApprovalMode {
+	plan, _ := p.Plan(planID)
+	return cmp.Or(plan.ApprovalMode, p.ApprovalMode)
+}
+
+// Modes are those that a request can meet, each once.
+func (p Product) Modes() []ApprovalMode {
+	if len(p.Plans) == 0 {
+		return []ApprovalMode{p.ApprovalMode}
+	}
+	return Unique(Map(p.Plans, func(plan Plan) ApprovalMode { return cmp.Or(plan.ApprovalMode, p.ApprovalMode) }))
+}
+
+// ApprovalStep is one team's turn to decide a request.
+type ApprovalStep struct {
+	Name   string `json:"name" required:"always"`
+	TeamID string `json:"team_id" required:"always"`
+}
+
 // OpenTo reports whether the team's applications may have access at all. Grants must be loaded.
 func (p Product) OpenTo(teamID string) bool {
 	return p.Status == ProductPublished && p.Type == ProductGateway && (p.Visibility != VisibleTeams ||
@@ -195,11 +222,12 @@ const (
 
 // Plan is a set of limits. Zero means no limit.
 type Plan struct {
-	ID                 string      `json:"id"`
-	Name               string      `json:"name"`
-	RateLimitPerSecond int64       `json:"rate_limit_per_second,omitempty"`
-	Quota              int64       `json:"quota,omitempty"`
-	QuotaPeriod        QuotaPeriod `json:"quota_period,omitempty"`
+	ID                 string       `json:"id"`
+	Name               string       `json:"name"`
+	RateLimitPerSecond int64        `json:"rate_limit_per_second,omitempty"`
+	Quota              int64        `json:"quota,omitempty"`
+	QuotaPeriod        QuotaPeriod  `json:"quota_period,omitempty"`
+	ApprovalMode       ApprovalMode `json:"approval_mode,omitempty" doc:"In the place of the product's."`
 }
 
 // Limits puts the plan's limits into words.

@@ -49,15 +49,16 @@ type State string
 
 // States are all that StateAt gives.
 var States = []State{
-	"new", "rejected", "suspending", "suspension_error", "suspended", "active", "change_pending", "updating", "update_error",
+	"new", "rejected", "suspending", "suspension_error", "suspended", "active", "change_pending", "renewal_pending", "updating", "update_error",
 	"reactivating", "reactivation_error", "activating", "activation_error", "unsubscribing", "unsubscribe_error", "revoked", "expired", "retired", "cancelled",
 }
 
 // Terms are what a developer asks for and an approver agrees to.
 type Terms struct {
-	PlanID         string `json:"plan_id" doc:"The product's first plan by default."`
-	UseCase        string `json:"use_case"`
-	UsageFrequency string `json:"usage_frequency"`
+	PlanID         string  `json:"plan_id" doc:"The product's first plan by default."`
+	UseCase        string  `json:"use_case"`
+	UsageFrequency string  `json:"usage_frequency"`
+	Answers        Answers `json:"answers" doc:"By the ids of the product's request_fields."`
 }
 
 // Announcement is an activation, or a removal in Axway's words, that is told only once the gateway has it.
@@ -95,6 +96,8 @@ type Subscription struct {
 	ExpiresAt    *time.Time
 	RemindAt     *time.Time
 	Announcement *Announcement `gorm:"serializer:json"`
+	// AcceptedDigest names the terms of use that the team last accepted.
+	AcceptedDigest string
 	// MovedFromID is the subscription to an older version that this one follows.
 	MovedFromID *string
 	// KeyLine is the same on subscriptions that share the keys confined to any of them.
@@ -146,6 +149,9 @@ func (s Subscription) StateAt(now time.Time) State {
 		done := State("active")
 		if s.OpenApproval != nil {
 			done = "change_pending"
+			if s.OpenApproval.Event == ApproveRenewal {
+				done = "renewal_pending"
+			}
 		}
 		switch s.Step {
 		case StepUpdated:
@@ -165,6 +171,11 @@ func (s *Subscription) SetExpiry(at *time.Time) {
 	if at != nil {
 		s.RemindAt = new(at.Add(-ReminderLead))
 	}
+}
+
+// TermsPending reports that the product has terms of use which the team has not accepted.
+func (s Subscription) TermsPending() bool {
+	return s.Product.TermsDigest != "" && s.Product.TermsDigest != s.AcceptedDigest
 }
 
 // OpenedBy reports whether a credential of the application is one for this subscription, whatever its kind. Its own subscription must be loaded.

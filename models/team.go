@@ -12,6 +12,9 @@ type Team struct {
 	CreatedAt  time.Time
 	// SSOGroup names the identity provider's group whose members join the team at each sign-in, while others leave it.
 	SSOGroup string `gorm:"column:sso_group"`
+
+	// Owner tells the team from others of its name, in a list for providers to choose from.
+	Owner string `gorm:"-"`
 }
 
 // TeamRole is a member's standing in a team. Owners also manage the team itself.

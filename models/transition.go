@@ -10,24 +10,30 @@ import (
 type Action string
 
 const (
-	ActRequest      Action = "request"
-	ActAutoApprove  Action = "auto_approve"
-	ActAccept       Action = "accept"
-	ActReject       Action = "reject"
-	ActEdit         Action = "edit"
-	ActChange       Action = "change"
-	ActAcceptChange Action = "accept_change"
-	ActRejectChange Action = "reject_change"
-	ActSuspend      Action = "suspend"
-	ActResume       Action = "resume"
-	ActRenew        Action = "renew"
-	ActSetExpiry    Action = "set_expiry"
-	ActExpire       Action = "expire"
-	ActRevoke       Action = "revoke"
-	ActRequestAgain Action = "request_again"
-	ActCancel       Action = "cancel"
-	ActUnsubscribe  Action = "unsubscribe"
-	ActRetire       Action = "retire"
+	ActRequest       Action = "request"
+	ActAutoApprove   Action = "auto_approve"
+	ActAccept        Action = "accept"
+	ActReject        Action = "reject"
+	ActEdit          Action = "edit"
+	ActChange        Action = "change"
+	ActAcceptChange  Action = "accept_change"
+	ActRejectChange  Action = "reject_change"
+	ActEditToAuto    Action = "edit_to_auto"
+	ActGrant         Action = "grant"
+	ActAcceptStep    Action = "accept_step"
+	ActAskRenewal    Action = "ask_renewal"
+	ActAcceptRenewal Action = "accept_renewal"
+	ActRejectRenewal Action = "reject_renewal"
+	ActSuspend       Action = "suspend"
+	ActResume        Action = "resume"
+	ActRenew         Action = "renew"
+	ActSetExpiry     Action = "set_expiry"
+	ActExpire        Action = "expire"
+	ActRevoke        Action = "revoke"
+	ActRequestAgain  Action = "request_again"
+	ActCancel        Action = "cancel"
+	ActUnsubscribe   Action = "unsubscribe"
+	ActRetire        Action = "retire"
 )
 
 // Party is a set of those who may take an action.
@@ -71,12 +77,18 @@ var (
 var Transitions = []Transition{
 	{ActRequest, "request", ByTeam, fromNone, StatusWaiting},
 	{ActAutoApprove, "request in auto mode", ByTeam, fromNone, StatusSubscribed},
+	{ActGrant, "grant", ByApprover, fromNone, StatusSubscribed},
+	{ActAcceptStep, "approve a step of", ByApprover, []Status{StatusWaiting, StatusSubscribed}, ""},
 	{ActAccept, "approve", ByApprover, fromWaiting, StatusSubscribed},
 	{ActReject, "reject", ByApprover, fromWaiting, StatusRejected},
 	{ActEdit, "edit", ByTeam, fromWaiting, ""},
+	{ActEditToAuto, "edit", ByTeam, fromWaiting, StatusSubscribed},
 	{ActChange, "ask for a change to", ByTeam, fromSubscribed, ""},
 	{ActAcceptChange, "approve a change to", ByApprover, fromSubscribed, ""},
 	{ActRejectChange, "reject a change to", ByApprover, fromSubscribed, ""},
+	{ActAskRenewal, "ask to renew", ByTeam, fromSubscribed, ""},
+	{ActAcceptRenewal, "approve the renewal of", ByApprover, fromSubscribed, ""},
+	{ActRejectRenewal, "reject the renewal of", ByApprover, fromSubscribed, ""},
 	{ActRenew, "renew", ByApprover, fromSubscribed, ""},
 	{ActSetExpiry, "set the expiry of", ByApprover, fromRunning, ""},
 	{ActSuspend, "suspend", ByApprover, fromSubscribed, StatusSuspended},

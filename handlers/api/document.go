@@ -1,6 +1,8 @@
 package api
 
 import (
+	"strings"
+
 	"portico/handlers/web"
 	"portico/internal/access/usage"
 	"portico/internal/catalog"
@@ -36,6 +38,15 @@ type publishOptions struct {
 	Notify *bool  `query:"notify" json:"notify" doc:"With false, no team is mailed about breaking changes."`
 }
 
+// bindOptions lets no slip in the spelling of dry_run publish a document.
+func bindOptions[T any](c call) (options T, err error) {
+	query := c.QueryParams()
+	if query.Has("dry-run") || query.Has("dryRun") || (query.Has("dry_run") && strings.TrimSpace(query.Get("dry_run")) == "") {
+		return options, models.Invalid("dry_run", "dry_run must be written dry_run=true or dry_run=false.")
+	}
+	return web.Bind[T](query, "query")
+}
+
 func (o publishOptions) publishing() catalog.Publishing {
 	return catalog.Publishing{DryRun: o.DryRun, Note: o.Note, Quiet: o.Notify != nil && !*o.Notify}
 }
@@ -51,7 +62,7 @@ type uploadedProduct struct {
 }
 
 func uploadDocument(c call, content documentFile) (uploadedProduct, error) {
-	options, err := web.Bind[documentOptions](c.QueryParams(), "query")
+	options, err := bindOptions[documentOptions](c)
 	if err != nil {
 		return uploadedProduct{}, err
 	}

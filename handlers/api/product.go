@@ -81,6 +81,7 @@ func mountProductRoutes(r routes) {
 		return listSubscriptions(c, filter)
 	}))
 	create(r, "/:id/subscriptions", "Subscribe an application", ofProduct(subscribeOne))
+	create(r, "/:id/subscribers", "Subscribe an application directly, as an approver", ofProduct(subscribeDirectly))
 	get(r, "/:id/subscriptions/:sid", "Get a product's subscription", func(c call, _ none) (wire.Subscription, error) {
 		sub, err := c.productSubscription()
 		if err != nil {
@@ -178,13 +179,14 @@ func listProducts(c call, filter catalog.Filter) (list[wire.Product], error) {
 type singleRequest struct {
 	ApplicationID string `json:"application_id" required:"always"`
 	models.Terms
+	models.Consent
 }
 
 func subscribeOne(c call, in singleRequest) (wire.Subscription, error) {
 	if in.ApplicationID == "" {
 		return wire.Subscription{}, models.Invalid("application_id", "application_id is required.")
 	}
-	subs, err := c.Subscriptions.Subscribe(c.ctx, c.actor, subscriptions.Request{ApplicationIDs: []string{in.ApplicationID}, ProductIDs: []string{c.id()}, Terms: in.Terms})
+	subs, err := c.Subscriptions.Subscribe(c.ctx, c.actor, subscriptions.Request{ApplicationIDs: []string{in.ApplicationID}, ProductIDs: []string{c.id()}, Terms: in.Terms, Consent: in.Consent})
 	if err != nil {
 		return wire.Subscription{}, err
 	}

@@ -3,7 +3,6 @@ package api
 import (
 	"cmp"
 
-	"portico/handlers/web"
 	"portico/internal/catalog"
 	"portico/internal/wire"
 	"portico/models"
@@ -37,7 +36,7 @@ func mountRevisions(r routes) {
 	}))
 	post(r, "/:id/revisions/:number/restore", "Publish an earlier document again", ofProduct(func(c call, in publishOptions) (uploadedProduct, error) {
 		// The options are also read where an upload has them, so that ?dry_run=true never publishes.
-		inQuery, err := web.Bind[publishOptions](c.QueryParams(), "query")
+		inQuery, err := bindOptions[publishOptions](c)
 		if err != nil {
 			return uploadedProduct{}, err
 		}

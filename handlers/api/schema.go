@@ -59,6 +59,8 @@ func (known schemas) of(t reflect.Type, u use) *schema {
 		return &schema{Type: []string{"string"}, Format: "date-time"}
 	case reflect.TypeFor[jwt.Audience]():
 		return &schema{AnyOf: []*schema{typed("string"), known.of(reflect.TypeFor[[]string](), u)}}
+	case reflect.TypeFor[models.Answers]():
+		t = reflect.TypeFor[models.AnswerValues]()
 	case reflect.TypeFor[catalog.AuthInput]():
 		t = reflect.TypeFor[models.Auth]()
 	}

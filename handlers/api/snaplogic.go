@@ -81,8 +81,12 @@ func snapLogicRefusal(c call, sub subscriptions.Detail, action models.Action, sp
 
 func approveNamed(c call, sub subscriptions.Detail, _ snapLogicRequest) (snapLogicResponse, error) {
 	err := snapLogicRefusal(c, sub, models.ActAccept, models.StatusRevoked, "Cannot approve a revoked subscription.")
-	if err == nil {
-		_, err = c.Approvals.Decide(c.ctx, c.actor, models.Deref(sub.OpenApproval).ID, models.ResultAccepted, "")
+	if err != nil {
+		return snapLogicResponse{}, err
+	}
+	approval, err := c.Approvals.Decide(c.ctx, c.actor, models.Deref(sub.OpenApproval).ID, models.ResultAccepted, "")
+	if approval.NextID != "" {
+		return snapLogicResponse{Message: "Step '" + approval.StepName + "' approved; the subscription waits for the next step"}, err
 	}
 	return snapLogicResponse{Message: "Subscription status updated to approved"}, err
 }

@@ -80,6 +80,7 @@ func mountSubscriptions(api routes) {
 		return c.subscription(sub), nil
 	})
 
+	mountRequests(r)
 	create(r, "/:id/trial_keys", "Get a key that opens one subscription for 15 minutes", func(c call, _ none) (wire.TrialKey, error) {
 		return c.Credentials.IssueTrial(c.ctx, c.actor, c.id())
 	})
@@ -128,6 +129,7 @@ func mountApprovals(api routes) {
 		}
 		return wire.NewApproval(approval), nil
 	})
+	mountConversations(r)
 	for _, decision := range decisions {
 		post(r, "/:id/"+decision.verb, capital(decision.verb)+" a request", func(c call, in approvals.Decision) (wire.Approval, error) {
 			approval, err := c.Approvals.DecideWith(c.ctx, c.actor, c.id(), decision.result, in)
@@ -136,10 +138,10 @@ func mountApprovals(api routes) {
 			}
 			return wire.NewApproval(approval), nil
 		})
-		post(r, "/"+decision.verb, capital(decision.verb)+" many requests, each on its own", func(c call, in approvals.Bulk) (list[approvals.Decided], error) {
+		post(r, "/"+decision.verb, capital(decision.verb)+" many requests, each on its own", func(c call, in subscriptions.Bulk) (list[subscriptions.Decided], error) {
 			all, err := c.Approvals.DecideMany(c.ctx, c.actor, in, decision.result)
 			if err != nil {
-				return list[approvals.Decided]{}, err
+				return list[subscriptions.Decided]{}, err
 			}
 			return listOfAll(all), nil
 		})

@@ -41,6 +41,13 @@ func mountCredentials(r web.Routes) {
 	r.POST(path+"/:cid/reveal", revealing(func(c *web.Context, _ credentialForm) (models.Revealed, error) {
 		return c.App.Credentials.Reveal(c.Ctx, c.Actor, c.Param("id"), c.Param("cid"))
 	}))
+	r.POST(path+"/:cid/expiry", func(c *web.Context) error {
+		form, err := web.Form[credentialForm](c)
+		if err == nil {
+			_, err = c.App.Credentials.Update(c.Ctx, c.Actor, c.Param("id"), c.Param("cid"), credentials.Changes{ExpiresAt: models.Some(form.ExpiresAt)})
+		}
+		return c.Back(credentialsPage(c), err, "The expiry is set.")
+	})
 	r.POST(path+"/:cid/delete", func(c *web.Context) error {
 		return c.Back(credentialsPage(c), c.App.Credentials.Delete(c.Ctx, c.Actor, c.Param("id"), c.Param("cid")), "The credential is deleted.")
 	})

@@ -13,15 +13,19 @@ import (
 	view "portico/views/hub"
 )
 
+func chosenProducts(c *web.Context, ids []string) ([]catalog.Offer, error) {
+	return models.Every(func(q models.ListQuery) (models.Page[catalog.Offer], error) {
+		return c.App.Catalog.List(c.Ctx, c.Actor, catalog.Filter{ListQuery: q, IDs: ids})
+	})
+}
+
 func subscribeForm(c *web.Context) (err error) {
 	ids := models.Unique(slices.DeleteFunc(c.QueryParams()["product"], func(id string) bool { return id == "" }))
 	if len(ids) == 0 || len(ids) > models.MaxBatch {
 		return c.Again("/", models.Invalid("", "Tick the APIs that you want to subscribe to, at most %s.", models.Number(models.MaxBatch)))
 	}
 	page := view.SubscribePage{Chosen: c.QueryParams()["applications"]}
-	page.Products, err = models.Every(func(q models.ListQuery) (models.Page[catalog.Offer], error) {
-		return c.App.Catalog.List(c.Ctx, c.Actor, catalog.Filter{ListQuery: q, IDs: ids})
-	})
+	page.Products, err = chosenProducts(c, ids)
 	if err == nil && len(page.Products) < len(ids) {
 		err = models.NotFound("Product")
 	}
@@ -45,7 +49,17 @@ func subscribe(c *web.Context) (err error) {
 	form := c.Request().PostForm
 	request := subscriptions.Request{
 		ApplicationIDs: form["applications"], ProductIDs: form["product"], Plans: subscriptions.PlanChoices{},
-		Terms: models.Terms{UseCase: c.Posted("use_case"), UsageFrequency: c.Posted("usage_frequency")},
+		Terms:   models.Terms{UseCase: c.Posted("use_case"), UsageFrequency: c.Posted("usage_frequency")},
+		Consent: postedConsent(c), AnswersTo: map[string]models.Answers{},
+	}
+	var offers []catalog.Offer
+	if count := len(request.ProductIDs); count > 0 && count <= models.MaxBatch {
+		if offers, err = chosenProducts(c, request.ProductIDs); err != nil {
+			return err
+		}
+	}
+	for _, offer := range offers {
+		request.AnswersTo[offer.ID] = postedAnswers(c, offer.Product, view.AnswerPrefix(offer.ID, len(offers)))
 	}
 	for _, id := range request.ProductIDs {
 		request.Plans[id] = c.Posted(view.PlanField(id))

@@ -28,6 +28,9 @@ func MountSubscription(r web.Routes, side models.Party) {
 		r.POST(path, p.change)
 		r.POST(path+"/jwts", p.createJWT)
 		r.POST(path+"/move", p.move)
+		r.POST(path+"/terms", p.acceptTerms)
+		r.POST(path+"/renewal", p.askToRenew)
+		r.POST(path+"/messages", p.write)
 		return
 	}
 	r.POST(path+"/suspend", p.act(models.ActSuspend, "The subscription is suspended."))
@@ -68,6 +71,9 @@ func (p subscriptionPages) show(c *web.Context) (err error) {
 		return err
 	}
 	page.Credentials = own.Items
+	if err := p.loadRequest(c, &page); err != nil {
+		return err
+	}
 	if page.Successor, err = c.App.Catalog.Successor(c.Ctx, c.Actor, page.Product); err != nil {
 		return err
 	}
@@ -103,9 +109,15 @@ func (p subscriptionPages) act(action models.Action, message string) web.Handler
 }
 
 func (p subscriptionPages) change(c *web.Context) error {
-	sub, err := c.App.Subscriptions.Update(c.Ctx, c.Actor, c.Param("id"), subscriptions.Changes{
-		PlanID: c.Sent("plan_id"), UseCase: c.Sent("use_case"), UsageFrequency: c.Sent("usage_frequency"),
-	})
+	detail, err := p.load(c)
+	if err != nil {
+		return err
+	}
+	changes := subscriptions.Changes{PlanID: c.Sent("plan_id"), UseCase: c.Sent("use_case"), UsageFrequency: c.Sent("usage_frequency")}
+	if len(detail.Product.RequestFields) > 0 {
+		changes.Answers = models.Some(postedAnswers(c, detail.Product, ""))
+	}
+	sub, err := c.App.Subscriptions.Update(c.Ctx, c.Actor, c.Param("id"), changes)
 	if sub.OpenApproval != nil {
 		return c.Back(p.path(c), err, "Your request is under review.")
 	}
@@ -113,7 +125,16 @@ func (p subscriptionPages) change(c *web.Context) error {
 }
 
 func (p subscriptionPages) move(c *web.Context) error {
-	sub, err := c.App.Subscriptions.MoveToSuccessor(c.Ctx, c.Actor, c.Param("id"), subscriptions.MoveInput{PlanID: c.Posted("plan_id")})
+	detail, err := p.load(c)
+	if err != nil {
+		return err
+	}
+	successor, err := c.App.Catalog.Successor(c.Ctx, c.Actor, detail.Product)
+	if err != nil {
+		return err
+	}
+	in := subscriptions.MoveInput{PlanID: c.Posted("plan_id"), Answers: postedAnswers(c, successor, ""), Consent: postedConsent(c)}
+	sub, err := c.App.Subscriptions.MoveToSuccessor(c.Ctx, c.Actor, c.Param("id"), in)
 	message := "The application is subscribed to the new version."
 	if sub.Status == models.StatusWaiting {
 		message = "Your request for the new version is under review."

@@ -1,8 +1,11 @@
 package provider
 
 import (
+	"github.com/a-h/templ"
+
 	"portico/handlers/web"
 	"portico/internal/approvals"
+	"portico/internal/subscriptions"
 	"portico/models"
 	view "portico/views/provider"
 	"portico/views/ui"
@@ -21,13 +24,8 @@ func mountApprovals(r web.Routes) {
 		return c.App.Approvals.List(c.Ctx, c.Actor, filter)
 	}, view.Approvals))
 	r.POST(inbox, decideTicked)
-	r.GET(inbox+"/:id", func(c *web.Context) error {
-		approval, err := c.App.Approvals.Get(c.Ctx, c.Actor, c.Param("id"))
-		if err != nil {
-			return err
-		}
-		return c.Page(view.Approval(approval))
-	})
+	r.GET(inbox+"/:id", showRequest)
+	r.POST(inbox+"/:id/messages", writeOnRequest)
 	r.POST(inbox+"/:id/accept", decide(models.ResultAccepted))
 	r.POST(inbox+"/:id/reject", decide(models.ResultRejected))
 }
@@ -36,6 +34,10 @@ func decide(result models.Result) web.Handler {
 	return func(c *web.Context) error {
 		approval, err := c.App.Approvals.Decide(c.Ctx, c.Actor, c.Param("id"), result, c.Posted("reason"))
 		tone, message := ui.Good, decided[result]+" the request of "+approval.ApplicantName+"."
+		nextID := approval.NextID
+		if nextID != "" {
+			message = "Approved the step " + approval.StepName + ". The request goes on to the next."
+		}
 		switch {
 		case !c.Partial() && models.KindOf(err) == models.KindConflict:
 			return c.Again(c.Under(inbox), err)
@@ -56,13 +58,33 @@ func decide(result models.Result) web.Handler {
 		if err != nil {
 			return err
 		}
-		return c.Page(view.Decided(approval, waiting, tone, message))
+		// The next step takes its place in the list if it is the actor's too.
+		next, err := c.App.Approvals.Get(c.Ctx, c.Actor, nextID)
+		if models.KindOf(err) == models.KindNotFound {
+			return c.Page(view.Decided(approval, waiting, tone, message))
+		} else if err != nil {
+			return err
+		}
+		return c.Page(templ.Join(view.Decided(approval, waiting, tone, message), view.ApprovalRow(next, true)))
 	}
+}
+
+func ticked(c *web.Context) subscriptions.Bulk {
+	return subscriptions.Bulk{IDs: c.Request().PostForm["ids"], Reason: c.Posted("reason")}
 }
 
 func decideTicked(c *web.Context) error {
 	result := models.Result(c.Posted("result"))
-	outcomes, err := c.App.Approvals.DecideMany(c.Ctx, c.Actor, approvals.Bulk{IDs: c.Request().PostForm["ids"], Reason: c.Posted("reason")}, result)
+	outcomes, err := c.App.Approvals.DecideMany(c.Ctx, c.Actor, ticked(c), result)
+	if err != nil {
+		return c.Again(c.From(inbox), err)
+	}
+	message, err := summarize(outcomes, decided[result], "request", "decided")
+	return c.Back(c.From(inbox), err, message)
+}
+
+// summarize gives an error too if any of the ticked was refused.
+func summarize(outcomes []subscriptions.Decided, did, noun, couldNotBe string) (string, error) {
 	done, refusals := 0, ""
 	for _, outcome := range outcomes {
 		if outcome.OK {
@@ -71,9 +93,9 @@ func decideTicked(c *web.Context) error {
 			refusals += "\n" + outcome.Message
 		}
 	}
-	message := decided[result] + " " + models.Count(done, "request") + "."
-	if err == nil && refusals != "" {
-		err = models.Conflict("%s %s could not be decided:%s", message, models.Number(len(outcomes)-done), refusals)
+	message := did + " " + models.Count(done, noun) + "."
+	if refusals != "" {
+		return message, models.Conflict("%s %s could not be %s:%s", message, models.Number(len(outcomes)-done), couldNotBe, refusals)
 	}
-	return c.Back(c.From(inbox), err, message)
+	return message, nil
 }

@@ -6,8 +6,6 @@ import (
 	"portico/handlers/web"
 	"portico/internal/access/usage"
 	"portico/internal/approvals"
-	"portico/internal/audit"
-	"portico/internal/catalog"
 	"portico/internal/notify"
 	"portico/internal/subscriptions"
 	"portico/models"
@@ -20,16 +18,16 @@ func Mount(public web.Routes) {
 	r.GET("/provider", overview)
 	mountApprovals(r)
 	r.GET("/provider/subscriptions", listSubscriptions)
+	r.POST("/provider/subscriptions", actOnTicked)
 	r.GET("/provider/subscriptions.csv", exportSubscriptions)
 	hub.MountSubscription(r, models.ByApprover)
 	mountProducts(r)
 	mountProductAccess(r, admin)
+	mountProductRequests(r)
 	mountLeakedKey(r, admin)
 	mountDeliveries(r, admin)
-	r.GET("/provider/audit", web.List(func(c *web.Context, filter audit.Filter) (models.Page[models.AuditEntry], error) {
-		filter.Rough = true
-		return c.App.Audit.List(c.Ctx, c.Actor, filter)
-	}, view.Audit))
+	r.GET("/provider/audit", showAudit)
+	r.GET("/provider/audit.csv", exportAudit)
 
 	mountDevelopers(admin)
 	mountImports(admin)
@@ -62,10 +60,9 @@ func overview(c *web.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	products, err := c.App.Catalog.List(c.Ctx, c.Actor, catalog.Filter{ListQuery: web.First(1), Managed: true})
-	if err != nil {
+	if page.Progress, err = c.App.Catalog.Progress(c.Ctx, c.Actor); err != nil {
 		return err
 	}
-	page.Undelivered, page.HasProducts = undelivered.Paging, products.Total > 0
+	page.Undelivered, page.HasProducts = undelivered.Paging, page.Progress.Arrived || page.Progress.ProductID != ""
 	return c.Page(view.Overview(page))
 }

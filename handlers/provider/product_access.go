@@ -2,7 +2,6 @@ package provider
 
 import (
 	"slices"
-	"strconv"
 
 	"portico/handlers/web"
 	"portico/internal/accounts"
@@ -149,10 +148,11 @@ func setGrant(granted bool, message string) web.Handler {
 }
 
 type planForm struct {
-	Name        string             `form:"name"`
-	Rate        int64              `form:"rate_limit_per_second"`
-	Quota       int64              `form:"quota"`
-	QuotaPeriod models.QuotaPeriod `form:"quota_period"`
+	Name        string              `form:"name"`
+	Rate        int64               `form:"rate_limit_per_second"`
+	Quota       int64               `form:"quota"`
+	QuotaPeriod models.QuotaPeriod  `form:"quota_period"`
+	Mode        models.ApprovalMode `form:"approval_mode"`
 }
 
 func savePlan(c *web.Context) error {
@@ -163,28 +163,20 @@ func savePlan(c *web.Context) error {
 	if err != nil {
 		return c.Again(c.Under(products)+"/plans", err)
 	}
-	plan := models.Plan{ID: c.Param("plan"), Name: form.Name, RateLimitPerSecond: form.Rate, Quota: form.Quota, QuotaPeriod: form.QuotaPeriod}
+	plan := models.Plan{ID: c.Param("plan"), Name: form.Name, RateLimitPerSecond: form.Rate, Quota: form.Quota, QuotaPeriod: form.QuotaPeriod, ApprovalMode: form.Mode}
 	return edit(c, "/plans", "The plan is saved.", func(p models.Product) catalog.Input {
 		plans := slices.Clone(p.Plans)
 		if i := slices.IndexFunc(plans, func(other models.Plan) bool { return other.ID == plan.ID }); i >= 0 {
 			plans[i] = plan
 		} else {
-			plan.ID = freePlanID(p, plan.Name)
+			plan.ID = freeID(plan.Name, "plan", func(id string) bool {
+				_, taken := p.Plan(id)
+				return taken
+			})
 			plans = append(plans, plan)
 		}
 		return catalog.Input{Plans: models.Some(plans)}
 	})
-}
-
-// freePlanID makes an id from the name where that gives a valid one that is not taken.
-func freePlanID(p models.Product, name string) string {
-	id := catalog.Slugify(name)
-	for n := 1; ; n++ {
-		if _, taken := p.Plan(id); !taken && models.CheckID("id", id) == nil {
-			return id
-		}
-		id = "plan-" + strconv.Itoa(n)
-	}
 }
 
 func setNotification(attached bool, message string) web.Handler {

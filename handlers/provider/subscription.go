@@ -5,6 +5,7 @@ import (
 	"portico/internal/subscriptions"
 	"portico/models"
 	view "portico/views/provider"
+	"portico/views/ui"
 )
 
 func subscriptionFilter(c *web.Context) (subscriptions.Filter, error) {
@@ -30,7 +31,7 @@ func listSubscriptions(c *web.Context) error {
 }
 
 var csvHeader = []string{"id", "api_product_id", "api_product_name", "version", "application_id", "application_name", "developer_name", "developer_email",
-	"status", "state", "plan_id", "use_case", "usage_frequency", "reason", "created_at", "subscribed_at", "expires_at"}
+	"status", "state", "plan_id", "use_case", "usage_frequency", "reason", "created_at", "subscribed_at", "expires_at", "answers"}
 
 func exportSubscriptions(c *web.Context) error {
 	filter, err := subscriptionFilter(c)
@@ -42,7 +43,19 @@ func exportSubscriptions(c *web.Context) error {
 		return c.App.Subscriptions.Each(c.Ctx, c.Actor, filter, func(s models.Subscription) error {
 			return row(s.ID, s.ProductID, s.Product.Name, s.Product.Version, s.ApplicationID, s.Application.Name, s.Developer.Name, s.Developer.Email,
 				string(s.StatusAt(now)), string(s.StateAt(now)), s.PlanID, s.UseCase, s.UsageFrequency, s.Reason,
-				models.Stamp(&s.CreatedAt), models.Stamp(s.SubscribedAt), models.Stamp(s.ExpiresAt))
+				models.Stamp(&s.CreatedAt), models.Stamp(s.SubscribedAt), models.Stamp(s.ExpiresAt), string(s.Answers))
 		})
 	})
+}
+
+var acted = map[models.Action]string{models.ActSuspend: "suspended", models.ActResume: "resumed", models.ActRenew: "renewed", models.ActRevoke: "revoked"}
+
+func actOnTicked(c *web.Context) error {
+	action, back := models.Action(c.Posted("action")), c.From("/provider/subscriptions", products)
+	outcomes, err := c.App.Subscriptions.ActOnMany(c.Ctx, c.Actor, ticked(c), action)
+	if err != nil {
+		return c.Again(back, err)
+	}
+	message, err := summarize(outcomes, ui.Words(acted[action]), "subscription", acted[action])
+	return c.Back(back, err, message)
 }

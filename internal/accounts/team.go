@@ -25,13 +25,18 @@ type TeamFilter struct {
 
 // Teams lists the actor's teams, or all for an admin.
 func (s *Service) Teams(ctx context.Context, actor models.Actor, filter TeamFilter) (models.Page[models.Team], error) {
+	db, asker := s.store.Read(ctx), actor
 	switch {
 	case filter.Own:
 		actor.Role = models.RoleDeveloper
 	case filter.Grantable && actor.Provides():
 		actor.Role = models.RoleAdmin
 	}
-	return store.List[models.Team](store.WhereAny(permit.Teams(s.store.Read(ctx), actor), "id", filter.IDs...), store.ByName, filter.ListQuery)
+	page, err := store.List[models.Team](store.WhereAny(permit.Teams(db, actor), "id", filter.IDs...), store.ByName, filter.ListQuery)
+	if err != nil || !filter.Grantable {
+		return page, err
+	}
+	return page, nameOwners(db, asker, page.Items)
 }
 
 // Team returns one of the actor's teams.

@@ -34,10 +34,11 @@ type Filter struct {
 	Result         models.Result         `query:"result"`
 	ProductID      string                `query:"api_product_id"`
 	SubscriptionID string                `query:"subscription_id"`
+	Turn           string                `query:"turn" doc:"Whose turn it is." oneof:"approver,team"`
 }
 
 func withTerms(db *gorm.DB) *gorm.DB {
-	return db.Preload("Subscription.Product", func(db *gorm.DB) *gorm.DB { return db.Omit("description") })
+	return db.Preload("Subscription.Product", func(db *gorm.DB) *gorm.DB { return db.Omit("description", "terms_text") })
 }
 
 var Listing = store.Listing{
@@ -52,24 +53,27 @@ var Listing = store.Listing{
 
 // List returns the approvals of the actor's products as they are now, so that waiting requests follow a product to a new team.
 func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (models.Page[models.Approval], error) {
-	if err := models.FirstError(actor.NeedProvider(),
-		models.CheckFilter("event", []models.ApprovalEvent{models.ApproveSubscription, models.ApproveChange, models.ApproveRegistration}, filter.Event),
+	if err := models.FirstError(actor.NeedProvider(), models.CheckFilter("turn", []string{"approver", "team"}, filter.Turn),
+		models.CheckFilter("event", models.ApprovalEvents, filter.Event),
 		models.CheckFilter("status", []models.ApprovalStatus{models.ApprovalPending, models.ApprovalFinished}, filter.Status),
 		models.CheckFilter("result", []models.Result{models.ResultAccepted, models.ResultRejected, models.ResultCancelled}, filter.Result)); err != nil {
 		return models.Page[models.Approval]{}, err
 	}
-	query := permit.Managed(s.store.Read(ctx), actor, "product_id")
+	query := permit.Approvals(s.store.Read(ctx), actor)
 	query = store.WhereAny(query, "event", filter.Event)
 	query = store.WhereAny(query, "status", filter.Status)
 	query = store.WhereAny(query, "result", filter.Result)
 	query = store.WhereAny(query, "product_id", filter.ProductID)
 	query = store.WhereAny(query, "subscription_id", filter.SubscriptionID)
+	if filter.Turn != "" {
+		query = query.Where("waits_for_team = ?", filter.Turn == "team")
+	}
 	return store.List[models.Approval](query, Listing, filter.ListQuery)
 }
 
 // Waiting counts what waits for the actor, up to a hundred.
 func (s *Service) Waiting(ctx context.Context, actor models.Actor) (int64, error) {
-	query := permit.Managed(s.store.Read(ctx).Model(&models.Approval{}), actor, "product_id").Where("status = 'pending'")
+	query := permit.Approvals(s.store.Read(ctx).Model(&models.Approval{}), actor).Where("status = 'pending'")
 	count, _, err := store.CountUpTo(query, 100)
 	return count, err
 }
@@ -83,7 +87,7 @@ func load(db *gorm.DB, actor models.Actor, id string) (models.Approval, error) {
 	if err := actor.NeedProvider(); err != nil {
 		return models.Approval{}, err
 	}
-	return store.One[models.Approval](permit.Managed(db, actor, "product_id").Where("id = ?", id), "Approval")
+	return store.One[models.Approval](permit.Approvals(db, actor).Where("id = ?", id), "Approval")
 }
 
 // Decision is what may come with one.
@@ -133,39 +137,12 @@ func (s *Service) decide(tx *store.Tx, approval models.Approval, result models.R
 	return s.subscriptions.DecideIn(tx, approval, result, reason)
 }
 
-// Bulk names the approvals to decide alike.
-type Bulk struct {
-	IDs    []string `json:"ids" required:"always"`
-	Reason string   `json:"reason"`
-}
-
-// Decided is the outcome for one of several approvals.
-type Decided struct {
-	ID      string `json:"id"`
-	OK      bool   `json:"ok"`
-	Message string `json:"message" doc:"Why it was not decided."`
-}
-
 // DecideMany decides each on its own: one that somebody else was quicker on holds up no other.
-func (s *Service) DecideMany(ctx context.Context, actor models.Actor, bulk Bulk, result models.Result) ([]Decided, error) {
-	if err := models.FirstError(actor.NeedProvider(), models.CleanText("reason", &bulk.Reason, models.MaxNote)); err != nil {
-		return nil, err
-	}
-	if len(bulk.IDs) == 0 || len(bulk.IDs) > models.MaxBatch {
-		return nil, models.Invalid("ids", "Choose between 1 and %s approvals.", models.Number(models.MaxBatch))
-	}
-	var outcomes []Decided
-	for _, id := range models.Unique(bulk.IDs) {
-		outcome := Decided{ID: id, OK: true}
-		if _, err := s.Decide(ctx, actor, id, result, bulk.Reason); err != nil {
-			if models.KindOf(err) == models.KindInternal {
-				return outcomes, err
-			}
-			outcome = Decided{ID: id, Message: err.Error()}
-		}
-		outcomes = append(outcomes, outcome)
-	}
-	return outcomes, nil
+func (s *Service) DecideMany(ctx context.Context, actor models.Actor, bulk subscriptions.Bulk, result models.Result) ([]subscriptions.Decided, error) {
+	return bulk.Each(actor, "approvals", func(id, reason string) error {
+		_, err := s.Decide(ctx, actor, id, result, reason)
+		return err
+	})
 }
 
 // DecideByToken serves the accept_url and reject_url of an approval webhook.

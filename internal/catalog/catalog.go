@@ -2,6 +2,7 @@
 package catalog
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -149,8 +150,16 @@ func (s *Service) offers(ctx context.Context, actor models.Actor, applicationID 
 	if err == nil && actor.Role == models.RoleProvider {
 		err = s.store.Read(ctx).Model(&models.Member{}).Where("account_id = ?", actor.ID).Pluck("team_id", &teams).Error
 	}
+	var visible []string
+	if successors := models.Map(products, func(p models.Product) string { return models.Deref(p.SuccessorID) }); err == nil && cmp.Or(successors...) != "" {
+		err = permit.Products(s.store.Read(ctx), actor).Where("id IN ?", successors).Pluck("id", &visible).Error
+	}
 	return models.Map(products, func(p models.Product) Offer {
-		return Offer{Product: p, Manages: actor.IsAdmin() || slices.Contains(teams, p.TeamID), Standing: standing[p.ID]}
+		offer := Offer{Product: p, Manages: actor.IsAdmin() || slices.Contains(teams, p.TeamID), Standing: standing[p.ID]}
+		if !offer.Manages && !slices.Contains(visible, models.Deref(p.SuccessorID)) {
+			offer.SuccessorID = nil
+		}
+		return offer
 	}), err
 }
 

@@ -77,14 +77,7 @@ func predecessorsChanged(tx *store.Tx, successorID string) error {
 	return err
 }
 
-// tellOfEnding mails each team that has a running subscription, once.
 func (s *Service) tellOfEnding(tx *store.Tx, p models.Product, event models.Event) error {
-	var subscriptions []string
-	err := tx.Table("subscriptions").Joins("JOIN applications a ON a.id = application_id").Where("product_id = ?", p.ID).Where(store.Running).
-		Group("a.team_id").Pluck("min(subscriptions.id)", &subscriptions).Error
-	if err != nil {
-		return err
-	}
 	message := p.EndingAt(tx.Now)
 	successor, found, err := store.Maybe[models.Product](tx.Select("name", "version").Where("id = ? AND status = 'published' AND visibility <> 'teams'", models.Deref(p.SuccessorID)))
 	if err != nil {
@@ -93,9 +86,7 @@ func (s *Service) tellOfEnding(tx *store.Tx, p models.Product, event models.Even
 	if found {
 		message += " Its successor is " + successor.Title() + ". You can move to it on the subscription's page."
 	}
-	return tx.MailTeams(models.Map(subscriptions, func(id string) models.TeamMail {
-		return models.TeamMail{ID: models.NewID(), SubscriptionID: id, Event: event, Message: message}
-	}))
+	return mailSubscribers(tx, tx.Where("product_id = ?", p.ID), event, message)
 }
 
 func (s *Service) remindOfSunsets(ctx context.Context) error {

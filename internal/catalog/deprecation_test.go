@@ -38,6 +38,7 @@ func TestSubscribersAreToldOfADeprecationAndItsSunset(t *testing.T) {
 		pt.Equal(t, "headers", []string{header.Get("Deprecation"), header.Get("Sunset")}, []string{"@1898553600", "Mon, 13 May 2030 09:30:00 GMT"})
 		pt.Has(t, header.Get("Link"), "<"+e.URL+`/products/v1>; rel="deprecation"`, `rel="sunset"`)
 		pt.Lacks(t, header.Get("Link")+e.Visitor().Get("/products/v1").Says("deprecated since 1 March 2030", "13 May 2030").Body, "/products/v2")
+		pt.Equal(t, "a successor that a developer may not see", dev.Get(v1).S("successor_id"), "")
 		e.Admin.Patch("/api_products/v2", pt.J{"status": "published"})
 		pt.Has(t, e.Gate("v1", dev.APIKey).Header.Get("Link"), `/products/v2>; rel="successor-version"`)
 		e.Visitor().Get("/products/v1").Says("The new version is v2 1.0")

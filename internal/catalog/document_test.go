@@ -28,7 +28,7 @@ func TestAZipIsUploadedAndDownloadedAsOneDocument(t *testing.T) {
 
 		admin := e.SignIn(pt.AdminEmail)
 		pt.Equal(t, "a tie asks for the root", admin.Upload("/provider/products/books/openapi", "file", pt.Zip(t, files...)).Answers(400).Find("[name=root]").Length(), 1)
-		admin.Upload("/provider/products/books/openapi", "file", pt.Zip(t, files[2:]...)).Says("imported")
+		admin.Upload("/provider/products/books/openapi", "file", pt.Zip(t, files[2:]...)).Says("Review the new document").Submit("/review").Says("published")
 		pt.Equal(t, "from the page", e.Admin.Get(path+"/operations").Pluck("anchor"), []string{"other"})
 	})
 }

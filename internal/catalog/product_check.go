@@ -60,10 +60,22 @@ func (s *Service) checkReferences(tx *store.Tx, before, p models.Product) error 
 		if err != nil {
 			return err
 		}
-	} else if p.ApprovalMode == models.ApproveByWebhook && !s.defaults.ApprovalWebhook && (before.ApprovalMode != p.ApprovalMode || before.ApprovalContactPointID != nil) {
+	} else if usesWebhook(p) && !s.defaults.ApprovalWebhook && (!usesWebhook(before) || before.ApprovalContactPointID != nil) {
 		return models.Invalid("approval_contact_point_id", "approval_contact_point_id is required in webhook mode; an admin can set it.")
 	}
 	return nil
+}
+
+func usesWebhook(p models.Product) bool {
+	return p.ApprovalMode == models.ApproveByWebhook || slices.Contains(p.Modes(), models.ApproveByWebhook)
+}
+
+// modesDiffer reports that a plan's own approval mode has changed.
+func modesDiffer(before, after models.Product) bool {
+	return slices.ContainsFunc(before.Plans, func(plan models.Plan) bool {
+		now, kept := after.Plan(plan.ID)
+		return kept && now.ApprovalMode != plan.ApprovalMode
+	})
 }
 
 func newlyGranted(before, after models.Product) []string {

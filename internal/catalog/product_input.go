@@ -26,6 +26,10 @@ type Input struct {
 	Tags                     models.Opt[[]string]                     `json:"tags"`
 	ServerURLs               models.Opt[[]string]                     `json:"server_urls"`
 	OpenAPIURL               models.Opt[string]                       `json:"openapi_url" doc:"Where the document is fetched from, now and every hour."`
+	RequestFields            models.Opt[[]models.RequestField]        `json:"request_fields" doc:"Up to 20 questions that a request answers."`
+	Terms                    models.Opt[string]                       `json:"terms" doc:"Markdown, which a request must accept."`
+	ApprovalSteps            models.Opt[[]models.ApprovalStep]        `json:"approval_steps" doc:"Up to 10, in order."`
+	RemindAfterDays          models.Opt[int]                          `json:"remind_after_days" doc:"After so many days, and again as often, whoever's turn it is on a request gets a mail."`
 	MailBreakingChanges      models.Opt[bool]                         `json:"mail_breaking_changes" doc:"Whether a breaking document is mailed to the teams that it concerns. True by default."`
 	DeprecatedAt             models.Opt[string]                       `json:"deprecated_at" doc:"A date such as 2030-01-31, or an RFC 3339 time. Null removes it."`
 	SunsetAt                 models.Opt[string]                       `json:"sunset_at" doc:"When the product is to stop, in the same form. Portico does not retire it."`
@@ -103,7 +107,7 @@ func (in Input) applyTo(p *models.Product, isNew bool) error {
 		models.CheckOneOf("visibility", p.Visibility, models.VisiblePublic, models.VisibleLoggedIn, models.VisibleTeams),
 		models.CheckOneOf("credential_policy", p.CredentialPolicy, models.SelfService, models.IssueNew, models.Reuse),
 		checkRange("term_days", int64(p.TermDays), maxTermDays), labelsErr,
-		in.applyApproval(p, isNew), in.applyTags(p), in.applyServers(p), in.applyAuth(p), in.applyPlans(p), in.applyNotifications(p), in.applyEnding(p))
+		in.applyApproval(p, isNew), in.applyTags(p), in.applyServers(p), in.applyAuth(p), in.applyPlans(p), in.applyNotifications(p), in.applyEnding(p), in.applyRequests(p))
 }
 
 func applyReference(id models.Opt[string], target **string) {
@@ -256,7 +260,8 @@ func (in Input) applyPlans(p *models.Product) error {
 		}
 		err := models.FirstError(models.CheckID("id", plan.ID), models.CleanName("name", &plan.Name),
 			checkRange("rate_limit_per_second", plan.RateLimitPerSecond, maxRateLimit), checkRange("quota", plan.Quota, 1<<53),
-			models.CheckFilter("quota_period", []models.QuotaPeriod{models.PerDay, models.PerMonth}, plan.QuotaPeriod))
+			models.CheckFilter("quota_period", []models.QuotaPeriod{models.PerDay, models.PerMonth}, plan.QuotaPeriod),
+			models.CheckFilter("approval_mode", models.ApprovalModes, plan.ApprovalMode))
 		if _, repeated := p.Plan(plan.ID); repeated {
 			return models.Invalid("plans", "plans has the id %q twice.", plan.ID)
 		} else if err != nil {

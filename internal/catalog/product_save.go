@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"portico/internal/gateway"
-	"portico/internal/notify"
 	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/internal/wire"
@@ -104,6 +102,9 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 	if err := s.checkReferences(tx, before, p); err != nil {
 		return before, err
 	}
+	if err := checkSteps(tx, before, p); err != nil {
+		return before, err
+	}
 	if err := checkSuccessor(tx, before, p); err != nil {
 		return before, err
 	}
@@ -117,14 +118,11 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 	if len(changes) == 0 {
 		return before, nil
 	}
-	changed := func(fields ...string) bool {
-		return slices.ContainsFunc(changes, func(c models.Change) bool { return slices.Contains(fields, c.Field) })
-	}
 	if err := s.followURL(tx, before, &p); err != nil {
 		return before, err
 	}
 	setSortKeys(&p)
-	if changed("sunset_at") {
+	if changedFields(changes).touch("sunset_at") {
 		p.SunsetRemindAt = nextReminder(p.SunsetAt, tx.Now)
 	}
 	p.UpdatedAt = tx.Now
@@ -142,33 +140,15 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 	}
 	audit(tx, actionOf(before, p, isNew), p, withoutQueries(changes)...)
 	tx.AccessChanged(models.ScopeProduct, p.ID)
-	if changed("approval_mode", "approval_contact_point_id") && !isNew {
-		if err := notify.EndDecisionURLs(tx, p.ID); err != nil {
+	if p.TermsDigest != "" && p.TermsDigest != before.TermsDigest {
+		if err := newTerms(tx, p); err != nil {
 			return before, err
 		}
 	}
-	if changed("status", "visibility", "granted_team_ids") && !isNew && !before.Cascading {
-		if err := s.subscriptions.CascadeProduct(tx, p.ID); err != nil {
-			return before, err
-		}
+	if isNew {
+		return p, nil
 	}
-	if changed("status", "visibility") && !isNew {
-		if err := predecessorsChanged(tx, p.ID); err != nil {
-			return before, err
-		}
-	}
-	if changed("deprecated_at", "sunset_at") && p.Ending() && p.Status == models.ProductPublished {
-		if err := s.tellOfEnding(tx, p, models.EventDeprecated); err != nil {
-			return before, err
-		}
-	}
-	if changed("auth") {
-		return p, gateway.Changed(tx, models.ScopeProduct, p.ID)
-	}
-	if changed("plans", "gateway_id", "gateway_target") {
-		return p, gateway.Amended(tx, models.ScopeProduct, p.ID)
-	}
-	return p, nil
+	return p, s.passOn(tx, before, p, changes)
 }
 
 func actionOf(before, after models.Product, isNew bool) string {

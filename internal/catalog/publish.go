@@ -90,9 +90,11 @@ func (s *Service) attach(tx *store.Tx, product models.Product, upload Upload, re
 	if product.DocumentDigest == upload.digest {
 		return nil
 	}
-	audit(tx, "document", product,
-		models.Change{Field: "openapi", From: shortDigest(product.DocumentDigest), To: shortDigest(upload.digest)},
-		models.Change{Field: "api_count", From: strconv.Itoa(product.APICount), To: strconv.Itoa(upload.Reference.Count)})
+	changes := []models.Change{{Field: "openapi", From: shortDigest(product.DocumentDigest), To: shortDigest(upload.digest)}}
+	if product.APICount != upload.Reference.Count {
+		changes = append(changes, models.Change{Field: "api_count", From: strconv.Itoa(product.APICount), To: strconv.Itoa(upload.Reference.Count)})
+	}
+	audit(tx, "document", product, changes...)
 	err := tx.Exec(`INSERT INTO kept_documents (product_id, digest, content)
 		SELECT product_id, CAST(? AS TEXT), content FROM documents WHERE product_id = ? ON CONFLICT DO NOTHING`, product.DocumentDigest, product.ID).Error
 	if err != nil {
@@ -139,13 +141,16 @@ func (s *Service) addRevision(tx *store.Tx, product models.Product, upload Uploa
 	if err := tx.Where("product_id = ? AND number <= ?", product.ID, revision.Number-models.KeptRevisions).Delete(&models.Revision{}).Error; err != nil {
 		return err
 	}
+	if err := forgetInternal(tx, product.ID, upload.Reference); err != nil {
+		return err
+	}
 	if !inChangelog(revision) {
 		return nil
 	}
 	if err := s.notify.ProductChanged(tx, product, revision); err != nil {
 		return err
 	}
-	if how.Quiet || product.QuietChanges {
+	if how.Quiet || product.QuietChanges || !review.Breaks() {
 		return nil
 	}
 	return tx.MailTeams(review.mails(how.Note))

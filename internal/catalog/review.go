@@ -57,11 +57,39 @@ func (s *Service) Review(ctx context.Context, productID string, upload Upload) (
 	}
 	old, present := before.Reference.Routes(), upload.Reference.Routes()
 	review.Changes = append(changes.Without(old), compare.Routes(old, present)...).Without(present)
-	compare.Sort(review.Changes)
-	if review.Breaks() {
-		review.Impact, err = s.usage.Impact(ctx, productID, review.Changes.Breaking(), old)
+	product, _, err := store.Maybe[models.Product](s.store.Read(ctx).Select("server_urls").Where("id = ?", productID))
+	if err != nil {
+		return review, err
 	}
+	// The product's own addresses take the place of the document's.
+	if len(product.ServerURLs) == 0 {
+		review.Changes = append(review.Changes, compare.Bases(old, present)...)
+	}
+	compare.Sort(review.Changes)
+	if !review.Breaks() && review.NotCompared == "" {
+		return review, nil
+	}
+	breakage := usage.Breakage{Changes: review.Changes.Breaking(), Routes: old, Partial: review.NotCompared != ""}
+	if breakage.DocumentedAt, err = documentedAt(s.store.Read(ctx), productID, breakage.Changes); err != nil {
+		return review, err
+	}
+	review.Impact, err = s.usage.Impact(ctx, productID, breakage)
 	return review, err
+}
+
+// documentedAt is when the youngest of the changed operations came into the document.
+func documentedAt(db *gorm.DB, productID string, changes models.DocumentChanges) (at time.Time, err error) {
+	revisions, err := store.All[models.Revision](db.Where("product_id = ?", productID).Order("number"))
+	changed := models.Index(changes, func(c models.DocumentChange) string { return c.Route().Pattern() })
+	for _, revision := range revisions {
+		adds := slices.ContainsFunc(revision.Changes, func(c models.DocumentChange) bool {
+			return c.Text == compare.Added && changed[c.Route().Pattern()].Breaking
+		})
+		if adds || revision.Number == 1 {
+			at = revision.CreatedAt
+		}
+	}
+	return at, err
 }
 
 // comparisons runs one at a time, and keeps the last few: a review page and the publishing that follows it ask the same.

@@ -149,6 +149,7 @@ func TestPublishingTellsThoseItConcerns(t *testing.T) {
 
 		// An operation that becomes internal leaves the earlier entries too.
 		e.Admin.Do("PUT", shopPath, shop("/orders: {get: {", "/orders: {get: {x-internal: true, ")).Is(200)
+		e.Admin.Do("PUT", shopPath, shop("  /orders:", "  x-orders:")).Is(200)
 		pt.Lacks(t, fmt.Sprint(e.Admin.Get("/api_products/shop/changelog")), "path:/orders ")
 		e.Admin.Patch("/api_products/shop", pt.J{"can_view_unsubscribed": false})
 		visitor.Get("/products/shop/changelog.atom").Is(403)
@@ -208,10 +209,12 @@ func TestADocumentThatCannotBeComparedIsStillAccepted(t *testing.T) {
 	openShop(e)
 	dev := e.Subscriber("dev", "shop")
 	e.Call("shop", dev.APIKey, "GET /stock").Is(200)
+	e.Call("shop", e.Subscriber("other", "shop").APIKey, "GET /orders").Is(200)
 	elsewhere := pt.NewReceiver(t)
 	answer := e.Admin.Do("PUT", shopPath, shop("schema: {type: string}", "schema: {$ref: '"+elsewhere.URL+"/a.yaml'}", "  /stock:", stockRemoved)).Is(200, "cannot read the new document")
 	pt.Equal(t, "compared", answer.S("compared"), "false")
 	pt.Equal(t, "who is affected by a removal", listed(answer.J, "affected", "application_name"), []string{"dev-app"})
+	pt.Equal(t, "who is not safe", listed(answer.J, "unknown", "application_name"), []string{"other-app"})
 	pt.Equal(t, "calls to where it refers", len(elsewhere.All()), 0)
 	e.SignIn(pt.AdminEmail).Get("/provider/products/shop/openapi").Says("was not compared")
 	e.Visitor().Get("/products/shop/changelog").Says("was not compared")
@@ -237,4 +240,26 @@ func TestSwaggerIsComparedWithItselfAndWithOpenAPI(t *testing.T) {
 	e.Admin.Do("PUT", shopPath, fmt.Sprintf(swagger, false)).Is(200)
 	e.Admin.Do("PUT", shopPath+"?dry_run=true", fmt.Sprintf(swagger, true)).Is(200, "became required", `"compared":true`)
 	pt.Equal(t, "breaking", listed(e.Admin.Do("PUT", shopPath, shop()).Is(200, `"compared":true`).J, "changes", "breaking"), []string{"false", "false"})
+}
+
+func TestNobodyIsSafeByAGapInWhatIsCompared(t *testing.T) {
+	t.Parallel()
+	e := pt.New(t, pt.SQLite)
+	e.Product("shop")
+	const alpha = "/orders: {get: {x-stability-level: alpha, "
+	e.Admin.Do("PUT", shopPath, shop("/orders: {get: {", alpha, "  /stock:", stockRemoved)).Is(200)
+	early := e.Subscriber("early", "shop")
+	e.Call("shop", early.APIKey, "GET /orders").Is(200)
+	e.Call("shop", early.APIKey, "GET /stock").Is(200)
+	e.Advance(time.Hour)
+	e.Admin.Do("PUT", shopPath, shop("/orders: {get: {", alpha)).Is(200)
+	dryRun := func(replacements ...string) pt.J {
+		return e.Admin.Do("PUT", shopPath+"?dry_run=true", shop(append(replacements, "/orders: {get: {", alpha)...)).Is(200).J
+	}
+	pt.Equal(t, "an operation in alpha", listed(dryRun(sinceOption, sinceNeeded), "affected", "application_name"), []string{"early-app"})
+	pt.Has(t, fmt.Sprint(listed(dryRun("  /stock:", stockRemoved), "unknown", "reason")), "before a broken operation came into it")
+	pt.Has(t, fmt.Sprint(dryRun("paths:", "servers: [{url: /v2}]\npaths:")["changes"]), "breaking:true", "`/v2/`")
+	for _, query := range []string{"?dry_run", "?dry-run=true"} {
+		e.Admin.Do("PUT", shopPath+query, shop()).Is(400, "dry_run=true")
+	}
 }

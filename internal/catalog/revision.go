@@ -8,6 +8,7 @@ import (
 	"gorm.io/gorm"
 
 	"portico/internal/platform/store"
+	"portico/internal/reference/openapi"
 	"portico/models"
 )
 
@@ -24,21 +25,32 @@ func inChangelog(r models.Revision) bool {
 }
 
 // Changelog returns the revisions that have something to tell readers, the newest first.
-// An operation that has become internal is left out of the earlier ones too.
 func (s *Service) Changelog(ctx context.Context, offer Offer) ([]models.Revision, error) {
 	if !offer.Readable() {
 		return nil, ErrSubscribersOnly
 	}
-	db := s.store.Read(ctx)
-	revisions, err := store.All[models.Revision](db.Where("product_id = ? AND listed", offer.ID).Order("number DESC"))
-	if err != nil {
-		return nil, err
-	}
-	present, _, err := store.Maybe[models.ProductRoutes](db.Where("product_id = ?", offer.ID))
-	for i, revision := range revisions {
-		revisions[i].Changes = revision.Changes.Without(present.Routes)
-	}
+	revisions, err := store.All[models.Revision](s.store.Read(ctx).Where("product_id = ? AND listed", offer.ID).Order("number DESC"))
 	return slices.DeleteFunc(revisions, func(r models.Revision) bool { return !inChangelog(r) }), err
+}
+
+// forgetInternal takes an operation that has become internal out of the earlier revisions too, for good.
+func forgetInternal(tx *store.Tx, productID string, reference *openapi.Reference) error {
+	if reference.Internal == 0 {
+		return nil
+	}
+	revisions, err := store.All[models.Revision](tx.Where("product_id = ?", productID))
+	if err != nil {
+		return err
+	}
+	for _, revision := range revisions {
+		if public := revision.Changes.Without(reference.Routes()); len(public) < len(revision.Changes) {
+			revision.Changes = public
+			if err := tx.Save(&revision).Error; err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // HasChangelog reports whether the changelog is worth a link.

@@ -3,6 +3,8 @@ package catalog
 import (
 	"context"
 
+	"gorm.io/gorm"
+
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -32,4 +34,16 @@ func (s *Service) SubscribersByTeam(ctx context.Context, offer Offer) (map[strin
 		counts[row.TeamID] = row.Count
 	}
 	return counts, err
+}
+
+// mailSubscribers mails each team that has one of the subscriptions running, once.
+func mailSubscribers(tx *store.Tx, subscriptions *gorm.DB, event models.Event, message string) error {
+	var ids []string
+	err := subscriptions.Table("subscriptions").Joins("JOIN applications a ON a.id = application_id").Where(store.Running).Group("a.team_id").Pluck("min(subscriptions.id)", &ids).Error
+	if err != nil {
+		return err
+	}
+	return tx.MailTeams(models.Map(ids, func(id string) models.TeamMail {
+		return models.TeamMail{ID: models.NewID(), SubscriptionID: id, Event: event, Message: message}
+	}))
 }

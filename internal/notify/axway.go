@@ -65,7 +65,7 @@ var axwayKinds = map[models.Event]axwayKind{
 // axwayAction is empty for what Axway has no word for. A rejected change is among
 // that: its subscription goes on, and REJECTED would say otherwise.
 func axwayAction(n notice) string {
-	if n.Event == models.EventRejected && n.Approval != nil && n.Approval.Event == models.ApproveChange {
+	if n.Event == models.EventRejected && n.Approval != nil && n.Approval.Event != models.ApproveSubscription {
 		return ""
 	}
 	return axwayKinds[n.Event].action

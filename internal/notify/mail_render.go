@@ -2,6 +2,7 @@ package notify
 
 import (
 	"cmp"
+	"fmt"
 	"html"
 	"maps"
 	"regexp"
@@ -35,7 +36,13 @@ var variables = map[string]func(notice) string{
 	"useCase": func(n notice) string {
 		return models.Excerpt(models.Deref(n.Approval).Requested.UseCase, models.MaxNote)
 	},
-	"holdReason":    func(n notice) string { return models.Deref(n.Approval).HoldReason },
+	"holdReason": func(n notice) string { return models.Deref(n.Approval).HoldReason },
+	"step": func(n notice) string {
+		if step := models.Deref(n.Approval).Step; step != nil {
+			return fmt.Sprintf("Step %d of %d: %s", step.Number, step.Count, step.Name)
+		}
+		return ""
+	},
 	"teamName":      func(n notice) string { return n.Team },
 	"message":       func(n notice) string { return n.Message },
 	"link":          func(n notice) string { return n.Link },
@@ -45,8 +52,11 @@ var variables = map[string]func(notice) string{
 	"clientID":      func(n notice) string { return n.client().Username },
 	"clientSecret":  func(n notice) string { return n.client().Secret },
 	"request": func(n notice) string {
-		if models.Deref(n.Approval).Event == models.ApproveChange {
+		switch models.Deref(n.Approval).Event {
+		case models.ApproveChange:
 			return "change the subscription of"
+		case models.ApproveRenewal:
+			return "renew the subscription of"
 		}
 		return "subscribe"
 	},

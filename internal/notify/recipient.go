@@ -28,7 +28,7 @@ func entitled(db *gorm.DB, delivery models.Delivery, n notice) (bool, error) {
 		}
 		return isMember(db, application.TeamID, address)
 	case n.Subscription != nil:
-		return hearsOfProduct(db, delivery)
+		return hearsOfProduct(db, delivery, models.Deref(models.Deref(n.Approval).Step).TeamID)
 	case n.Event == models.EventSignupWaiting:
 		admins, err := Approvers(db, "")
 		return slices.Contains(admins, address), err
@@ -44,13 +44,13 @@ func isMember(db *gorm.DB, teamID, address string) (bool, error) {
 	return store.Exists(permit.EnabledMembers(db, teamID).Where("email = ?", address))
 }
 
-// hearsOfProduct is true of the product's approvers and of the addresses in its contact points.
-func hearsOfProduct(db *gorm.DB, delivery models.Delivery) (bool, error) {
+// hearsOfProduct is true of the product's approvers, of those of the step that the mail is about, and of the addresses in its contact points.
+func hearsOfProduct(db *gorm.DB, delivery models.Delivery, stepTeamID string) (bool, error) {
 	product, _, err := store.Maybe[models.Product](db.Select("id", "team_id").Where("id = ?", models.Deref(delivery.ProductID)))
 	if err != nil {
 		return false, err
 	}
-	approvers, err := Approvers(db, product.TeamID)
+	approvers, err := Approvers(db, product.TeamID, stepTeamID)
 	if err != nil {
 		return false, err
 	}

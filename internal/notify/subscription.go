@@ -23,6 +23,8 @@ type SubscriptionEvent struct {
 	DecisionToken string
 	// Credential goes to the developer and to Axway webhooks and nowhere else.
 	Credential *models.Revealed
+	// LaterStep is a request that has passed a step. Its team has been told that it is under review.
+	LaterStep bool
 	// Unmailed keeps all mail back but that to contact points.
 	Unmailed bool
 
@@ -60,7 +62,7 @@ func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, event Subs
 	}
 
 	out := outbox{service: s, tx: tx, productID: &sub.ProductID}
-	if _, mailed := s.defaultTemplate(models.TemplateID(event.Event)); mailed && reachable && !event.Unmailed && event.reaches(s.Axway.Mails) {
+	if _, mailed := s.defaultTemplate(models.TemplateID(event.Event)); mailed && reachable && !event.Unmailed && !event.LaterStep && event.reaches(s.Axway.Mails) {
 		own := confidential
 		own.Link = hub.URL("/subscriptions/" + sub.ID)
 		if own.Approval != nil {
@@ -71,7 +73,12 @@ func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, event Subs
 		out.mail(developer.Email, models.TemplateID(event.Event), own)
 	}
 	if _, mailed := s.defaultTemplate(approverTemplate(event.Event)); mailed {
-		addresses, err := Approvers(tx.DB, sub.Product.TeamID)
+		// A step is asked of its own team. How a request has ended is the product's team's business.
+		team := sub.Product.TeamID
+		if event.Event == models.EventRequested {
+			team = event.Approval.DecidingTeam(sub.Product)
+		}
+		addresses, err := Approvers(tx.DB, team)
 		if err != nil {
 			return err
 		}
@@ -90,7 +97,7 @@ func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, event Subs
 		}
 		if point.ID == decider {
 			n.AcceptURL, n.RejectURL = s.decisionURLs(event.DecisionToken)
-		} else if speaksAxway(point) && axwayAction(n) == "" {
+		} else if speaksAxway(point) && (axwayAction(n) == "" || event.LaterStep) {
 			continue
 		}
 		out.contact(point, n)
@@ -108,10 +115,10 @@ func developerOf(db *gorm.DB, sub models.Subscription) (models.Account, bool, er
 	return store.Maybe[models.Account](permit.EnabledMembers(db, sub.Application.TeamID).Order(clause.OrderBy{Expression: preferred}))
 }
 
-// Approvers returns the verified addresses of the admins and of the team's providers.
-func Approvers(db *gorm.DB, teamID string) (addresses []string, err error) {
+// Approvers returns the verified addresses of the admins and of the teams' providers.
+func Approvers(db *gorm.DB, teamIDs ...string) (addresses []string, err error) {
 	err = db.Model(&models.Account{}).Where("verified AND NOT disabled AND role IN ('admin', 'provider')").Where(store.HasAddress).
-		Where("(role = 'admin' OR id IN (SELECT account_id FROM members WHERE team_id = ?))", teamID).
+		Where("(role = 'admin' OR id IN (SELECT account_id FROM members WHERE team_id IN ?))", teamIDs).
 		Order("email").Pluck("email", &addresses).Error
 	return addresses, err
 }

@@ -88,6 +88,14 @@ func Managed(db *gorm.DB, actor models.Actor, column string) *gorm.DB {
 	return db.Where("1 = 0")
 }
 
+// Approvals are those that the actor may decide: a step's for the providers of its team, and any other for those of the product's.
+func Approvals(db *gorm.DB, actor models.Actor) *gorm.DB {
+	if actor.IsAdmin() || !actor.Provides() {
+		return Managed(db, actor, "product_id")
+	}
+	return db.Where("((step_team_id = '' AND product_id IN "+myProducts+") OR (step_team_id <> '' AND step_team_id IN "+MyTeams+"))", actor.ID, actor.ID)
+}
+
 // Approves reports whether the actor is an approver of the product.
 func Approves(db *gorm.DB, actor models.Actor, product models.Product) (bool, error) {
 	if actor.IsAdmin() || !actor.Provides() {

@@ -66,6 +66,14 @@ func (b *Browser) Excuse(text string) {
 	b.excused = len(b.console.String())
 }
 
+// InZone gives the window a time zone.
+func (b *Browser) InZone(name string) *Browser {
+	b.t.Helper()
+	_, err := chromedp.Call(b.ctx, emulation.SetTimezoneOverride, emulation.SetTimezoneOverrideParams{TimezoneID: name})
+	Must(b.t, err)
+	return b
+}
+
 // Open loads a path.
 func (b *Browser) Open(path string) *Browser {
 	b.t.Helper()

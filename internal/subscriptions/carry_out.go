@@ -13,7 +13,10 @@ func (s *Service) carryOut(tx *store.Tx, sub models.Subscription, st step, close
 	switch st.action {
 	case models.ActRequest, models.ActEdit:
 		sub.Terms = st.terms
-	case models.ActAutoApprove:
+	case models.ActAutoApprove, models.ActGrant:
+		return s.activate(tx, sub, false)
+	case models.ActEditToAuto:
+		sub.Terms = st.terms
 		return s.activate(tx, sub, false)
 	case models.ActAccept:
 		if err := liftHolds(tx, sub, *closed); err != nil {
@@ -28,7 +31,11 @@ func (s *Service) carryOut(tx *store.Tx, sub models.Subscription, st step, close
 		sub.Terms, sub.Step = closed.Terms, models.StepUpdated
 	case models.ActResume:
 		return resume(tx, sub)
-	case models.ActRenew:
+	case models.ActAskRenewal:
+		if !st.needsApproval {
+			return renew(sub, tx.Now)
+		}
+	case models.ActRenew, models.ActAcceptRenewal:
 		return renew(sub, tx.Now)
 	case models.ActSetExpiry:
 		if err := models.CleanFuture("expires_at", st.expiresAt, tx.Now); err != nil {

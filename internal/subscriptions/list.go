@@ -8,7 +8,6 @@ import (
 	"gorm.io/gorm"
 
 	"portico/internal/permit"
-	"portico/internal/platform/deadline"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -107,17 +106,7 @@ func (s *Service) Each(ctx context.Context, actor models.Actor, filter Filter, v
 	if query, err = Listing.Match(query, filter.Search); err != nil {
 		return err
 	}
-	var batch []models.Subscription
-	return store.WithParties(query).FindInBatches(&batch, models.MaxPageSize, func(*gorm.DB, int) error {
-		// The client may be slow to take a download.
-		defer deadline.Pause(ctx)()
-		for _, sub := range batch {
-			if err := visit(sub); err != nil {
-				return err
-			}
-		}
-		return nil
-	}).Error
+	return store.Each(ctx, store.WithParties(query), visit)
 }
 
 // Get returns a subscription that has not ended.
@@ -143,6 +132,13 @@ func (s *Service) Detail(ctx context.Context, actor models.Actor, id string) (de
 	}
 	if detail.Party, err = permit.PartyTo(db, actor, detail.Subscription); err != nil {
 		return detail, err
+	}
+	if detail.TermsPending() {
+		terms, _, err := store.Maybe[models.TermsText](db.Where("digest = ?", detail.Product.TermsDigest))
+		if err != nil {
+			return detail, err
+		}
+		detail.Product.TermsText = terms.Text
 	}
 	if detail.Quota, _, err = store.Maybe[models.QuotaCount](db.Where("application_id = ? AND product_id = ?", detail.ApplicationID, detail.ProductID)); err != nil {
 		return detail, err

@@ -18,6 +18,10 @@ type modelSub struct {
 	id, status, plan string
 	// asked is the plan of the open approval, if there is one.
 	asked, approval string
+	// renewal says that the open approval is one. passed are the teams that have approved the open request, and step is the team that has it.
+	renewal bool
+	passed  []string
+	step    string
 	// told are the holds that stood when the open request was made.
 	told        map[string]bool
 	expires     time.Time
@@ -27,6 +31,8 @@ type modelSub struct {
 type modelProduct struct {
 	auto, granted bool
 	status        string
+	// steps are the teams that decide, in order.
+	steps []string
 	// holds are the subscriptions that make the team's next request wait.
 	holds map[string]bool
 }
@@ -42,6 +48,7 @@ type world struct {
 	*pt.Env
 	dev      *pt.Client
 	team     string
+	deciders []string
 	ids      [2]string
 	products [2]modelProduct
 	apps     [2]modelApp
@@ -52,7 +59,31 @@ type world struct {
 	serial   *int
 }
 
-const term = 10 * day
+// term is longer than the 30 days within which a subscription in auto mode renews at once.
+const term = 35 * day
+
+// The plan a has the product's mode, b is always automatic and c never.
+func (p modelProduct) autoFor(plan string) bool { return plan == "b" || (plan == "a" && p.auto) }
+
+// nextStep is empty when no step is left.
+func (p modelProduct) nextStep(passed []string) string {
+	for _, team := range p.steps {
+		if !slices.Contains(passed, team) {
+			return team
+		}
+	}
+	return ""
+}
+
+func (w *world) ask(p pair, plan, approval string, renewal bool) {
+	sub := w.live[p]
+	sub.asked, sub.approval, sub.renewal, sub.passed, sub.step = plan, approval, renewal, nil, w.products[p.product].nextStep(nil)
+	sub.told = maps.Clone(w.products[p.product].holds)
+}
+
+func (w *world) renew(p pair) {
+	w.setExpiry(p, slices.MaxFunc([]time.Time{w.live[p].expires, w.Now().Add(term)}, time.Time.Compare))
+}
 
 func (w *world) newApp(i int) {
 	*w.serial++
@@ -110,20 +141,21 @@ func drawPair(t *rapid.T) pair {
 func (w *world) request(t *rapid.T) {
 	p := drawPair(t)
 	old := w.live[p]
-	reply := w.dev.Request(w.apps[p.app].id, w.ids[p.product])
+	plan := rapid.SampledFrom([]string{"a", "a", "b", "c"}).Draw(t, "plan")
+	reply := w.dev.Request(w.apps[p.app].id, w.ids[p.product], pt.J{"plan_id": plan})
 	if !expect(t, reply, w.open(p.product) && w.apps[p.app].active && (old == nil || old.status == "revoked" || old.status == "expired"), 404, 409) {
 		return
 	}
 	if old != nil {
 		w.set(p, "cancelled")
 	}
-	sub := &modelSub{id: reply.ID(), plan: "a", approval: reply.S("approval_id")}
+	sub := &modelSub{id: reply.ID(), plan: plan}
 	w.live[p], w.all = sub, append(w.all, sub)
-	if product := w.products[p.product]; product.auto && len(product.holds) == 0 {
+	if product := w.products[p.product]; product.autoFor(plan) && len(product.holds) == 0 {
 		w.startTerm(p)
 	} else {
 		w.set(p, "wait_for_approval")
-		sub.asked, sub.told = "a", maps.Clone(product.holds)
+		w.ask(p, plan, reply.S("approval_id"), false)
 	}
 }
 
@@ -140,12 +172,21 @@ func (w *world) onLive(act func(t *rapid.T, p pair, sub *modelSub, path string))
 	}
 }
 
-func (w *world) decide(t *rapid.T, p pair, sub *modelSub, _ string) {
-	verb := rapid.SampledFrom([]string{"accept", "accept", "reject"}).Draw(t, "verb")
+func (w *world) decide(t *rapid.T, p pair, sub *modelSub, path string) {
+	verb := rapid.SampledFrom([]string{"accept", "accept", "accept", "reject"}).Draw(t, "verb")
+	passed := append(slices.Clone(sub.passed), sub.step)
+	next := w.products[p.product].nextStep(passed)
 	switch {
 	case sub.approval == "", !expect(t, w.Admin.Do("POST", "/approvals/"+sub.approval+"/"+verb, nil), sub.asked != "", 409):
+	case verb == "accept" && next != "":
+		sub.transitions++
+		sub.passed, sub.step, sub.approval = passed, next, w.dev.Get(path).S("approval_id")
+		sub.told = maps.Clone(w.products[p.product].holds)
 	case sub.status == "subscribed":
-		if sub.transitions++; verb == "accept" {
+		sub.transitions++
+		if verb == "accept" && sub.renewal {
+			w.renew(p)
+		} else if verb == "accept" {
 			sub.plan = sub.asked
 		}
 		sub.asked = ""
@@ -161,18 +202,52 @@ func (w *world) change(t *rapid.T, p pair, sub *modelSub, path string) {
 	plan := rapid.SampledFrom([]string{"a", "b", "c"}).Draw(t, "plan")
 	reply := w.dev.Do("PATCH", path, pt.J{"plan_id": plan})
 	same := plan == sub.asked || (sub.asked == "" && plan == sub.plan)
-	if !expect(t, reply, same || sub.status == "subscribed" || sub.status == "wait_for_approval", 409) || same {
+	free := (sub.status == "subscribed" || sub.status == "wait_for_approval") && (sub.asked == "" || !sub.renewal)
+	if !expect(t, reply, same || free, 409) || same {
+		return
+	}
+	switch product := w.products[p.product]; {
+	case sub.status == "wait_for_approval" && product.autoFor(plan) && !product.autoFor(sub.plan) && len(product.holds)+len(sub.told) == 0:
+		sub.plan = plan
+		w.startTerm(p)
+		return
+	case sub.status == "wait_for_approval":
+		sub.plan = plan
+		w.ask(p, plan, reply.S("approval_id"), false)
+	case product.autoFor(plan) || plan == sub.plan:
+		sub.plan, sub.asked = plan, ""
+	default:
+		w.ask(p, plan, reply.S("approval_id"), false)
+	}
+	sub.transitions++
+}
+
+func (w *world) askToRenew(t *rapid.T, p pair, sub *modelSub, path string) {
+	reply := w.dev.Do("POST", path+"/request_renewal", nil)
+	if !expect(t, reply, sub.status == "subscribed" && sub.asked == "", 409) {
 		return
 	}
 	sub.transitions++
-	switch {
-	case sub.status == "wait_for_approval":
-		sub.plan, sub.asked, sub.approval = plan, plan, reply.S("approval_id")
-		sub.told = maps.Clone(w.products[p.product].holds)
-	case w.products[p.product].auto || plan == sub.plan:
-		sub.plan, sub.asked = plan, ""
-	default:
-		sub.asked, sub.approval = plan, reply.S("approval_id")
+	if product := w.products[p.product]; product.autoFor(sub.plan) && len(product.holds) == 0 && !sub.expires.After(w.Now().Add(30*day)) {
+		w.renew(p)
+	} else {
+		w.ask(p, sub.plan, reply.S("approval_id"), true)
+	}
+}
+
+func (w *world) changeSteps(t *rapid.T) {
+	i := rapid.IntRange(0, 1).Draw(t, "product")
+	teams := rapid.Permutation(w.deciders).Draw(t, "teams")[:rapid.IntRange(0, 3).Draw(t, "steps")]
+	steps := []pt.J{}
+	for _, team := range teams {
+		steps = append(steps, pt.J{"name": "Step", "team_id": team})
+	}
+	w.Admin.Patch("/api_products/"+w.ids[i], pt.J{"approval_steps": steps})
+	w.products[i].steps = teams
+	for p, sub := range w.live {
+		if p.product == i {
+			sub.step = w.products[i].nextStep(sub.passed)
+		}
 	}
 }
 
@@ -198,7 +273,10 @@ func (w *world) act(t *rapid.T, p pair, sub *modelSub, path string) {
 		w.set(p, "cancelled")
 	case verb == "renew" && try("POST", "/renew", nil, sub.status == "subscribed"):
 		sub.transitions++
-		w.setExpiry(p, slices.MaxFunc([]time.Time{sub.expires, w.Now().Add(term)}, time.Time.Compare))
+		w.renew(p)
+		if sub.renewal {
+			sub.asked = ""
+		}
 	case verb == "expiry" && !at.Equal(sub.expires) && try("PATCH", "", pt.J{"expires_at": at}, running(sub)):
 		sub.transitions++
 		w.setExpiry(p, at)
@@ -206,7 +284,7 @@ func (w *world) act(t *rapid.T, p pair, sub *modelSub, path string) {
 }
 
 func (w *world) wait(t *rapid.T) {
-	w.Advance(time.Duration(rapid.IntRange(1, 11).Draw(t, "days")) * day)
+	w.Advance(time.Duration(rapid.IntRange(1, 36).Draw(t, "days")) * day)
 	for p, sub := range w.live {
 		if running(sub) && !sub.expires.After(w.Now()) {
 			w.set(p, "expired")
@@ -264,12 +342,12 @@ func (w *world) checkVisible(t *rapid.T) {
 			var got, want []string
 			for _, sub := range listed {
 				if sub.S("api_product_id") == id {
-					got = append(got, fmt.Sprint(sub.ID(), sub.S("status"), sub.S("plan_id"), sub.S("approval_id") != "", sub.Time("expires_at")))
+					got = append(got, fmt.Sprint(sub.ID(), sub.S("status"), sub.S("plan_id"), sub.S("approval_id") != "", sub.Time("expires_at"), sub.S("approval_step.team_id")))
 				}
 			}
 			sub, status := w.live[pair{i, product}], 403
 			if sub != nil {
-				want = []string{fmt.Sprint(sub.id, sub.status, sub.plan, sub.asked != "", sub.expires)}
+				want = []string{fmt.Sprint(sub.id, sub.status, sub.plan, sub.asked != "", sub.expires, map[bool]string{true: sub.step}[sub.asked != ""])}
 				if sub.status == "subscribed" && app.key == "" {
 					app.key, _ = w.dev.Key(app.id)
 				}
@@ -301,26 +379,32 @@ func (w *world) check(t *rapid.T) {
 func TestTheLifecycleAgreesWithAModel(t *testing.T) {
 	chosen := map[string]bool{}
 	flag.Visit(func(f *flag.Flag) { chosen[f.Name] = true })
-	for name, value := range map[string]string{"rapid.seed": "20300314", "rapid.checks": "12", "rapid.steps": "50", "rapid.nofailfile": "true"} {
+	for name, value := range map[string]string{"rapid.seed": "20300314", "rapid.checks": "12", "rapid.steps": "70", "rapid.nofailfile": "true"} {
 		if !chosen[name] {
 			pt.Must(t, flag.Set(name, value))
 		}
 	}
 	pt.Each(t, func(t *testing.T, e *pt.Env) {
 		serial := 0
+		var deciders []string
+		for _, name := range []string{"Security", "Legal", "Sales"} {
+			deciders = append(deciders, e.Admin.Create("/teams", pt.J{"name": name}).ID())
+		}
 		rapid.Check(t, func(t *rapid.T) {
 			serial++
-			w := &world{Env: e, dev: e.Developer(fmt.Sprint("dev", serial)), live: map[pair]*modelSub{}, termEnds: map[pair]time.Time{}, serial: &serial}
+			w := &world{Env: e, dev: e.Developer(fmt.Sprint("dev", serial)), live: map[pair]*modelSub{}, termEnds: map[pair]time.Time{}, serial: &serial, deciders: deciders}
 			w.team = w.dev.Get("/teams").List()[0].ID()
 			for i := range w.ids {
 				w.products[i] = modelProduct{auto: i == 0, granted: true, status: "published", holds: map[string]bool{}}
 				w.ids[i] = e.Product(fmt.Sprint("product", serial), pt.J{
-					"subscription_auto_approval": i == 0, "term_days": 10, "visibility": "teams", "granted_team_ids": []string{w.team}, "plans": []pt.J{{"id": "a"}, {"id": "b"}, {"id": "c"}},
+					"subscription_auto_approval": i == 0, "term_days": 35, "visibility": "teams", "granted_team_ids": []string{w.team},
+					"plans": []pt.J{{"id": "a"}, {"id": "b", "approval_mode": "auto"}, {"id": "c", "approval_mode": "manual"}},
 				})
 				w.newApp(i)
 			}
 			t.Repeat(map[string]func(*rapid.T){
 				"": w.check, "request": w.request, "request again": w.request, "decide": w.onLive(w.decide), "change": w.onLive(w.change),
+				"decide again": w.onLive(w.decide), "renewal": w.onLive(w.askToRenew), "steps": w.changeSteps,
 				"act": w.onLive(w.act), "act again": w.onLive(w.act), "wait": w.wait, "product": w.changeProduct, "application": w.changeApp,
 			})
 		})

@@ -24,6 +24,8 @@ type step struct {
 	// terms are those of a request, an edit or a change. With needsApproval, an approval is opened for them.
 	terms         models.Terms
 	needsApproval bool
+	// passed are the steps that the request has behind it, for ActAcceptStep.
+	passed []models.Approval
 	// expiresAt is for ActSetExpiry.
 	expiresAt *time.Time
 }
@@ -45,12 +47,12 @@ func (s *Service) move(tx *store.Tx, before models.Subscription, st step) (model
 
 	// The open approval ends if the step decides it, replaces it or makes it pointless.
 	var closed *models.Approval
-	if sub.OpenApproval != nil && st.endsApproval(before.Status, status) {
-		closed, err = closeApproval(tx, sub, st)
-		if err != nil {
+	if result, reason := st.ending(models.Deref(sub.OpenApproval), before.Status, status); sub.OpenApproval != nil && result != "" {
+		closed, sub.OpenApproval = new(*sub.OpenApproval), nil
+		closed.Finish(result, st.by, reason, tx.Now)
+		if err := tx.Save(closed).Error; err != nil {
 			return before, err
 		}
-		sub.OpenApproval = nil
 	}
 
 	// Then comes what only this action does, such as starting a term.
@@ -68,12 +70,12 @@ func (s *Service) move(tx *store.Tx, before models.Subscription, st step) (model
 	// People are told of the approval that the step opens, or else of the one that it has closed.
 	told := notify.SubscriptionEvent{Event: st.event, Message: st.reason, Approval: closed}
 	if st.needsApproval {
-		opened, decisionToken, err := s.openApproval(tx, sub, st.terms)
+		opened, decisionToken, err := s.openApproval(tx, sub, st)
 		if err != nil {
 			return before, err
 		}
 		sub.OpenApproval = &opened
-		told.Approval, told.DecisionToken = &opened, decisionToken
+		told.Approval, told.DecisionToken, told.LaterStep = &opened, decisionToken, len(st.passed) > 0
 	}
 
 	// After a suspension or a revocation, the team's next requests for this product wait for a decision.
@@ -122,6 +124,11 @@ type audited struct {
 	ExpiresAt string `json:"expires_at"`
 }
 
+func (a audited) withoutAnswers() audited {
+	a.Answers = ""
+	return a
+}
+
 func auditEntry(before, after models.Subscription, st step) models.AuditEntry {
 	from := audited{before.Status, before.Terms, models.Stamp(before.ExpiresAt)}
 	to := audited{after.Status, after.Terms, models.Stamp(after.ExpiresAt)}
@@ -129,11 +136,15 @@ func auditEntry(before, after models.Subscription, st step) models.AuditEntry {
 		from.Terms = models.Terms{}
 	}
 	// It shows the terms asked for, though they are not in force yet.
-	if st.needsApproval {
+	if st.needsApproval && st.action != models.ActAcceptStep {
 		to.Terms = st.terms
+	}
+	changes := append(models.Diff(from.withoutAnswers(), to.withoutAnswers()), answerChanges(after.Product, from.Answers, to.Answers)...)
+	if st.action == models.ActAcceptStep {
+		changes = append(changes, models.Change{Field: "step", From: before.OpenApproval.StepName, To: after.OpenApproval.StepName})
 	}
 	return models.AuditEntry{
 		Action: "subscription." + string(st.action), SubjectID: after.ID, SubjectName: after.Title(), ProductID: &after.ProductID,
-		ActorID: st.by.ID, ActorName: st.by.Name, ViaID: st.by.ViaID, Reason: st.reason, Changes: models.Diff(from, to),
+		ActorID: st.by.ID, ActorName: st.by.Name, ViaID: st.by.ViaID, Reason: st.reason, Changes: changes,
 	}
 }

@@ -16,7 +16,10 @@ type Request struct {
 	ApplicationIDs []string `json:"applications" required:"always"`
 	ProductIDs     []string `json:"api_products" required:"always"`
 	models.Terms
-	Plans PlanChoices `json:"plans" doc:"A plan id by product id, in the place of plan_id."`
+	models.Consent
+	// AnswersTo holds a form's answers by product id, in the place of Answers.
+	AnswersTo map[string]models.Answers `json:"-"`
+	Plans     PlanChoices               `json:"plans" doc:"A plan id by product id, in the place of plan_id."`
 	// NewApplication says that one of the applications was created for this request.
 	NewApplication bool `json:"-"`
 }
@@ -45,6 +48,11 @@ func (s *Service) SubscribeIn(tx *store.Tx, request Request) ([]models.Subscript
 	if err != nil {
 		return nil, err
 	}
+	if len(products) == len(request.ProductIDs) {
+		if err := refuseStrayAnswers(request.Answers.Values(), products...); err != nil {
+			return nil, err
+		}
+	}
 	applicationByID := models.Index(applications, func(a models.Application) string { return a.ID })
 	productByID := models.Index(products, func(p models.Product) string { return p.ID })
 
@@ -58,11 +66,8 @@ func (s *Service) SubscribeIn(tx *store.Tx, request Request) ([]models.Subscript
 			sub := models.Subscription{
 				ApplicationID: applicationID, ProductID: productID, Application: applicationByID[applicationID], Product: productByID[productID], Terms: request.Terms,
 			}
-			sub.PlanID = cmp.Or(request.Plans[productID], sub.PlanID)
-			if sub.PlanID == "" && len(sub.Product.Plans) > 0 {
-				sub.PlanID = sub.Product.Plans[0].ID
-			}
-			sub, err := s.request(tx, sub, request.NewApplication)
+			sub.PlanID, sub.Answers = planOrFirst(sub.Product, cmp.Or(request.Plans[productID], sub.PlanID)), cmp.Or(request.AnswersTo[productID], sub.Answers)
+			sub, err := s.request(tx, sub, request.Consent, request.NewApplication)
 			if err := refused.add(sub, err); err != nil {
 				return nil, err
 			}
@@ -81,7 +86,7 @@ func (s *Service) needVerified(actor models.Actor) error {
 
 // requestable are the products that the actor sees, with what a request needs of them.
 func requestable(tx *store.Tx) *gorm.DB {
-	return permit.Products(tx.DB, tx.Actor).Omit("description").Preload("Portal", store.WithoutLogo).Preload("Grants").Preload("Notifications")
+	return permit.Products(tx.DB, tx.Actor).Omit("description", "terms_text").Preload("Portal", store.WithoutLogo).Preload("Grants").Preload("Notifications")
 }
 
 func (r *Request) clean() error {
@@ -134,7 +139,52 @@ func checkPlan(product models.Product, planID string) error {
 	return models.CheckOneOf("plan_id", planID, models.Map(product.Plans, func(plan models.Plan) string { return plan.ID })...)
 }
 
-func (s *Service) request(tx *store.Tx, sub models.Subscription, newApplication bool) (models.Subscription, error) {
+func planOrFirst(product models.Product, planID string) string {
+	if planID == "" && len(product.Plans) > 0 {
+		return product.Plans[0].ID
+	}
+	return planID
+}
+
+func (s *Service) request(tx *store.Tx, sub models.Subscription, consent models.Consent, newApplication bool) (_ models.Subscription, err error) {
+	if sub.Answers, err = cleanAnswers(sub.Product, sub.Answers.Values()); err != nil {
+		return sub, err
+	}
+	if err := needConsent(sub.Product, consent); err != nil {
+		return sub, err
+	}
+	if sub, err = s.create(tx, sub, newApplication); err != nil {
+		return sub, err
+	}
+	st := step{action: models.ActRequest, party: models.ByTeam, terms: sub.Terms, needsApproval: true, event: models.EventRequested}
+	atOnce, err := approvedAtOnce(tx.DB, sub, sub.PlanID, sub.Developer.ID)
+	if err != nil {
+		return sub, err
+	}
+	if atOnce {
+		st = step{action: models.ActAutoApprove, party: models.ByTeam}
+	}
+	if sub, err = recordConsent(tx, sub); err != nil {
+		return sub, err
+	}
+	return s.move(tx, sub, st)
+}
+
+// approvedAtOnce is true in auto mode, unless a hold makes the account's request wait.
+func approvedAtOnce(db *gorm.DB, sub models.Subscription, planID, accountID string) (bool, error) {
+	if sub.Product.ModeOf(planID) != models.ApproveAuto {
+		return false, nil
+	}
+	causes, err := holdsOn(db, sub.ProductID, sub.Application.TeamID, accountID)
+	if err != nil || len(causes) > 0 {
+		return false, err
+	}
+	held, err := heldBefore(db, sub, accountID)
+	return !held, err
+}
+
+// create stores a subscription that has no status yet.
+func (s *Service) create(tx *store.Tx, sub models.Subscription, newApplication bool) (models.Subscription, error) {
 	if err := checkPair(sub, newApplication); err != nil {
 		return sub, err
 	}
@@ -145,27 +195,10 @@ func (s *Service) request(tx *store.Tx, sub models.Subscription, newApplication 
 	if err != nil {
 		return sub, err
 	}
-	waits := sub.Product.ApprovalMode != models.ApproveAuto
-	if !waits {
-		causes, err := holdsOn(tx.DB, sub.ProductID, sub.Application.TeamID, developer.ID)
-		if err != nil {
-			return sub, err
-		}
-		held, err := heldBefore(tx.DB, sub, developer.ID)
-		if err != nil {
-			return sub, err
-		}
-		waits = len(causes) > 0 || held
-	}
 	sub.ID, sub.Status, sub.Sync, sub.Step = models.NewID(), models.StatusNone, models.SyncDone, models.StepAccepted
 	sub.Developer, sub.DeveloperID = developer, &developer.ID
-	if err := tx.Create(&sub).Error; err != nil {
-		return sub, err
-	}
-	if !waits {
-		return s.move(tx, sub, step{action: models.ActAutoApprove, party: models.ByTeam})
-	}
-	return s.move(tx, sub, step{action: models.ActRequest, party: models.ByTeam, terms: sub.Terms, needsApproval: true, event: models.EventRequested})
+	err = tx.Create(&sub).Error
+	return sub, err
 }
 
 // freePair ends a revoked or expired subscription quietly, and refuses any other that has not ended.

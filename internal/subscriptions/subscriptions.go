@@ -3,6 +3,8 @@
 package subscriptions
 
 import (
+	"gorm.io/gorm"
+
 	"portico/internal/credentials"
 	"portico/internal/notify"
 	"portico/internal/permit"
@@ -27,19 +29,25 @@ func New(db *store.Store, notifier *notify.Service, creds *credentials.Service) 
 
 // load returns a subscription that has not ended, brought up to date, with the actor's side in it.
 func (s *Service) load(tx *store.Tx, id string) (models.Subscription, models.Party, error) {
-	sub, err := store.OneWithDetails(permit.EitherSide(tx.DB, tx.Actor).Where("id = ?", id))
+	sub, err := s.loadAny(tx, permit.EitherSide(tx.DB, tx.Actor), id)
 	if err != nil {
 		return sub, 0, err
-	}
-	sub, err = s.settle(tx, sub, models.Portico)
-	if err != nil {
-		return sub, 0, err
-	}
-	if sub.Status.Ended() {
-		return sub, 0, models.NotFound("Subscription")
 	}
 	party, err := permit.PartyTo(tx.DB, tx.Actor, sub)
 	return sub, party, err
+}
+
+// loadAny is load for a caller that has checked the permission, or put it into the query.
+func (s *Service) loadAny(tx *store.Tx, query *gorm.DB, id string) (models.Subscription, error) {
+	sub, err := store.OneWithDetails(query.Where("id = ?", id))
+	if err != nil {
+		return sub, err
+	}
+	sub, err = s.settle(tx, sub, models.Portico)
+	if err == nil && sub.Status.Ended() {
+		err = models.NotFound("Subscription")
+	}
+	return sub, err
 }
 
 // settle stores what is already so: an expiry that has passed, or a cascade that

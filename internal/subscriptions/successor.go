@@ -16,7 +16,9 @@ import (
 
 // MoveInput asks for a product's successor.
 type MoveInput struct {
-	PlanID string `json:"plan_id" doc:"Needed only if the successor has several plans, and none with the present plan's id or name."`
+	PlanID  string         `json:"plan_id" doc:"Needed only if the successor has several plans, and none with the present plan's id or name."`
+	Answers models.Answers `json:"answers" doc:"To the successor's questions. Those with the same id keep their answers."`
+	models.Consent
 }
 
 // MoveToSuccessor requests the successor with the same terms. The old subscription runs on, and the new one is returned.
@@ -43,10 +45,13 @@ func (s *Service) MoveToSuccessor(ctx context.Context, actor models.Actor, id st
 		}
 		sub := models.Subscription{ApplicationID: old.ApplicationID, Application: old.Application, ProductID: successor.ID, Product: successor, Terms: old.Terms, MovedFromID: &old.ID}
 		sub.PlanID = cmp.Or(strings.TrimSpace(in.PlanID), SamePlan(old, successor))
+		if sub.Answers, err = withAnswers(successor, old.Answers, in.Answers); err != nil {
+			return old, err
+		}
 		if sub.KeyLine, err = joinKeyLine(tx, old, successor); err != nil {
 			return old, err
 		}
-		return s.request(tx, sub, false)
+		return s.request(tx, sub, in.Consent, false)
 	})
 }
 
@@ -68,6 +73,9 @@ func SamePlan(old models.Subscription, successor models.Product) string {
 // joinKeyLine lets the keys that are confined to the old subscription open the new one too.
 // On APISIX and Kong a key belongs to one consumer, so there it cannot when both versions are on the same gateway.
 func joinKeyLine(tx *store.Tx, old models.Subscription, successor models.Product) (line *string, err error) {
+	if !slices.ContainsFunc(old.Product.Auth.Kinds(), successor.Auth.Accepts) {
+		return line, nil
+	}
 	shared, err := store.Exists(tx.Model(&models.Gateway{}).
 		Where("id = ? AND id = ? AND type <> ?", models.Deref(old.Product.GatewayID), models.Deref(successor.GatewayID), models.GatewayPipeline))
 	if err != nil || shared {
@@ -100,7 +108,7 @@ func passOnKeys(tx *store.Tx, sub models.Subscription) (models.Subscription, err
 
 // heldBefore reports a hold on the version that a request moves from. The successor's approver cannot lift it.
 func heldBefore(db *gorm.DB, sub models.Subscription, accountID string) (bool, error) {
-	if sub.MovedFromID == nil {
+	if sub.MovedFromID == nil || sub.Status.Running() {
 		return false, nil
 	}
 	old, _, err := store.Maybe[models.Subscription](db.Select("product_id").Where("id = ?", *sub.MovedFromID))
@@ -118,16 +126,16 @@ type Move struct {
 	// SuccessorID and SuccessorStatus are of the application's subscription to the successor, or empty.
 	SuccessorID     string
 	SuccessorStatus models.Status
-	// RecentCalls went to the old version in the last seven days. LastHour is the Unix time of the hour of the last call to it, or 0.
-	RecentCalls, LastHour int64
+	// RecentCalls went to the old version in the last seven days. LastAt is the Unix time of the last call to it, or 0.
+	RecentCalls, LastAt int64
 }
 
 // LastUse is nil if no call has been seen.
 func (m Move) LastUse() *time.Time {
-	if m.LastHour == 0 {
+	if m.LastAt == 0 {
 		return nil
 	}
-	return new(time.Unix(m.LastHour, 0).UTC())
+	return new(time.Unix(m.LastAt, 0).UTC())
 }
 
 // MoveListing has those who still call most first.
@@ -137,13 +145,15 @@ var MoveListing = store.Listing{Search: []string{"{application_name}"}, Order: s
 func (s *Service) Moves(ctx context.Context, actor models.Actor, product models.Product, q models.ListQuery) (models.Page[Move], error) {
 	db := s.store.Read(ctx)
 	const calls = "FROM hourly_usage h WHERE h.application_id = s.application_id AND h.product_id = s.product_id"
+	const again = "EXISTS (SELECT 1 FROM subscriptions WHERE application_id = s.application_id AND product_id = s.product_id AND " + store.Running + ")"
 	rows := permit.Managed(db.Table("subscriptions s"), actor, "s.product_id").
 		Select(`s.id, s.application_id, a.name AS application_name, s.status, COALESCE(n.id, '') AS successor_id, COALESCE(n.status, '') AS successor_status,
-			CAST(COALESCE((SELECT SUM(calls) `+calls+` AND h.hour >= ?), 0) AS BIGINT) AS recent_calls, COALESCE((SELECT MAX(hour) `+calls+`), 0) AS last_hour`,
+			CAST(COALESCE((SELECT SUM(calls) `+calls+` AND h.hour >= ?), 0) AS BIGINT) AS recent_calls, 
+			COALESCE((SELECT MAX(last_at) FROM operation_usage u WHERE u.application_id = s.application_id AND u.product_id = s.product_id), (SELECT MAX(hour) `+calls+`), 0) AS last_at`,
 			s.store.Now().AddDate(0, 0, -7).Unix()).
 		Joins("JOIN applications a ON a.id = s.application_id").
 		Joins("LEFT JOIN subscriptions n ON n.application_id = s.application_id AND n.product_id = ? AND n."+store.Live, models.Deref(product.SuccessorID)).
-		Where("s.product_id = ? AND (s."+store.Running+" OR n.moved_from_id = s.id)", product.ID)
+		Where("s.product_id = ? AND (s."+store.Running+" OR (n.moved_from_id = s.id AND NOT "+again+"))", product.ID)
 	return store.List[Move](db.Table("(?) AS moves", rows), MoveListing, q)
 }
 

@@ -23,7 +23,8 @@ func (s *Service) Sweep(ctx context.Context) error {
 	// Each goes ahead even if the other fails.
 	return errors.Join(
 		s.drain(ctx, "expire", due(store.Running+" AND expires_at IS NOT NULL AND expires_at <= ?"), expire),
-		s.drain(ctx, "remind", due("remind_at <= ?"), s.remind))
+		s.drain(ctx, "remind", due("remind_at <= ?"), s.remind),
+		store.Backlog[models.Approval]{Name: "remind of requests", Due: due("remind_at <= ?"), Key: "id", Handle: s.remindOfRequest}.Drain(ctx, s.store))
 }
 
 func (s *Service) drain(ctx context.Context, name string, due func(*gorm.DB) *gorm.DB, handle func(*store.Tx, models.Subscription) error) error {

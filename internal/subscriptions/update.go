@@ -10,10 +10,12 @@ import (
 
 // Changes edits a waiting request, asks for a change, or sets the expiry.
 type Changes struct {
-	PlanID         models.Opt[string]     `json:"plan_id"`
-	UseCase        models.Opt[string]     `json:"use_case"`
-	UsageFrequency models.Opt[string]     `json:"usage_frequency"`
-	ExpiresAt      models.Opt[*time.Time] `json:"expires_at" doc:"For approvers: a future time, or null for none."`
+	PlanID         models.Opt[string]         `json:"plan_id"`
+	UseCase        models.Opt[string]         `json:"use_case"`
+	UsageFrequency models.Opt[string]         `json:"usage_frequency"`
+	Answers        models.Opt[models.Answers] `json:"answers" doc:"Those that are left out stay, and a null takes one back."`
+	models.Consent
+	ExpiresAt models.Opt[*time.Time] `json:"expires_at" doc:"For approvers: a future time, or null for none."`
 }
 
 // Update changes the fields sent. Fields that are sent as they stand change nothing.
@@ -29,14 +31,19 @@ func (s *Service) Update(ctx context.Context, actor models.Actor, id string, in 
 				return sub, err
 			}
 		}
-		if in.PlanID.Set || in.UseCase.Set || in.UsageFrequency.Set {
+		if in.AcceptTerms {
+			if sub, err = acceptTerms(tx, sub, party, in.Consent); err != nil {
+				return sub, err
+			}
+		}
+		if in.PlanID.Set || in.UseCase.Set || in.UsageFrequency.Set || in.Answers.Set {
 			return s.changeTerms(tx, sub, party, in)
 		}
 		return sub, nil
 	})
 }
 
-func (s *Service) changeTerms(tx *store.Tx, sub models.Subscription, party models.Party, in Changes) (models.Subscription, error) {
+func (s *Service) changeTerms(tx *store.Tx, sub models.Subscription, party models.Party, in Changes) (_ models.Subscription, err error) {
 	// An edit goes on from what the team last asked for.
 	asked := sub.Terms
 	if sub.OpenApproval != nil && party&models.ByTeam != 0 {
@@ -49,6 +56,11 @@ func (s *Service) changeTerms(tx *store.Tx, sub models.Subscription, party model
 	if err := cleanTerms(&terms); err != nil {
 		return sub, err
 	}
+	if in.Answers.Set && in.Answers.Value != asked.Answers {
+		if terms.Answers, err = withAnswers(sub.Product, asked.Answers, in.Answers.Value); err != nil {
+			return sub, err
+		}
+	}
 	if terms == asked {
 		return sub, nil
 	}
@@ -59,14 +71,27 @@ func (s *Service) changeTerms(tx *store.Tx, sub models.Subscription, party model
 	if _, err := models.Next(sub.Status, action, party); err != nil {
 		return sub, err
 	}
+	if models.Deref(sub.OpenApproval).Event == models.ApproveRenewal {
+		return sub, models.Conflict("A renewal waits for a decision. Ask for the change after that.")
+	}
 	if terms.PlanID != sub.PlanID {
 		if err := checkPlan(sub.Product, terms.PlanID); err != nil {
 			return sub, err
 		}
 	}
 	// Asking for the terms in force takes back the open request.
-	if action == models.ActChange && (terms == sub.Terms || sub.Product.ApprovalMode == models.ApproveAuto) {
+	if action == models.ActChange && (terms == sub.Terms || sub.Product.ModeOf(terms.PlanID) == models.ApproveAuto) {
 		return s.move(tx, sub, step{action: action, party: party, terms: terms})
+	}
+	// A request that is edited to a plan which needs no approval waits no longer.
+	if action == models.ActEdit && sub.Product.ModeOf(sub.PlanID) != models.ApproveAuto {
+		atOnce, err := approvedAtOnce(tx.DB, sub, terms.PlanID, tx.Actor.ID)
+		if err != nil {
+			return sub, err
+		}
+		if atOnce && sub.OpenApproval.HoldReason == "" {
+			return s.move(tx, sub, step{action: models.ActEditToAuto, party: party, terms: terms})
+		}
 	}
 	return s.move(tx, sub, step{action: action, party: party, terms: terms, needsApproval: true, event: models.EventRequested})
 }

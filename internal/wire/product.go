@@ -61,6 +61,10 @@ type Product struct {
 	OpenAPIURL               string                       `json:"openapi_url" doc:"Shown to approvers only."`
 	OpenAPIFetchedAt         *time.Time                   `json:"openapi_fetched_at" doc:"The last attempt to fetch openapi_url. Shown to approvers only."`
 	OpenAPIError             string                       `json:"openapi_error" doc:"Why that attempt failed, or empty. Shown to approvers only."`
+	RequestFields            []models.RequestField        `json:"request_fields"`
+	Terms                    string                       `json:"terms" doc:"Markdown."`
+	ApprovalSteps            []models.ApprovalStep        `json:"approval_steps"`
+	RemindAfterDays          int                          `json:"remind_after_days" doc:"0 means no reminder."`
 	MailBreakingChanges      bool                         `json:"mail_breaking_changes"`
 	DeprecatedAt             *time.Time                   `json:"deprecated_at"`
 	SunsetAt                 *time.Time                   `json:"sunset_at"`
@@ -85,6 +89,7 @@ func NewProduct(p models.Product) Product {
 		TeamID: p.TeamID, GrantedTeamIDs: p.GrantedTeamIDs(), ProviderApplicationID: p.ProviderApplicationID,
 		GatewayID: p.GatewayID, GatewayTarget: p.GatewayTarget, APICount: p.APICount,
 		OpenAPIURL: p.OpenAPIURL, OpenAPIFetchedAt: p.FetchedAt, OpenAPIError: p.FetchError,
+		RequestFields: models.NonNil(p.RequestFields), Terms: p.TermsText, ApprovalSteps: models.NonNil(p.ApprovalSteps), RemindAfterDays: p.RemindAfterDays,
 		MailBreakingChanges: !p.QuietChanges, DeprecatedAt: p.DeprecatedAt, SunsetAt: p.SunsetAt, SuccessorID: p.SuccessorID,
 		SubscriptionStatus: "unsubscribed", CreatedAt: p.CreatedAt, UpdatedAt: p.UpdatedAt,
 	}

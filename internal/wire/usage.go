@@ -72,5 +72,5 @@ type Move struct {
 	SuccessorSubscriptionID *string        `json:"successor_subscription_id"`
 	SuccessorStatus         *models.Status `json:"successor_status"`
 	RecentCalls             int64          `json:"recent_calls" doc:"To the old version, in the last 7 days."`
-	LastUsedAt              *time.Time     `json:"last_used_at" doc:"The hour of the last call to the old version."`
+	LastUsedAt              *time.Time     `json:"last_used_at" doc:"The last call to the old version."`
 }

@@ -132,9 +132,9 @@ func Products(page models.Page[catalog.Offer]) templ.Component {
 						}
 					} else {
 						var templ_7745c5c3_Var6 string
-						templ_7745c5c3_Var6, templ_7745c5c3_Err = templ.JoinStringErrs(ui.Words(p.ApprovalMode))
+						templ_7745c5c3_Var6, templ_7745c5c3_Err = templ.JoinStringErrs(strings.Join(models.Map(p.Modes(), ui.Words), " or "))
 						if templ_7745c5c3_Err != nil {
-							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/provider/product.templ`, Line: 31, Col: 32}
+							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/provider/product.templ`, Line: 31, Col: 61}
 						}
 						_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var6))
 						if templ_7745c5c3_Err != nil {
@@ -349,7 +349,7 @@ func (p Managed) tabs(actor models.Actor) []ui.Link {
 	if p.Type == models.ProductExternal {
 		return tabs
 	}
-	tabs = append(tabs, ui.Link{Label: "Plans", URL: p.path() + "/plans"}, ui.Link{Label: "Subscribers", URL: p.path() + "/subscribers"}, ui.Link{Label: "Usage", URL: p.path() + "/usage"})
+	tabs = append(tabs, ui.Link{Label: "Plans", URL: p.path() + "/plans"}, ui.Link{Label: "Requests", URL: p.path() + "/requests"}, ui.Link{Label: "Subscribers", URL: p.path() + "/subscribers"}, ui.Link{Label: "Usage", URL: p.path() + "/usage"})
 	if p.Ending() || p.SuccessorID != nil {
 		tabs = append(tabs, ui.Link{Label: "Deprecation", URL: p.path() + "/deprecation"})
 	}
@@ -676,6 +676,10 @@ func ProductSubscribers(p Managed, page models.Page[models.Subscription], calls 
 			return templ_7745c5c3_Err
 		}
 		templ_7745c5c3_Err = subscriptionResults(page, p.ID).Render(ctx, templ_7745c5c3_Buffer)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = subscribeDirectly(p).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

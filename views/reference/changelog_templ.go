@@ -23,7 +23,7 @@ const PartlyCompared = "This document was not compared with the one before it, e
 func RevisionTitle(r models.Revision) string {
 	title := r.CreatedAt.Format("2 January 2006")
 	if r.Version != "" {
-		title += " · " + r.Version
+		title += " · document " + r.Version
 	}
 	return title
 }

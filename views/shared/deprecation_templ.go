@@ -227,7 +227,7 @@ func (p SubscriptionPage) canMove(status models.Status) bool {
 
 func moveText(sub models.Subscription, successor models.Product) string {
 	text := "This asks for " + successor.Title() + " with the same terms. The provider decides."
-	if successor.ApprovalMode == models.ApproveAuto {
+	if successor.ModeOf(subscriptions.SamePlan(sub, successor)) == models.ApproveAuto {
 		text = "This subscribes to " + successor.Title() + " with the same terms."
 	}
 	text += " The present subscription runs on until you cancel it or the product is retired."
@@ -271,6 +271,24 @@ func MoveButton(sub models.Subscription, successor models.Product) templ.Compone
 			ctx = templ.InitializeContext(ctx)
 			if len(successor.Plans) > 1 {
 				templ_7745c5c3_Err = ui.Radios(ui.Field{Name: "plan_id", Label: "Plan", Value: subscriptions.SamePlan(sub, successor), Required: true}, PlanOptions(successor)...).Render(ctx, templ_7745c5c3_Buffer)
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, " ")
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = Questions(successor.RequestFields, sub.Answers, "").Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			if successor.TermsDigest != "" {
+				templ_7745c5c3_Err = TermsOfUse(successor).Render(ctx, templ_7745c5c3_Buffer)
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+				templ_7745c5c3_Err = AcceptTerms().Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

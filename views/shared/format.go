@@ -1,7 +1,6 @@
 package shared
 
 import (
-	"cmp"
 	"context"
 	"time"
 
@@ -17,22 +16,10 @@ func ProductURL(ctx context.Context, product models.Product) string {
 	return "/products/" + product.ID
 }
 
-func wholeMinutes(at *time.Time) *time.Time {
-	if at == nil {
-		return nil
+func expiryField(at *time.Time) ui.Field {
+	field := ui.Field{Name: "expires_at", Label: "Expires (UTC)", Type: "datetime-local", Hint: "Leave it empty for no expiry."}
+	if at != nil {
+		field.Value = at.UTC().Format("2006-01-02T15:04")
 	}
-	return new(at.Truncate(time.Minute))
-}
-
-var termLabels = map[string]string{"plan_id": "Plan", "expires_at": "Expires", "usage_frequency": "Frequency"}
-
-// readable gives a change of terms the words and dates of a page.
-func readable(change models.Change) models.Change {
-	for _, value := range []*string{&change.From, &change.To} {
-		if at, err := time.Parse(time.RFC3339, *value); err == nil && change.Field == "expires_at" {
-			*value = at.Format("2 Jan 2006, 15:04 UTC")
-		}
-	}
-	change.Field = cmp.Or(termLabels[change.Field], ui.Words(change.Field))
-	return change
+	return field
 }

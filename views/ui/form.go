@@ -12,10 +12,12 @@ import (
 type Field struct {
 	Name, Label, Value, Hint, Placeholder string
 	// Type is an input's; Rows makes it a text area.
-	Type         string
-	Rows         int
-	Code         bool
-	Required     bool
+	Type     string
+	Rows     int
+	Code     bool
+	Required bool
+	// Fractions lets a number have any.
+	Fractions    bool
 	Autocomplete string
 }
 
@@ -62,6 +64,7 @@ func (c control) attributes() templ.OrderedAttributes {
 		}
 	}
 	set("placeholder", c.Placeholder, c.Placeholder != "")
+	set("step", "any", c.Fractions)
 	set("autocomplete", c.Autocomplete, c.Autocomplete != "")
 	set("aria-describedby", c.id+"-notes", c.Hint+c.problem != "")
 	set("aria-invalid", "true", c.problem != "")

@@ -19,7 +19,7 @@ var statusWords = map[string]string{"wait_for_approval": "Waiting for approval",
 
 var statusTones = map[string]Tone{
 	"subscribed": Good, "active": Good, "published": Good, "accepted": Good, "delivered": Good,
-	"wait_for_approval": Warn, "new": Warn, "change_pending": Warn, "pending": Warn, "suspended": Warn, "waiting": Warn,
+	"wait_for_approval": Warn, "new": Warn, "change_pending": Warn, "renewal_pending": Warn, "pending": Warn, "suspended": Warn, "waiting": Warn,
 	"activating": Info, "updating": Info, "suspending": Info, "reactivating": Info, "unsubscribing": Info,
 	"revoked": Bad, "rejected": Bad, "failed": Bad, "disabled": Bad,
 }

@@ -14,6 +14,16 @@ import (
 // Impact is the running subscriptions that breaking changes concern, or may. All others are safe.
 type Impact struct{ Affected, Unknown []Caller }
 
+// Breakage is what a new document would break.
+type Breakage struct {
+	Changes models.DocumentChanges
+	// Routes are those from before.
+	Routes models.Routes
+	// Partial says that there may be more changes. Before DocumentedAt, a call to a broken operation may have been counted as "other".
+	Partial      bool
+	DocumentedAt time.Time
+}
+
 // Caller is one subscription in an Impact.
 type Caller struct {
 	SubscriptionID  string     `json:"subscription_id"`
@@ -33,16 +43,18 @@ const impactDays = 30
 type activity struct {
 	// allowed are all its calls. Of these, reported came with a method and a path, and matched were the document's.
 	allowed, reported, matched int64
-	operations                 []operationSum
+	// firstOther is the time of an early call that was not, or 0.
+	firstOther int64
+	operations []operationSum
 }
 
 type operationSum struct {
 	ApplicationID, Operation string
-	Calls, LastAt            int64
+	Calls, FirstAt, LastAt   int64
 }
 
-// Impact checks no permission: that is the caller's part. The routes are those from before the changes.
-func (r *Reports) Impact(ctx context.Context, productID string, breaking models.DocumentChanges, routes models.Routes) (impact Impact, err error) {
+// Impact checks no permission: that is the caller's part.
+func (r *Reports) Impact(ctx context.Context, productID string, b Breakage) (impact Impact, err error) {
 	// The calls of the last second count too.
 	if err := r.meters.WriteSome(ctx); err != nil {
 		return impact, err
@@ -63,9 +75,9 @@ func (r *Reports) Impact(ctx context.Context, productID string, breaking models.
 		activities, err = readActivities(db, productID, dayOf(r.store.Now().Unix())-impactDays*day)
 		return err
 	})
-	broken, known := map[string]string{}, models.Index(routes.Operations, models.Route.Shape)
+	broken, known := map[string]string{}, models.Index(b.Routes.Operations, models.Route.Shape)
 	general := false
-	for _, change := range breaking {
+	for _, change := range b.Changes {
 		shape := change.Route().Shape()
 		route, isOperation := known[shape]
 		broken[shape], general = route.Name(), general || !isOperation
@@ -82,6 +94,10 @@ func (r *Reports) Impact(ctx context.Context, productID string, breaking models.
 			caller.Doubt = "Some of its calls came without their method and path."
 		case did.allowed > 0 && did.matched == 0:
 			caller.Doubt = "None of its calls matched the document."
+		case did.firstOther > 0 && did.firstOther < b.DocumentedAt.Unix():
+			caller.Doubt = "It made calls that the document did not describe, before a broken operation came into it."
+		case b.Partial:
+			caller.Doubt = "The documents could not be compared in full."
 		case general:
 			caller.Doubt = "A breaking change concerns no single operation."
 		}
@@ -122,12 +138,14 @@ func readActivities(db *gorm.DB, productID string, since int64) (map[string]acti
 	for _, total := range totals {
 		activities[total.ApplicationID] = activity{allowed: total.Calls}
 	}
-	sums, err := store.All[operationSum](db.Table("operation_usage").Select("application_id, operation, "+callsAndLast).
+	sums, err := store.All[operationSum](db.Table("operation_usage").Select("application_id, operation, MIN(last_at) AS first_at, "+callsAndLast).
 		Where("product_id = ? AND day >= ? AND operation <> ?", productID, since, models.UnknownOperation).Group("application_id, operation"))
 	for _, sum := range sums {
 		did := activities[sum.ApplicationID]
 		did.reported += sum.Calls
-		if sum.Operation != models.OtherOperation {
+		if sum.Operation == models.OtherOperation {
+			did.firstOther = sum.FirstAt
+		} else {
 			did.matched, did.operations = did.matched+sum.Calls, append(did.operations, sum)
 		}
 		activities[sum.ApplicationID] = did

@@ -27,7 +27,7 @@ func (r Range) days(now time.Time, length int) (d Days, err error) {
 		return d, err
 	}
 	if d.First.After(d.Last) {
-		return d, models.Invalid("from", "from must not be after the last day.")
+		return d, models.Invalid("from", "from must not be after to, which is today by default.")
 	}
 	if d.count() > maxRangeDays {
 		return d, models.Invalid("from", "from makes a range of more than the limit of %d days.", maxRangeDays)
@@ -39,11 +39,7 @@ func parseDay(field, text string, otherwise time.Time) (time.Time, error) {
 	if text == "" {
 		return otherwise, nil
 	}
-	at, err := time.Parse(time.DateOnly, text)
-	if err != nil {
-		return at, models.Invalid(field, "%s must be a date such as 2030-01-31.", field)
-	}
-	return at, nil
+	return models.ParseDay(field, text)
 }
 
 func (d Days) count() int64 { return (d.Last.Unix()-d.First.Unix())/day + 1 }

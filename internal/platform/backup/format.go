@@ -31,6 +31,7 @@ var tables = []string{
 	"client_registrations", "revoked_tokens", "imports", "import_batches", "imported_secrets",
 	"guides", "guide_images", "trial_keys",
 	"product_routes", "operation_usage", "refusals", "team_mails", "revisions", "kept_documents",
+	"terms_texts", "acceptances", "messages",
 }
 
 // addedIn is the schema version of each table that the first release did not have.
@@ -39,6 +40,7 @@ var addedIn = map[string]int64{
 	"dcr_providers": 9, "client_registrations": 9, "revoked_tokens": 9, "imports": 9, "import_batches": 9, "imported_secrets": 9,
 	"guides": 10, "guide_images": 10, "trial_keys": 10,
 	"product_routes": 11, "operation_usage": 11, "refusals": 11, "team_mails": 11, "revisions": 11, "kept_documents": 11,
+	"terms_texts": 12, "acceptances": 12, "messages": 12,
 }
 
 type header struct {

@@ -1,10 +1,12 @@
 package store
 
 import (
+	"context"
 	"errors"
 
 	"gorm.io/gorm"
 
+	"portico/internal/platform/deadline"
 	"portico/models"
 )
 
@@ -72,4 +74,18 @@ func WhereAny[T ~string](query *gorm.DB, column string, values ...T) *gorm.DB {
 		return query
 	}
 	return query.Where(column+" IN ?", wanted)
+}
+
+// Each visits the query's rows by their ids, a page at a time. The visits do not count against the request's deadline: a client may be slow to take a download.
+func Each[T any](ctx context.Context, query *gorm.DB, visit func(T) error) error {
+	var batch []T
+	return query.FindInBatches(&batch, models.MaxPageSize, func(*gorm.DB, int) error {
+		defer deadline.Pause(ctx)()
+		for _, row := range batch {
+			if err := visit(row); err != nil {
+				return err
+			}
+		}
+		return nil
+	}).Error
 }

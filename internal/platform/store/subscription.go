@@ -17,7 +17,7 @@ const (
 // WithParties loads what it takes to show a subscription, in a fixed number of queries.
 func WithParties(db *gorm.DB) *gorm.DB {
 	return db.Preload("Application").Preload("Developer").Preload("OpenApproval", "status = ?", models.ApprovalPending).
-		Preload("Product", func(db *gorm.DB) *gorm.DB { return db.Omit("description") })
+		Preload("Product", func(db *gorm.DB) *gorm.DB { return db.Omit("description", "terms_text") })
 }
 
 // WithoutLogo loads a portal without its image, which only the image's own route needs.
@@ -36,6 +36,6 @@ func OneWithDetails(query *gorm.DB) (models.Subscription, error) {
 	// The caller's conditions stay inside, where their columns are not ambiguous.
 	joined := db.Table("(?) AS subscriptions", query.Model(&models.Subscription{})).
 		Joins("Application").Joins("Developer").Joins("OpenApproval", db.Where(`"OpenApproval".status = 'pending'`)).
-		Joins("Product", db.Omit("description")).Joins("Product.Portal", db.Omit("logo"))
+		Joins("Product", db.Omit("description", "terms_text")).Joins("Product.Portal", db.Omit("logo"))
 	return One[models.Subscription](joined.Preload("Product.Grants").Preload("Product.Notifications"), "Subscription")
 }

@@ -196,6 +196,11 @@ func resolveNames(tx *store.Tx, p *product) error {
 		}
 		p.Auth.Value[models.DCR] = settings
 	}
+	for i := range p.ApprovalSteps.Value {
+		if err := resolveTeam(tx, &p.ApprovalSteps.Value[i].TeamID); err != nil {
+			return err
+		}
+	}
 	for i := range p.Notifications.Value {
 		if err := resolve(tx, "contact_points", &p.Notifications.Value[i].ContactPointID); err != nil {
 			return err
@@ -226,4 +231,21 @@ func resolve(tx *store.Tx, table string, reference *string) error {
 		*reference = ids[0]
 	}
 	return err
+}
+
+// resolveTeam is resolve for a name that anybody can give a team. Only a team with a provider in it counts, and only if it is the only one.
+func resolveTeam(tx *store.Tx, reference *string) error {
+	const staffed = "id IN (SELECT team_id FROM members JOIN accounts a ON a.id = account_id WHERE a.role <> 'developer')"
+	var ids []string
+	name := strings.TrimSpace(*reference)
+	if err := tx.Table("teams").Where("NOT deleted AND (id = ? OR (name = ? AND "+staffed+"))", name, name).Pluck("id", &ids).Error; err != nil {
+		return err
+	}
+	if len(ids) > 1 && !slices.Contains(ids, name) {
+		return models.Invalid("approval_steps", "Several teams are named %q. Give the team's id.", name)
+	}
+	if len(ids) == 1 {
+		*reference = ids[0]
+	}
+	return nil
 }

@@ -45,7 +45,8 @@ func Seed(ctx context.Context, app *portal.Portal) error {
 		return errors.New("--demo adds samples only to an installation without products: choose another PORTICO_DATA_DIR")
 	}
 	s := seeder{app: app, actors: map[string]models.Actor{}, applications: map[string]models.Application{}}
-	for _, add := range []func(context.Context) error{s.addAccounts, s.addProducts, s.addGuides, s.addApplications, s.addSubscriptions, s.addChangelog, s.addUsage, s.addPreview, s.addDeprecation} {
+	for _, add := range []func(context.Context) error{s.addAccounts, s.addProducts, s.addGuides, s.addApplications, s.addSubscriptions, s.addSteps,
+		s.addChangelog, s.addUsage, s.addPreview, s.addDeprecation} {
 		if err := add(ctx); err != nil {
 			return err
 		}

@@ -93,10 +93,11 @@ var (
 	queueAge   = prometheus.NewDesc("portico_queue_age_seconds", "How long the longest-due job has waited.", []string{"queue"}, nil)
 	unsynced   = prometheus.NewDesc("portico_sync_subscriptions", "Subscriptions that a gateway has not caught up with.", []string{"sync"}, nil)
 	deliveries = prometheus.NewDesc("portico_deliveries", "Deliveries in the log that have not arrived.", []string{"status"}, nil)
+	requestAge = prometheus.NewDesc("portico_oldest_request_age_seconds", "How long the oldest open request has waited, through all of its steps.", nil, nil)
 )
 
 func (backlog) Describe(out chan<- *prometheus.Desc) {
-	for _, desc := range []*prometheus.Desc{queueDepth, queueAge, unsynced, deliveries} {
+	for _, desc := range []*prometheus.Desc{queueDepth, queueAge, unsynced, deliveries, requestAge} {
 		out <- desc
 	}
 }
@@ -122,4 +123,18 @@ func (b backlog) Collect(out chan<- prometheus.Metric) {
 		count, err = store.Count(b.store.Read(ctx).Model(&models.Delivery{}).Where("status = ?", state))
 		gauge(deliveries, state, float64(count), err)
 	}
+	if age, err := b.oldestRequest(ctx); err != nil {
+		out <- prometheus.NewInvalidMetric(requestAge, err)
+	} else {
+		out <- prometheus.MustNewConstMetric(requestAge, prometheus.GaugeValue, age.Seconds())
+	}
+}
+
+func (b backlog) oldestRequest(ctx context.Context) (time.Duration, error) {
+	const firstSteps = "id IN (SELECT CASE WHEN round_id = '' THEN id ELSE round_id END FROM approvals WHERE status = 'pending')"
+	oldest, found, err := store.Maybe[models.Approval](b.store.Read(ctx).Select("applied_at").Where(firstSteps).Order("applied_at"))
+	if !found {
+		return 0, err
+	}
+	return b.store.Now().Sub(oldest.AppliedAt), err
 }

@@ -31,8 +31,20 @@ func Routes(before, after models.Routes) (changes models.DocumentChanges) {
 		}
 	}
 	missing(before, after, true, "removed the operation")
-	missing(after, before, false, "added the operation")
+	missing(after, before, false, Added)
 	return changes
+}
+
+// Added is the text of the change that brings an operation.
+const Added = "added the operation"
+
+// Bases finds that the API as a whole has moved to another path.
+func Bases(before, after models.Routes) models.DocumentChanges {
+	kept := slices.ContainsFunc(before.Bases, func(base string) bool { return slices.Contains(after.Bases, base) })
+	if kept || len(before.Bases) == 0 || len(after.Bases) == 0 {
+		return nil
+	}
+	return models.DocumentChanges{{Breaking: true, Text: fmt.Sprintf("moved the API from the base path `%s/` to `%s/`", before.Bases[0], after.Bases[0])}}
 }
 
 // Sort puts breaking changes first, and then goes by path.

@@ -39,7 +39,7 @@ func diffDocuments(before, after []byte) (changes models.DocumentChanges, err er
 	// Callers rely on fields that a document leaves optional, and most documents mark none as required.
 	stricter := checker.WithSeverityLevels(map[string]checker.Level{checker.ResponseOptionalPropertyRemovedId: checker.WARN})
 	english := checker.NewDefaultLocalizer()
-	for _, change := range checker.CheckBackwardCompatibilityUntilLevel(checker.NewConfig(checker.GetAllChecks(), stricter), report, sources, checker.INFO) {
+	for _, change := range checker.CheckBackwardCompatibilityUntilLevel(checker.NewConfig(checker.GetAllChecks(), stricter, checker.WithStabilityLevel("draft")), report, sources, checker.INFO) {
 		known := slices.ContainsFunc(foundByRoutes, func(prefix string) bool { return strings.HasPrefix(change.GetId(), prefix) })
 		// What happens to a component shows at the operations that use it.
 		if known || (change.GetPath() == "" && !change.IsBreaking()) {

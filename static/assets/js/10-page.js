@@ -5,6 +5,14 @@ function enhance(root) {
   for (const element of root.querySelectorAll("[data-needs-script]")) element.hidden = false;
   for (const element of root.querySelectorAll("[data-without-script]")) element.hidden = true;
   if (window.htmx) for (const element of root.querySelectorAll("[data-without-htmx]")) element.hidden = true;
+  for (const time of root.querySelectorAll("time[data-local]")) time.textContent = inReadersZone(time.dateTime);
+  for (const time of root.querySelectorAll("time[title]")) time.title = inReadersZone(time.dateTime);
+}
+
+// The server writes UTC, which is what stays without a script.
+function inReadersZone(stamp) {
+  const format = { day: "numeric", month: "short", year: "numeric", hour: "2-digit", minute: "2-digit", timeZoneName: "short" };
+  return new Date(stamp).toLocaleString("en-GB", format);
 }
 
 function announce(text) {
