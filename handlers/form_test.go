@@ -64,7 +64,7 @@ func TestAnAdminRunsTheInstallationThroughItsForms(t *testing.T) {
 		gateway.Submit("/delete").Answers(409, "Unbind it first")
 
 		v.Get("/provider/developers").Submit("/developers", "email", "new@example.com", "password", pt.Password, "role", "provider").Says("is created").Submit("/signup", "signup", "closed")
-		e.SignIn("new@example.com").Get("/provider").Says("No products yet")
+		e.SignIn("new@example.com").Get("/provider").Says("To your first allowed call")
 		e.Visitor().Get("/signup").Says("closed")
 		account := "/provider/developers/" + e.Admin.Get("/developers?search=new").List()[0].ID()
 		v.Get(account).Submit(account, "disabled", "true").Says("Disabled").Submit("/delete").Says("is deleted")

@@ -68,7 +68,7 @@ func TestFindingOnesWayInTheReference(t *testing.T) {
 	e := pt.New(t, pt.SQLite)
 	pt.Must(t, demo.Seed(t.Context(), e.App))
 	b := e.Browser().Open("/products/payments/operations/createPayment").Click("Python").Until(`document.fonts.check("1em 'Inter Variable'") && document.fonts.size > 0`)
-	b.Type("#choose-example", "By bank").Until(shownCode + `.includes("urllib") && ` + shownCode + `.includes("Order 1042")`)
+	b.Until(shownCode+`.includes("urllib")`).Type("#choose-example", kb.ArrowDown).Until(shownCode + `.includes("urllib") && ` + shownCode + `.includes("Order 1042")`)
 
 	b.Eval(`document.dispatchEvent(new KeyboardEvent("keydown", {key: "k", ctrlKey: true})); ""`)
 	b.Type("#search input", "refund part").Until(`document.querySelector("#search .chosen")?.textContent.includes("Refund all")`)

@@ -31,7 +31,7 @@ func TestRotatingTheSecretStopsAServerThatHasTheOldOne(t *testing.T) {
 		restored.Run("", "restore", file)
 		for _, p := range []*pt.Process{p, restored} {
 			p.Start().Gate("maps", dev.APIKey).Is(200)
-			pt.Fetch(t, "GET", p.URL+"/provider/audit", nil, "Cookie", cookie).Is(200, "settings.rotate_secret")
+			pt.Fetch(t, "GET", p.URL+"/provider/audit", nil, "Cookie", cookie).Is(200, "rotated the master secret")
 		}
 	})
 }

@@ -149,12 +149,14 @@ func asText(_, value string) string { return value }
 // Inside a tag these could end an attribute that has no quotes.
 var attributeEscaper = strings.NewReplacer(" ", "&#32;", "\t", "&#9;", "\n", "&#10;", "\r", "&#13;", "\f", "&#12;", "`", "&#96;")
 
+var lineBreaks = strings.NewReplacer("\r\n", "<br>\n", "\n", "<br>\n")
+
 func asHTML(before, value string) string {
 	value = html.EscapeString(value)
 	if strings.LastIndexByte(before, '<') > strings.LastIndexByte(before, '>') {
 		return attributeEscaper.Replace(value)
 	}
-	return strings.ReplaceAll(value, "\n", "<br>\n")
+	return lineBreaks.Replace(value)
 }
 
 var blankLines = regexp.MustCompile(`\n\s*\n\s*`)

@@ -150,7 +150,7 @@ func TestPeoplesTextStaysText(t *testing.T) {
 			pt.Equal(t, "subject", mail.Subject, "Request Denied: "+models.OneLine(awkward))
 			pt.Equal(t, "smuggled header", mail.Header.Get("Bcc"), "")
 			pt.Has(t, mail.Text, asSent)
-			pt.Has(t, mail.HTML, html.EscapeString(asSent))
+			pt.Has(t, mail.HTML, strings.ReplaceAll(html.EscapeString(asSent), "\n", "<br>\n"))
 			pt.Lacks(t, mail.HTML, "<script>")
 		}
 		page, err := goquery.NewDocumentFromReader(strings.NewReader(mails[1].HTML))

@@ -102,7 +102,10 @@ func control(label string) chromedp.JSPath {
 // Click clicks, with the mouse, the first visible control with that line of text: in the open dialog or menu if there is one.
 func (b *Browser) Click(label string) *Browser {
 	b.t.Helper()
-	need.Eventually(b.t, "there is a control "+label, func() bool { return b.try("String(!!"+string(control(label))+")") == "true" })
+	// A typeface that arrives between aiming and clicking would move the control.
+	need.Eventually(b.t, "there is a control "+label, func() bool {
+		return b.try("String(!!"+string(control(label))+` && document.fonts.status == "loaded")`) == "true"
+	})
 	b.do("click "+label, chromedp.Click(control(label)))
 	return b
 }

@@ -23,7 +23,9 @@ func TestEverySealedOrHashedColumnIsRotated(t *testing.T) {
 		t.Fatal(err)
 	}
 	// These are written apart, or have nothing to do with the master secret.
-	known := []string{"installations.former_keys", "installations.signing_key", "documents.content", "guide_images.content", "portals.logo", "products.document_digest"}
+	known := []string{"installations.former_keys", "installations.signing_key", "documents.content", "guide_images.content", "portals.logo", "products.document_digest",
+		"kept_documents.content", "kept_documents.digest", "products.staged_digest", "revisions.digest",
+		"acceptances.terms_digest", "products.terms_digest", "subscriptions.accepted_digest", "terms_texts.digest"}
 	for _, c := range sealedColumns {
 		known = append(known, c.table+"."+c.name)
 	}
