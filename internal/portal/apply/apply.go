@@ -247,5 +247,6 @@ func resolveTeam(tx *store.Tx, reference *string) error {
 	if len(ids) == 1 {
 		*reference = ids[0]
 	}
-	return nil
+	return store.Require(tx.Table("teams").Where("id = ?", strings.TrimSpace(*reference)),
+		models.Invalid("approval_steps", "No team with a provider in it is named %q. Create it first, under Teams.", models.Excerpt(name, 100)))
 }

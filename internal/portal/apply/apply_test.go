@@ -152,3 +152,19 @@ products:
 		pt.Equal(t, "second run", apply(e, false, added...), "[]")
 	})
 }
+
+func TestTheManualsApprovalsApplyOnceTheirTeamsExist(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		manual, err := os.ReadFile("../../../docs/approvals.md")
+		pt.Must(t, err)
+		path := filepath.Join(t.TempDir(), "catalogue.yaml")
+		pt.Must(t, os.WriteFile(path, []byte(strings.TrimPrefix(strings.Split(string(manual), "```")[1], "yaml\n")), 0o600))
+		e.Developer("dev").Create("/teams", pt.J{"name": "Security"})
+		pt.Has(t, applyFile(e, path), `No team with a provider in it is named "Security"`)
+
+		provider := e.Account("provider", "provider")
+		security, sales := provider.Create("/teams", pt.J{"name": "Security"}).ID(), provider.Create("/teams", pt.J{"name": "Sales"}).ID()
+		applyFile(e, path)
+		pt.Has(t, fmt.Sprint(e.Admin.Get("/api_products/maps")), security, sales, "Your company", "30 days")
+	})
+}
