@@ -85,7 +85,9 @@ func TestTermsAreAcceptedAndAskedAgain(t *testing.T) {
 		shown := pages.Get(path).Says("Be quick.")
 		e.Admin.Patch("/api_products/maps", pt.J{"terms": "Be brief."})
 		e.Advance(day)
-		shown.Submit("/terms", "accept_terms", "true").Answers(409, "have changed", "Be brief.").Submit("/terms", "accept_terms", "true").Says("The terms are accepted")
+		shown = shown.Submit("/terms", "accept_terms", "true").Answers(409, "have changed", "Be brief.")
+		pt.Equal(t, "ticks beside terms that were not read", shown.Find("[name=accept_terms][checked]").Length(), 0)
+		shown.Submit("/terms", "accept_terms", "true").Says("The terms are accepted")
 		kept := e.Admin.Get(path + "/acceptances")
 		pt.Equal(t, "what is kept", [][]string{kept.Pluck("terms"), kept.Pluck("developer_email"), kept.Pluck("accepted_at")},
 			[][]string{{"Be brief.", "Be **kind**.\nAlways."}, {dev.Email, dev.Email}, {"2030-03-15T09:30:00Z", "2030-03-14T09:30:00Z"}})

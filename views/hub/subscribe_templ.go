@@ -222,7 +222,7 @@ func Subscribe(p SubscribePage) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			if slices.ContainsFunc(p.Products, func(offer catalog.Offer) bool { return offer.TermsDigest != "" }) {
-				templ_7745c5c3_Err = shared.AcceptTerms().Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = shared.AcceptTerms(models.Map(p.Products, func(offer catalog.Offer) models.Product { return offer.Product })...).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -19,6 +19,8 @@ type Field struct {
 	// Fractions lets a number have any.
 	Fractions    bool
 	Autocomplete string
+	// Unticked clears a box whatever was posted.
+	Unticked bool
 }
 
 // Option is one of several choices.

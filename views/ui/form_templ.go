@@ -1047,7 +1047,7 @@ func Tick(field Field) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			if chosen(ctx, c.Name, "true", []string{field.Value}) {
+			if !field.Unticked && chosen(ctx, c.Name, "true", []string{field.Value}) {
 				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 62, " checked")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
