@@ -41,13 +41,15 @@ type snapLogicRequest struct {
 func mountSnapLogic(api routes) {
 	api.guard = byTokenOrPassword
 	r := api.in("SnapLogic", snapLogicPrefix)
-	post(r, "/approve", "Approve a subscription by its names", snapLogic(approveNamed))
-	post(r, "/revoke", "Revoke a subscription, or one JWT, by its names", snapLogic(revokeNamed))
-	post(r, "/renew", "Renew a subscription by its names", snapLogic(renewNamed))
+	post(r, "/approve", "Approve a subscription by its names", snapLogic(approveStepOrNamed))
+	post(r, "/revoke", "Revoke a subscription, or one JWT, by its names", snapLogic(onNamed(revokeNamed)))
+	post(r, "/renew", "Renew a subscription by its names", snapLogic(onNamed(renewNamed)))
 	register(r, http.MethodDelete, "", "Cancel subscriptions by their names", http.StatusOK, deleteNamed)
 }
 
-func snapLogic(act func(call, subscriptions.Detail, snapLogicRequest) (snapLogicResponse, error)) func(call, snapLogicRequest) (snapLogicAnswer, error) {
+type snapLogicAction func(call, snapLogicRequest) (snapLogicResponse, error)
+
+func snapLogic(act snapLogicAction) func(call, snapLogicRequest) (snapLogicAnswer, error) {
 	return func(c call, in snapLogicRequest) (answer snapLogicAnswer, err error) {
 		for _, field := range [][2]string{
 			{"user_id", in.Requester}, {"org_name", in.Portal}, {"application_name", in.Application},
@@ -57,13 +59,19 @@ func snapLogic(act func(call, subscriptions.Detail, snapLogicRequest) (snapLogic
 				return answer, models.Invalid(field[0], "%s is required.", field[0])
 			}
 		}
-		sub, err := c.Subscriptions.Find(c.ctx, c.actor, in.Names)
-		if err != nil {
-			return answer, err
-		}
-		answer.Response, err = act(c, sub, in)
+		answer.Response, err = act(c, in)
 		answer.Response.Status, answer.Code = "ok", http.StatusOK
 		return answer, err
+	}
+}
+
+func onNamed(act func(call, subscriptions.Detail, snapLogicRequest) (snapLogicResponse, error)) snapLogicAction {
+	return func(c call, in snapLogicRequest) (snapLogicResponse, error) {
+		sub, err := c.Subscriptions.Find(c.ctx, c.actor, in.Names)
+		if err != nil {
+			return snapLogicResponse{}, err
+		}
+		return act(c, sub, in)
 	}
 }
 
@@ -79,12 +87,27 @@ func snapLogicRefusal(c call, sub subscriptions.Detail, action models.Action, sp
 	return err
 }
 
+func approveStepOrNamed(c call, in snapLogicRequest) (snapLogicResponse, error) {
+	step, err := c.Subscriptions.FindStep(c.ctx, c.actor, in.Names)
+	switch {
+	case models.KindOf(err) == models.KindNotFound:
+		return onNamed(approveNamed)(c, in)
+	case err != nil:
+		return snapLogicResponse{}, err
+	}
+	return approveByID(c, step.ID)
+}
+
 func approveNamed(c call, sub subscriptions.Detail, _ snapLogicRequest) (snapLogicResponse, error) {
 	err := snapLogicRefusal(c, sub, models.ActAccept, models.StatusRevoked, "Cannot approve a revoked subscription.")
 	if err != nil {
 		return snapLogicResponse{}, err
 	}
-	approval, err := c.Approvals.Decide(c.ctx, c.actor, models.Deref(sub.OpenApproval).ID, models.ResultAccepted, "")
+	return approveByID(c, models.Deref(sub.OpenApproval).ID)
+}
+
+func approveByID(c call, id string) (snapLogicResponse, error) {
+	approval, err := c.Approvals.Decide(c.ctx, c.actor, id, models.ResultAccepted, "")
 	if approval.NextID != "" {
 		return snapLogicResponse{Message: "Step '" + approval.StepName + "' approved; the subscription waits for the next step"}, err
 	}

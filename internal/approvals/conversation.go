@@ -38,7 +38,7 @@ func (s *Service) Write(ctx context.Context, actor models.Actor, id string, in M
 	})
 }
 
-// Messages has the notes too, unless the approver is a provider in the very team that asks.
+// Messages has the notes too, unless the approver is a provider who asks, or is in the team that does.
 func (s *Service) Messages(ctx context.Context, actor models.Actor, id string) ([]models.Message, error) {
 	db := s.store.Read(ctx)
 	approval, err := load(db, actor, id)
@@ -49,7 +49,7 @@ func (s *Service) Messages(ctx context.Context, actor models.Actor, id string) (
 	if err != nil {
 		return nil, err
 	}
-	return subscriptions.Conversation(db, models.Deref(approval.SubscriptionID), actor.IsAdmin() || !own)
+	return subscriptions.Conversation(db, models.Deref(approval.SubscriptionID), actor.IsAdmin() || (!own && approval.ApplicantID != actor.ID))
 }
 
 // Background is what an approver may know of the team that asks.

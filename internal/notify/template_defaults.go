@@ -50,7 +50,7 @@ const (
 
 var defaultTemplates = []Template{
 	toDeveloper(models.EventRequested, "Requested", "Request is Under Review", "<p>Your request to ${request} "+pair+" is under review. You will get a mail when it is decided.</p>"),
-	toApprovers(models.EventRequested, "Requested", "Awaiting Your Approval", "<p>${developerName} asks to ${request} "+pair+".</p>\n<p>${step}</p>\n<p>${useCase}</p>\n<p>${holdReason}</p>"),
+	toApprovers(models.EventRequested, "Requested", "Awaiting Your Approval", "<p>${developerName} asks to ${request} "+pair+".</p>\n<p>${step}</p>\n<p>${useCase}</p>\n<p>${holdReason}</p>"+message),
 	toDeveloper(models.EventAccepted, "Accepted", "Request Has Been Approved", "<p>Your request to ${request} "+pair+" has been approved.</p>"+message),
 	toApprovers(models.EventAccepted, "Accepted", "Request Approved", "<p>${operatorName} approved the request of ${developerName} to ${request} "+pair+".</p>"+message),
 	toDeveloper(models.EventRejected, "Rejected", "Request Denied", "<p>Your request to ${request} "+pair+" was denied.</p>"+message),

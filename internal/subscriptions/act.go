@@ -37,6 +37,9 @@ func (s *Service) act(tx *store.Tx, id string, action models.Action, reason stri
 	if !known {
 		return sub, models.NotFound("Action")
 	}
+	if open := models.Deref(sub.OpenApproval); action == models.ActRenew && party&models.ByApprover != 0 && open.Event == models.ApproveRenewal && open.StepTeamID != "" && !tx.Actor.IsAdmin() {
+		return sub, models.Conflict("A renewal waits for the step %s, so only an admin can renew directly.", open.StepName)
+	}
 	return s.move(tx, sub, step{action: action, party: party, reason: reason, event: event})
 }
 

@@ -86,7 +86,7 @@ func (s *Service) openApproval(tx *store.Tx, sub models.Subscription, st step) (
 		return approval, "", err
 	}
 	placeInSteps(&approval, sub.Product.ApprovalSteps, st.passed)
-	if sub.Status == models.StatusWaiting {
+	if approval.Event != models.ApproveChange {
 		if err := noteHolds(tx, sub, &approval); err != nil {
 			return approval, "", err
 		}

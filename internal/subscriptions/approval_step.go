@@ -39,9 +39,9 @@ func placeInSteps(approval *models.Approval, steps []models.ApprovalStep, passed
 	}
 }
 
-// needFreshEyes keeps anybody but an admin from deciding their own request, or two steps of one, where there are several.
+// needFreshEyes keeps anybody but an admin from deciding their own request, or two steps of one, where there are or were several.
 func needFreshEyes(tx *store.Tx, sub models.Subscription, passed []models.Approval) error {
-	if tx.Actor.IsAdmin() || len(sub.Product.ApprovalSteps) < 2 {
+	if tx.Actor.IsAdmin() || (len(sub.Product.ApprovalSteps) < 2 && len(passed) == 0) {
 		return nil
 	}
 	if slices.ContainsFunc(passed, func(a models.Approval) bool { return a.OperatorID == tx.Actor.ID }) {

@@ -25,8 +25,8 @@ type Names struct {
 // ErrNoMatch is SnapLogic's wording.
 var ErrNoMatch = &models.Error{Kind: models.KindNotFound, Message: "Unable to find a subscription associated with the application and asset"}
 
-// named returns the ids of the matches that the actor can see and that have not ended.
-func named(db *gorm.DB, actor models.Actor, names Names) ([]models.Subscription, error) {
+// named returns the ids of the matches among those visible that have not ended.
+func named(db, visible *gorm.DB, names Names) ([]models.Subscription, error) {
 	trim := strings.TrimSpace
 	products := db.Model(&models.Product{}).Select("id").Where("portal_id IN (SELECT id FROM portals WHERE id = ? OR name = ?)", trim(names.Portal), trim(names.Portal))
 	products = store.WhereAny(store.WhereAny(products, "slug", trim(names.Slug)), "version", trim(names.Version))
@@ -34,7 +34,7 @@ func named(db *gorm.DB, actor models.Actor, names Names) ([]models.Subscription,
 	if owner := models.FoldEmail(names.ApplicationOwner); owner != "" {
 		applications = applications.Where("team_id IN (SELECT team_id FROM members JOIN accounts ON id = account_id WHERE email = ?)", owner)
 	}
-	query := permit.EitherSide(db, actor).Where(store.Live).Where("product_id IN (?) AND application_id IN (?)", products, applications)
+	query := visible.Where(store.Live).Where("product_id IN (?) AND application_id IN (?)", products, applications)
 	if requester := models.FoldEmail(names.Requester); requester != "" {
 		query = query.Where("developer_id IN (SELECT id FROM accounts WHERE email = ?)", requester)
 	}
@@ -52,19 +52,40 @@ func named(db *gorm.DB, actor models.Actor, names Names) ([]models.Subscription,
 
 // Find returns the one subscription that a full set of names stands for, and the actor's side in it.
 func (s *Service) Find(ctx context.Context, actor models.Actor, names Names) (Detail, error) {
-	subs, err := named(s.store.Read(ctx), actor, names)
+	db := s.store.Read(ctx)
+	id, err := oneNamed(db, permit.EitherSide(db, actor), names)
 	if err != nil {
 		return Detail{}, err
 	}
-	if len(subs) > 1 {
-		return Detail{}, models.Conflict("org_name is the id of one portal and the name of another.")
+	return s.Detail(ctx, actor, id)
+}
+
+// FindStep returns the open step of a new request, if that is the actor's to decide. A step's team may have no other sight of the subscription.
+func (s *Service) FindStep(ctx context.Context, actor models.Actor, names Names) (models.Approval, error) {
+	db := s.store.Read(ctx)
+	steps := permit.Approvals(db.Model(&models.Approval{}), actor).Where("status = 'pending' AND step_team_id <> '' AND event = ?", models.ApproveSubscription).Session(&gorm.Session{})
+	id, err := oneNamed(db, db.Where("id IN (?)", steps.Select("subscription_id")), names)
+	if err != nil {
+		return models.Approval{}, err
 	}
-	return s.Detail(ctx, actor, subs[0].ID)
+	return store.One[models.Approval](steps.Where("subscription_id = ?", id), "Approval")
+}
+
+func oneNamed(db, visible *gorm.DB, names Names) (id string, err error) {
+	subs, err := named(db, visible, names)
+	if err != nil {
+		return "", err
+	}
+	if len(subs) > 1 {
+		return "", models.Conflict("org_name is the id of one portal and the name of another.")
+	}
+	return subs[0].ID, nil
 }
 
 // CancelNamed cancels every match that the actor may cancel, in batches, and counts them.
 func (s *Service) CancelNamed(ctx context.Context, actor models.Actor, names Names) (count int, err error) {
-	subs, err := named(s.store.Read(ctx), actor, names)
+	db := s.store.Read(ctx)
+	subs, err := named(db, permit.EitherSide(db, actor), names)
 	if err != nil {
 		return 0, err
 	}

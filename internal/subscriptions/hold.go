@@ -126,25 +126,37 @@ func describeHolds(db *gorm.DB, causes []string) (string, error) {
 	}
 	var lines []string
 	for _, sub := range subs {
-		stop, _, err := store.Maybe[models.AuditEntry](db.Order("version DESC, id DESC").
-			Where("subject_id = ? AND action IN ('subscription.suspend', 'subscription.revoke')", sub.ID))
+		entries, err := store.All[models.AuditEntry](db.Order("version DESC, id DESC").Limit(2).
+			Where("subject_id = ? AND action IN ('subscription.suspend', 'subscription.resume', 'subscription.revoke')", sub.ID))
 		if err != nil {
 			return "", err
 		}
-		verb, ending := "suspended", "."
-		if stop.Action == "subscription.revoke" {
-			verb = "revoked"
+		// A team can revoke its own suspended subscription, which must not hide why it was suspended.
+		if len(entries) == 2 && entries[1].Action == "subscription.suspend" {
+			lines = append(lines, describeStop(sub, entries[1]))
 		}
-		if stop.Reason != "" {
-			ending = ": " + models.Excerpt(models.OneLine(stop.Reason), 200)
+		if len(entries) > 0 {
+			lines = append(lines, describeStop(sub, entries[0]))
+		} else {
+			lines = append(lines, "The subscription of "+sub.Application.Name+" was suspended or revoked.")
 		}
-		lines = append(lines, fmt.Sprintf("The subscription of %s, in the team %s, was %s by %s on %s%s",
-			sub.Application.Name, sub.Application.Team.Name, verb, stop.ActorName, stop.At.Format("2 January 2006"), ending))
 	}
 	if earlier := len(causes) - len(latest); earlier > 0 {
 		lines = append(lines, "The same happened to "+models.Count(earlier, "earlier subscription")+".")
 	}
 	return strings.Join(lines, "\n"), nil
+}
+
+func describeStop(sub models.Subscription, stop models.AuditEntry) string {
+	verb, ending := "suspended", "."
+	if stop.Action == "subscription.revoke" {
+		verb = "revoked"
+	}
+	if stop.Reason != "" {
+		ending = ": " + models.Excerpt(models.OneLine(stop.Reason), 200)
+	}
+	return fmt.Sprintf("The subscription of %s, in the team %s, was %s by %s on %s%s",
+		sub.Application.Name, sub.Application.Team.Name, verb, stop.ActorName, stop.At.Format("2 January 2006"), ending)
 }
 
 // Moved puts an application's holds on its new team too, so that moving it lifts nothing.

@@ -101,3 +101,32 @@ func TestANewAccountWithADeletedOnesIDIsNotHeld(t *testing.T) {
 		pt.Equal(t, "status", successor.Request(successor.Application("next"), "maps").S("status"), "subscribed")
 	})
 }
+
+func TestRevokingOnesOwnSuspendedSubscriptionHidesNoReason(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		dev := e.Subscriber("dev", e.Product("maps", pt.Auto))
+		e.Admin.Post(dev.Sub+"/suspend", pt.J{"reason": "Scraping"})
+		dev.Post(dev.Sub+"/revoke", nil)
+		pt.Has(t, e.Admin.Get("/approvals/"+dev.Request(dev.App, "maps").S("approval_id")).S("hold_reason"),
+			"was suspended by Sample Admin on 14 March 2030: Scraping", "was revoked by Sample Dev")
+	})
+}
+
+func TestARenewalThatAHoldMakesWaitSaysSo(t *testing.T) {
+	pt.OnBoth(t, func(t *testing.T, db pt.Database) {
+		box := pt.NewMailbox(t, pt.MailServer{})
+		e := pt.New(t, db, box.Use)
+		dev := e.Subscriber("dev", e.Product("maps", pt.Auto, pt.J{"term_days": 20}))
+		e.Admin.Post(dev.Subscribe(dev.Application("second"), "maps")+"/suspend", pt.J{"reason": "Scraping"})
+		e.Settle()
+		box.Take()
+
+		renewal := dev.Post(dev.Sub+"/request_renewal", pt.J{"reason": "Still in use"})
+		e.Settle()
+		pt.Has(t, box.Take()[0].Text, "Scraping", "Still in use")
+		pt.Lacks(t, e.SignIn(pt.AdminEmail).Get("/provider/approvals").Says("On hold", "Scraping").Body, "Approving lifts")
+		pt.Lacks(t, e.SignIn(dev.Email).Get(dev.Sub).Body, "Ask for a change")
+		e.Admin.Post(approval(renewal, "accept"), nil)
+		pt.Equal(t, "a request after the renewal", dev.Request(dev.Application("third"), "maps").S("status"), "wait_for_approval")
+	})
+}

@@ -118,9 +118,42 @@ func TestAWebhookAndSnapLogicSkipNoStep(t *testing.T) {
 		pt.Equal(t, "decision URLs of later steps", len(decider.All()), 0)
 
 		names := pt.J{"user_id": c.dev.Email, "org_name": "default", "application_name": "shop", "application_owner": c.dev.Email, "service_slug": "maps", "version_name": "1.0"}
-		c.owner.Do("POST", "/1/rest/public/api_subscription/approve", names).Is(404)
-		c.Admin.Do("POST", "/1/rest/public/api_subscription/approve", names).Is(200, "waits for the next step")
+		const approve = "/1/rest/public/api_subscription/approve"
+		c.owner.Do("POST", approve, names).Is(404)
+		c.security.Do("POST", approve, names).Is(404)
+		c.legal.Do("POST", approve, names).Is(200, "waits for the next step")
 		pt.Equal(t, "the step", c.dev.Get(path).S("approval_step.number"), "3")
+		c.Admin.Do("POST", approve, names).Is(200, "updated to approved")
+
+		c.dev.Post(path+"/request_renewal", nil)
+		c.security.Do("POST", approve, names).Is(404)
+		c.owner.Do("POST", "/1/rest/public/api_subscription/renew", names).Is(409, "waits for the step Security")
+		pt.Has(t, fmt.Sprint(c.owner.Post("/subscriptions/renew", pt.J{"ids": []string{pt.IDOf(path)}})), "waits for the step Security")
+		pt.Equal(t, "the renewal", c.dev.Get(path).S("state"), "renewal_pending")
+	})
+}
+
+func TestRemovingAStepLetsNobodyDecideTwiceOrForThemselves(t *testing.T) {
+	eachCompany(t, func(t *testing.T, c company) {
+		c.legal.Create("/teams/"+c.legalTeam+"/members", pt.J{"email": c.security.Email})
+		theirs, own := c.dev.Request(c.app, "maps").Is(201).J, c.owner.Request(c.owner.Application("mine"), "maps").Is(201).J
+		c.security.Post("/approvals/accept", pt.J{"ids": []string{theirs.S("approval_id"), own.S("approval_id")}})
+		c.owner.Patch("/api_products/maps", pt.J{"approval_steps": c.steps("Legal")})
+		c.security.Do("POST", approval(c.dev.Get("/subscriptions/"+theirs.ID()), "accept"), nil).Is(403, "earlier step")
+		c.owner.Patch("/api_products/maps", pt.J{"approval_steps": c.steps()})
+		c.owner.Do("POST", approval(c.owner.Get("/subscriptions/"+own.ID()), "accept"), nil).Is(403, "request of yours")
+	})
+}
+
+func TestWhoeverAsksReadsNoNotesEvenAfterLeavingTheTeam(t *testing.T) {
+	eachCompany(t, func(t *testing.T, c company) {
+		team := c.dev.Create("/teams", pt.J{"name": "Side"}).ID()
+		c.dev.Create("/teams/"+team+"/members", pt.J{"email": c.security.Email})
+		sub := c.security.Request(c.security.Create("/applications", pt.J{"name": "side", "team_id": team}).ID(), "maps").Is(201).J
+		c.Admin.Create(approval(sub, "messages"), pt.J{"text": "Hush.", "internal": true})
+		pt.Equal(t, "notes for a member", len(c.security.Get(approval(sub, "messages")).List()), 0)
+		c.dev.Delete("/teams/" + team + "/members/" + c.security.ID)
+		pt.Equal(t, "notes after leaving", len(c.security.Get(approval(sub, "messages")).List()), 0)
 	})
 }
 

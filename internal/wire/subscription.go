@@ -72,7 +72,7 @@ type Approval struct {
 	Requested       Requested             `json:"requested"`
 	Step            *StepPlace            `json:"step,omitempty" doc:"Only if the product has steps."`
 	WaitsForTeam    bool                  `json:"waits_for_team,omitempty" doc:"An approver has asked something, and has had no answer."`
-	HoldReason      string                `json:"hold_reason" doc:"The suspensions and revocations that make this request wait in any mode. Accepting lifts them for the applicant."`
+	HoldReason      string                `json:"hold_reason" doc:"The suspensions and revocations that make this request wait in any mode. Accepting a new subscription lifts them for the applicant."`
 	ResourceType    string                `json:"resource_type" doc:"api_product, or developer for a sign-up."`
 	ResourceID      string                `json:"resource_id"`
 	ResourceName    string                `json:"resource_name"`

@@ -224,7 +224,7 @@ func StepWords(a models.Approval) string {
 var waitingWords = map[models.ApprovalEvent]string{
 	models.ApproveSubscription: "This request waits for a decision.",
 	models.ApproveChange:       "A change waits for a decision. The present terms hold until then.",
-	models.ApproveRenewal:      "A renewal waits for a decision.",
+	models.ApproveRenewal:      "A renewal waits for a decision. Changes can be asked for after that.",
 }
 
 // Waiting says where an open request stands. With oob it comes beside a fragment, and replaces the one in the page.

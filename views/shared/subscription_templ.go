@@ -128,7 +128,7 @@ func Subscription(p SubscriptionPage) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-		} else if models.Allowed(status, models.ActChange, p.Side&p.Party) {
+		} else if models.Allowed(status, models.ActChange, p.Side&p.Party) && models.Deref(p.OpenApproval).Event != models.ApproveRenewal {
 			templ_7745c5c3_Err = changeForm(p, "Ask for a change", "Send the request").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -450,7 +450,7 @@ func actions(p SubscriptionPage, status models.Status) templ.Component {
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = AcceptTerms().Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = AcceptTerms(p.Product).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
