@@ -38,6 +38,6 @@ func (s *Service) Progress(ctx context.Context, actor models.Actor) (p Progress,
 	if p.Subscribed, err = store.Exists(subscribers); err != nil {
 		return p, err
 	}
-	p.Keyed, err = store.Exists(subscribers.Where("application_id IN (SELECT application_id FROM credentials)"))
+	p.Keyed, err = store.Exists(subscribers.Where("EXISTS (SELECT 1 FROM credentials WHERE application_id = subscriptions.application_id)"))
 	return p, err
 }
