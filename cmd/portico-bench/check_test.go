@@ -20,7 +20,7 @@ func BenchmarkCheck(b *testing.B) {
 		server := exec.Command(os.Args[0])
 		server.Env = []string{emptyEchoAddr + "=" + addr}
 		need.Serve(b, addr, server)
-		yardstick, p := "http://"+addr, seed(b, empty(), 1, true)
+		yardstick, p := "http://"+addr, seed(b, empty(), 1, true, documentOf(operations))
 		calls := p.addKeys(applications * perApplication)
 		p.Start()
 
@@ -39,11 +39,25 @@ func BenchmarkCheck(b *testing.B) {
 	})
 }
 
+// BenchmarkMemory warms the keys of BenchmarkCheck under documents of a usual size.
+func BenchmarkMemory(b *testing.B) {
+	onBoth(b, func(b *testing.B, empty func() store.Config) {
+		p := seed(b, empty(), 1, true, documentOf(50))
+		calls := p.addKeys(applications * perApplication)
+		p.Start()
+		for wrk(b, p.URL, calls, inTurn, 8*time.Second).requests < len(calls) {
+			b.Log("still warming")
+		}
+		wrk(b, p.URL, calls, atRandom, 12*time.Second)
+		report(b, "resident with 50 operations a product", "%d MB, at most %d MB", residentMB(p.Process, "VmRSS"), residentMB(p.Process, "VmHWM"))
+	})
+}
+
 // BenchmarkRedis runs two processes on one database, of which one shares its limits.
 func BenchmarkRedis(b *testing.B) {
 	onBoth(b, func(b *testing.B, empty func() store.Config) {
 		config := empty()
-		alone := seed(b, config, 1, true)
+		alone := seed(b, config, 1, true, documentOf(operations))
 		calls := alone.addKeys(applications * perApplication)
 		sharing := pt.NewProcess(b, config, "PORTICO_LOG_LEVEL=warn", pt.RealTimeouts, "PORTICO_REDIS_URL=redis://"+need.Redis(b))
 		for _, p := range []*pt.Process{alone.Start(), sharing.Start()} {

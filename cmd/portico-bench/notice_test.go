@@ -16,7 +16,7 @@ import (
 
 func BenchmarkNotices(b *testing.B) {
 	onBoth(b, func(b *testing.B, empty func() store.Config) {
-		p, receiver := seed(b, empty(), 1, true), pt.NewReceiver(b)
+		p, receiver := seed(b, empty(), 1, true, documentOf(operations)), pt.NewReceiver(b)
 		point, _ := p.Start().ContactPoint(receiver, nil)
 		attach := pt.J{"notifications": []pt.J{{"contact_point_id": point.ID(), "events": []string{"subscription_activated"}}}}
 		p.Product("quiet", pt.Auto, attach)

@@ -30,7 +30,7 @@ func BenchmarkScale(b *testing.B) {
 	onBoth(b, func(b *testing.B, empty func() store.Config) {
 		var sizes []*sized
 		for _, scale := range []int{1, 10} {
-			s := &sized{installation: seed(b, empty(), scale, false)}
+			s := &sized{installation: seed(b, empty(), scale, false, demoDocument(b))}
 			s.addKeys(applications * scale)
 			ready := timed(func() { s.Start() })
 			time.Sleep(5 * time.Second)

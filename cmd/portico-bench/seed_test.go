@@ -53,14 +53,9 @@ func productOf(subscription, scale int) string {
 }
 
 // seed makes products through the API, and the rest with SQL, as the use cases would leave it.
-// For checks, no subscription waits and every product has the large document.
-func seed(b *testing.B, config store.Config, scale int, forChecks bool) installation {
+// For checks, no subscription waits.
+func seed(b *testing.B, config store.Config, scale int, forChecks bool, document []byte) installation {
 	p := pt.NewProcess(b, config, "PORTICO_LOG_LEVEL=warn", pt.RealTimeouts).Start()
-	document, err := os.ReadFile("../../internal/portal/demo/shipping.yaml")
-	pt.Must(b, err)
-	if forChecks {
-		document = largeDocument()
-	}
 	for n := range products * scale {
 		product := p.Product(fmt.Sprint("p", n), pt.J{"desc": "A sample product.", "tags": []string{fmt.Sprint("tag", n%12)}, "auth": pt.J{"key-auth": pt.J{}, "oauth": pt.J{}},
 			"plans": []pt.J{{"id": "plan", "rate_limit_per_second": 100_000, "quota": 1_000_000_000}}})
@@ -152,7 +147,13 @@ func largePath(n int, parameter string) string {
 	return fmt.Sprintf("/v1/group%d/things%d/%s/%s", n/30, n/3%10, parameter, []string{"status", "history", parameter}[n%3])
 }
 
-func largeDocument() []byte {
+func demoDocument(b *testing.B) []byte {
+	document, err := os.ReadFile("../../internal/portal/demo/shipping.yaml")
+	pt.Must(b, err)
+	return document
+}
+
+func documentOf(operations int) []byte {
 	document := []byte("openapi: 3.0.3\npaths:\n")
 	for n := range operations {
 		document = fmt.Appendf(document, "  %s: {get: {}}\n", largePath(n, "{id}"))
