@@ -176,7 +176,7 @@ func (p Product) Modes() []ApprovalMode {
 	if len(p.Plans) == 0 {
 		return []ApprovalMode{p.ApprovalMode}
 	}
-	return Unique(Map(p.Plans, func(plan Plan) ApprovalMode { return cmp.Or(plan.ApprovalMode, p.ApprovalMode) }))
+	return Unique(Map(p.Plans, func(plan Plan) ApprovalMode { return p.ModeOf(plan.ID) }))
 }
 
 // ApprovalStep is one team's turn to decide a request.

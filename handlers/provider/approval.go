@@ -58,14 +58,18 @@ func decide(result models.Result) web.Handler {
 		if err != nil {
 			return err
 		}
+		answer := view.Decided(approval, waiting, tone, message)
+		if nextID == "" {
+			return c.Page(answer)
+		}
 		// The next step takes its place in the list if it is the actor's too.
 		next, err := c.App.Approvals.Get(c.Ctx, c.Actor, nextID)
 		if models.KindOf(err) == models.KindNotFound {
-			return c.Page(view.Decided(approval, waiting, tone, message))
+			return c.Page(answer)
 		} else if err != nil {
 			return err
 		}
-		return c.Page(templ.Join(view.Decided(approval, waiting, tone, message), view.ApprovalRow(next, true)))
+		return c.Page(templ.Join(answer, view.ApprovalRow(next, true)))
 	}
 }
 

@@ -19,7 +19,7 @@ import (
 // The ninth column is 'subscribed' or the cause of a refusal.
 const (
 	// movedWith is Subscription.OpenedBy for a key that has moved. A JWT and a trial key stay with their own subscription.
-	movedWith = "(own.key_line = s.key_line AND c.kind <> 'jwt' AND c.id <> 'try-it')"
+	movedWith = "(own.key_line = s.key_line AND c.kind <> 'jwt' AND c.id <> '" + models.TrialCredentialID + "')"
 
 	selected = `
 SELECT c.id, c.kind, a.id, a.team_id, k.valid_until, c.expires_at, own.expires_at, COALESCE(` + movedWith + `, FALSE),

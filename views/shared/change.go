@@ -61,7 +61,7 @@ func valueWords(field, value string, product models.Product, records map[string]
 	case slices.Contains(enumerated, field):
 		return ui.StatusWords(value)
 	case notTime == nil:
-		return at.UTC().Format("2 Jan 2006, 15:04 UTC")
+		return at.UTC().Format(ui.MomentFormat)
 	case value == "true":
 		return "Yes"
 	case value == "false":

@@ -134,7 +134,7 @@ func changed(value string) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		if at, err := time.Parse(momentFormat, value); err == nil {
+		if at, err := time.Parse(MomentFormat, value); err == nil {
 			templ_7745c5c3_Err = Moment(at).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err

@@ -73,7 +73,7 @@ func (r *Reports) calls(ctx context.Context, actor models.Actor, scope Scope, q 
 
 // Breakdown reports on the last 30 days unless the query has a range.
 func (r *Reports) Breakdown(ctx context.Context, actor models.Actor, scope Scope, q Query) (b Breakdown, err error) {
-	if b.Days, err = q.days(r.store.Now(), 30); err != nil {
+	if b.Days, err = q.days(r.store.Now(), reportDays); err != nil {
 		return b, err
 	}
 	calls, err := r.calls(ctx, actor, scope, q, b.Days)
@@ -93,7 +93,7 @@ func (r *Reports) Breakdown(ctx context.Context, actor models.Actor, scope Scope
 	if err != nil {
 		return b, err
 	}
-	refusals := store.WhereAny(r.productRefusals(ctx, actor, scope.ProductID, b.Days), "application_id", q.ApplicationID)
+	refusals := r.productRefusals(ctx, actor, scope.ProductID, q, b.Days)
 	b.Refusals, err = store.All[Sum](refusals.Select("cause, COUNT(DISTINCT NULLIF(application_id, '')) AS applications, " + callsAndLast).Group("cause").Order("SUM(calls) DESC, cause"))
 	if err != nil {
 		return b, err
@@ -118,8 +118,9 @@ func (d Days) buckets(calls *gorm.DB) ([]models.Bucket, error) {
 	return buckets, err
 }
 
-func (r *Reports) productRefusals(ctx context.Context, actor models.Actor, productID string, days Days) *gorm.DB {
-	return days.of(permit.Managed(r.store.Read(ctx).Table("refusals"), actor, "product_id")).Where("product_id = ?", productID)
+func (r *Reports) productRefusals(ctx context.Context, actor models.Actor, productID string, q Query, days Days) *gorm.DB {
+	rows := days.of(permit.Managed(r.store.Read(ctx).Table("refusals"), actor, "product_id")).Where("product_id = ?", productID)
+	return store.WhereAny(rows, "application_id", q.ApplicationID)
 }
 
 // unused goes by the hourly counts, which are older than those by operation.

@@ -22,7 +22,7 @@ func exported[T any](query *gorm.DB) ([]T, error) {
 
 // DailyCalls has a row for each day, subscription and operation.
 func (r *Reports) DailyCalls(ctx context.Context, actor models.Actor, scope Scope, q Query) ([]Sum, error) {
-	days, err := q.days(r.store.Now(), 30)
+	days, err := q.days(r.store.Now(), reportDays)
 	if err != nil {
 		return nil, err
 	}
@@ -36,17 +36,17 @@ func (r *Reports) DailyCalls(ctx context.Context, actor models.Actor, scope Scop
 
 // DailyRefusals has a row for each day and cause of a product.
 func (r *Reports) DailyRefusals(ctx context.Context, actor models.Actor, productID string, q Query) ([]Sum, error) {
-	days, err := q.days(r.store.Now(), 30)
+	days, err := q.days(r.store.Now(), reportDays)
 	if err != nil {
 		return nil, err
 	}
-	refusals := store.WhereAny(r.productRefusals(ctx, actor, productID, days), "application_id", q.ApplicationID)
+	refusals := r.productRefusals(ctx, actor, productID, q, days)
 	return exported[Sum](refusals.Select("day, cause, " + callsAndLast).Group("day, cause").Order("day, cause"))
 }
 
 // Unused is all of a Breakdown's.
 func (r *Reports) Unused(ctx context.Context, actor models.Actor, productID string, span Range) ([]models.Subscription, error) {
-	days, err := span.days(r.store.Now(), 30)
+	days, err := span.days(r.store.Now(), reportDays)
 	if err != nil {
 		return nil, err
 	}

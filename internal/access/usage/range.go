@@ -17,7 +17,11 @@ type Range struct {
 // Days is a Range that has been checked: the starts of its first and its last day.
 type Days struct{ First, Last time.Time }
 
-const maxRangeDays = 400
+const (
+	// reportDays is the default range, which a page and its exports share.
+	reportDays   = 30
+	maxRangeDays = 400
+)
 
 func (r Range) days(now time.Time, length int) (d Days, err error) {
 	if d.Last, err = parseDay("to", r.To, time.Unix(dayOf(now.Unix()), 0).UTC()); err != nil {

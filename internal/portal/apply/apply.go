@@ -246,7 +246,9 @@ func resolveTeam(tx *store.Tx, reference *string) error {
 	}
 	if len(ids) == 1 {
 		*reference = ids[0]
+		return nil
 	}
-	return store.Require(tx.Table("teams").Where("id = ?", strings.TrimSpace(*reference)),
+	// The id of a deleted team passes, since a step may keep it.
+	return store.Require(tx.Table("teams").Where("id = ?", name),
 		models.Invalid("approval_steps", "No team with a provider in it is named %q. Create it first, under Teams.", models.Excerpt(name, 100)))
 }
