@@ -35,7 +35,7 @@ func TestTheManualHasTheRecipesOfTheTab(t *testing.T) {
 			}
 		}
 	}
-	pt.Section(t, "../docs/gateways.md", "recipes", section)
+	pt.Section(t, "../docs/recipes.md", "recipes", section)
 }
 
 var forged = []string{
