@@ -185,12 +185,6 @@ type ApprovalStep struct {
 	TeamID string `json:"team_id" required:"always"`
 }
 
-// OpenTo reports whether the team's applications may have access at all. Grants must be loaded.
-func (p Product) OpenTo(teamID string) bool {
-	return p.Status == ProductPublished && p.Type == ProductGateway && (p.Visibility != VisibleTeams ||
-		slices.ContainsFunc(p.Grants, func(grant ProductGrant) bool { return grant.TeamID == teamID }))
-}
-
 // TermEnd is when a term that starts now ends, or nil if the product has none.
 func (p Product) TermEnd(now time.Time) *time.Time {
 	if p.TermDays == 0 {
@@ -210,6 +204,13 @@ func (p Product) GrantedTeamIDs() []string {
 	ids := Map(p.Grants, func(grant ProductGrant) string { return grant.TeamID })
 	slices.Sort(ids)
 	return ids
+}
+
+// SortedNotifications returns the contact points in a stable order. The result is never nil.
+func (p Product) SortedNotifications() []ProductNotification {
+	return NonNil(slices.SortedFunc(slices.Values(p.Notifications), func(a, b ProductNotification) int {
+		return strings.Compare(a.ContactPointID, b.ContactPointID)
+	}))
 }
 
 // QuotaPeriod is a calendar day or month in UTC.

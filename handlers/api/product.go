@@ -134,11 +134,11 @@ func ofOffer[In, Out any](handle func(call, catalog.Offer, In) (Out, error)) fun
 }
 
 func productForm(offer catalog.Offer) wire.Product {
-	product := wire.NewProduct(offer.Product)
-	product.SubscriptionStatus = cmp.Or(string(offer.Standing), product.SubscriptionStatus)
-	if !offer.Manages {
-		return product.ForDevelopers()
+	product := wire.ProductForReaders(offer.Product, offer.KnownSuccessorID())
+	if offer.Manages() {
+		product = wire.ProductForApprovers(offer.Product)
 	}
+	product.SubscriptionStatus = cmp.Or(string(offer.Standing), product.SubscriptionStatus)
 	return product
 }
 

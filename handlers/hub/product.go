@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"portico/handlers/web"
-	"portico/internal/catalog"
 	"portico/internal/credentials"
+	"portico/internal/permit"
 	"portico/internal/reference/twin"
 	"portico/internal/subscriptions"
 	"portico/models"
@@ -34,7 +34,7 @@ func showProduct(c *web.Context) (err error) {
 	page.Operations = reference.Listed(page.Source)
 	for _, version := range page.Source.Versions {
 		if version.ID != page.ID {
-			page.Versions = append(page.Versions, catalog.Offer{Product: version})
+			page.Versions = append(page.Versions, version)
 		}
 	}
 	if c.Actor.SignedIn() {
@@ -113,7 +113,7 @@ func productTwin(c *web.Context, p view.ProductPage) *twin.Page {
 		page.Add(page.Link("Changelog", "/changelog"))
 	}
 	if !p.Readable() {
-		page.Add(catalog.ErrSubscribersOnly.Error())
+		page.Add(permit.ErrSubscribersOnly.Error())
 	}
 	if p.Source.Reference != nil {
 		page.Heading(2, "Reference")

@@ -8,6 +8,7 @@ import (
 	"portico/handlers/web"
 	"portico/internal/catalog"
 	"portico/internal/guides"
+	"portico/internal/permit"
 	"portico/internal/reference/openapi"
 	"portico/internal/reference/twin"
 	"portico/models"
@@ -25,7 +26,7 @@ func offerHere(c *web.Context) (catalog.Offer, error) { return offerNamed(c, c.P
 func offerNamed(c *web.Context, id string) (catalog.Offer, error) {
 	offer, err := c.App.Catalog.Get(c.Ctx, c.Actor, "", id)
 	elsewhere := offer.PortalID != c.Portal.ID && (offer.Portal.Host != nil || c.Portal.ID != models.DefaultPortalID)
-	if err == nil && elsewhere && !offer.Manages {
+	if err == nil && elsewhere && !offer.Manages() {
 		err = models.NotFound("Product")
 	}
 	return offer, err
@@ -63,7 +64,7 @@ func productSource(c *web.Context) (reference.Source, error) {
 		return reference.Source{}, err
 	}
 	if !offer.Readable() {
-		return reference.Source{}, catalog.ErrSubscribersOnly
+		return reference.Source{}, permit.ErrSubscribersOnly
 	}
 	return SourceOf(c, offer)
 }

@@ -5,6 +5,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -32,9 +33,8 @@ func loadLifecycle(db *gorm.DB, site models.Site, p models.Product) (lifecycle *
 	if p.SunsetAt != nil {
 		link(portal, p.ID, "sunset")
 	}
-	// All callers get the same headers, so the successor is named only if it is as open as this product.
-	open := db.Select("id", "portal_id").Where("status = 'published' AND (visibility = 'public' OR (visibility = 'logged_in' AND ?))", p.Visibility != models.VisiblePublic)
-	successor, found, err := store.Maybe[models.Product](open.Preload("Portal", store.WithoutLogo).Where("id = ?", models.Deref(p.SuccessorID)))
+	named := permit.SuccessorForCallers(db, p).Select("id", "portal_id").Preload("Portal", store.WithoutLogo)
+	successor, found, err := store.Maybe[models.Product](named)
 	if found {
 		link(successor.Portal, successor.ID, "successor-version")
 	}
@@ -45,7 +45,7 @@ func loadLifecycle(db *gorm.DB, site models.Site, p models.Product) (lifecycle *
 // lifecycleFor tells a stranger nothing of a product that is not public.
 func (p *product) lifecycleFor(outcome Outcome) *Lifecycle {
 	subscriber := outcome == Allowed || outcome == RateLimited || outcome == QuotaUsed
-	if subscriber || (p.Visibility == models.VisiblePublic && p.Status != models.ProductDraft) {
+	if subscriber || permit.EndingIsPublic(&p.Product) {
 		return p.lifecycle
 	}
 	return nil

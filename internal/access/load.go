@@ -17,6 +17,7 @@ import (
 	"portico/internal/access/route"
 	"portico/internal/access/usage"
 	"portico/internal/dcr/issuer"
+	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -34,10 +35,7 @@ type product struct {
 	slot      slot
 }
 
-// openTo is Product.OpenTo without a search through the grants.
-func (p *product) openTo(teamID string) bool {
-	return p.Status == models.ProductPublished && p.Type == models.ProductGateway && (p.Visibility != models.VisibleTeams || p.granted[teamID])
-}
+func (p *product) openTo(teamID string) bool { return permit.OpenGiven(&p.Product, p.granted[teamID]) }
 
 // entry is what the database says of one credential on one product. Times are Unix microseconds.
 type entry struct {

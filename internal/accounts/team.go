@@ -25,18 +25,21 @@ type TeamFilter struct {
 
 // Teams lists the actor's teams, or all for an admin.
 func (s *Service) Teams(ctx context.Context, actor models.Actor, filter TeamFilter) (models.Page[models.Team], error) {
-	db, asker := s.store.Read(ctx), actor
+	db := s.store.Read(ctx)
+	var teams *gorm.DB
 	switch {
 	case filter.Own:
-		actor.Role = models.RoleDeveloper
-	case filter.Grantable && actor.Provides():
-		actor.Role = models.RoleAdmin
+		teams = permit.OwnTeams(db, actor)
+	case filter.Grantable:
+		teams = permit.GrantableTeams(db, actor)
+	default:
+		teams = permit.Teams(db, actor)
 	}
-	page, err := store.List[models.Team](store.WhereAny(permit.Teams(db, actor), "id", filter.IDs...), store.ByName, filter.ListQuery)
+	page, err := store.List[models.Team](store.WhereAny(teams, "id", filter.IDs...), store.ByName, filter.ListQuery)
 	if err != nil || !filter.Grantable {
 		return page, err
 	}
-	return page, nameOwners(db, asker, page.Items)
+	return page, nameOwners(db, actor, page.Items)
 }
 
 // Team returns one of the actor's teams.

@@ -6,6 +6,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -15,9 +16,9 @@ func (s *Service) TeamsWithProviders(ctx context.Context, actor models.Actor, al
 	if err := actor.NeedProvider(); err != nil {
 		return nil, err
 	}
-	const staffed = "id IN (SELECT team_id FROM members JOIN accounts a ON a.id = account_id WHERE a.role <> 'developer' AND NOT a.disabled)"
 	db := s.store.Read(ctx)
-	teams, err := store.All[models.Team](db.Where("(NOT deleted AND "+staffed+") OR id IN ?", also).Order("personal_of IS NOT NULL, lower(name), id"))
+	offered := db.Where("id IN (?) OR id IN ?", permit.DecidingTeams(db).Select("id"), also)
+	teams, err := store.All[models.Team](offered.Order("personal_of IS NOT NULL, lower(name), id"))
 	if err != nil {
 		return nil, err
 	}

@@ -52,10 +52,11 @@ var Listing = store.Listing{
 
 // List returns the applications of the actor's teams, or all for an admin.
 func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (models.Page[models.Application], error) {
+	query := permit.Applications(s.store.Read(ctx), actor)
 	if filter.Own {
-		actor.Role = models.RoleDeveloper
+		query = permit.OwnApplications(s.store.Read(ctx), actor)
 	}
-	query := store.WhereAny(permit.Applications(s.store.Read(ctx), actor), "team_id", filter.TeamID)
+	query = store.WhereAny(query, "team_id", filter.TeamID)
 	if filter.ProductID != "" {
 		query = query.Where("id IN (SELECT application_id FROM subscriptions WHERE product_id = ? AND "+store.Live+")", filter.ProductID)
 	}
@@ -142,8 +143,7 @@ func checkMove(tx *store.Tx, application models.Application, teamID string) (mod
 		return team, err
 	}
 	subscribed := tx.Model(&models.Subscription{}).Select("product_id").Where("application_id = ? AND status <> 'retired'", application.ID).Where(store.Live)
-	closed, found, err := store.Maybe[models.Product](tx.Where("visibility = 'teams' AND id IN (?)", subscribed).
-		Where("id NOT IN (SELECT product_id FROM product_grants WHERE team_id = ?)", teamID))
+	closed, found, err := store.Maybe[models.Product](tx.Where("id IN (?)", subscribed).Where("NOT "+permit.OpenToSQL("?"), teamID))
 	if found {
 		err = models.Conflict("%s is not open to the team %s. Cancel that subscription first.", closed.Title(), team.Name)
 	}

@@ -7,7 +7,6 @@ import (
 
 	"portico/internal/permit"
 	"portico/internal/platform/store"
-	"portico/internal/subscriptions"
 	"portico/models"
 )
 
@@ -38,18 +37,18 @@ func (s *Service) Write(ctx context.Context, actor models.Actor, id string, in M
 	})
 }
 
-// Messages has the notes too, unless the approver is a provider who asks, or is in the team that does.
+// Messages returns the conversation as the approver may read it.
 func (s *Service) Messages(ctx context.Context, actor models.Actor, id string) ([]models.Message, error) {
 	db := s.store.Read(ctx)
 	approval, err := load(db, actor, id)
 	if err != nil {
 		return nil, err
 	}
-	own, err := store.Exists(permit.Own(db.Model(&models.Approval{}), actor).Where("id = ?", id))
+	conversation, err := permit.ConversationForApprover(db, actor, approval)
 	if err != nil {
 		return nil, err
 	}
-	return subscriptions.Conversation(db, models.Deref(approval.SubscriptionID), actor.IsAdmin() || (!own && approval.ApplicantID != actor.ID))
+	return store.All[models.Message](conversation)
 }
 
 // Background is what an approver may know of the team that asks.

@@ -2,9 +2,7 @@
 package catalog
 
 import (
-	"cmp"
 	"context"
-	"slices"
 
 	"gorm.io/gorm"
 
@@ -51,15 +49,9 @@ func New(db *store.Store, subs *subscriptions.Service, notifier *notify.Service,
 // Offer is a product as one actor stands to it.
 type Offer struct {
 	models.Product
-	// Manages says that the actor is an approver of it.
-	Manages bool
+	permit.Rights
 	// Standing is the best status among the actor's subscriptions, or empty.
 	Standing models.Status
-}
-
-// Readable reports whether the actor may read the reference.
-func (o Offer) Readable() bool {
-	return o.CanViewUnsubscribed || o.Manages || o.Standing == models.StatusSubscribed
 }
 
 // Filter narrows the list of products.
@@ -144,23 +136,20 @@ func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (
 	return page, err
 }
 
+// offers gives the standing of one application if one is named, and else of all that the actor has.
 func (s *Service) offers(ctx context.Context, actor models.Actor, applicationID string, products ...models.Product) ([]Offer, error) {
-	standing, err := s.subscriptions.Standing(ctx, actor, applicationID, models.Map(products, func(p models.Product) string { return p.ID }))
-	var teams []string
-	if err == nil && actor.Role == models.RoleProvider {
-		err = s.store.Read(ctx).Model(&models.Member{}).Where("account_id = ?", actor.ID).Pluck("team_id", &teams).Error
+	ids := models.Map(products, func(p models.Product) string { return p.ID })
+	standing, err := s.subscriptions.Standing(ctx, actor, applicationID, ids)
+	if err != nil {
+		return nil, err
 	}
-	var visible []string
-	if successors := models.Map(products, func(p models.Product) string { return models.Deref(p.SuccessorID) }); err == nil && cmp.Or(successors...) != "" {
-		err = permit.Products(s.store.Read(ctx), actor).Where("id IN ?", successors).Pluck("id", &visible).Error
+	rights, err := permit.RightsOver(s.store.Read(ctx), actor, ids, s.store.Now())
+	if err != nil {
+		return nil, err
 	}
 	return models.Map(products, func(p models.Product) Offer {
-		offer := Offer{Product: p, Manages: actor.IsAdmin() || slices.Contains(teams, p.TeamID), Standing: standing[p.ID]}
-		if !offer.Manages && !slices.Contains(visible, models.Deref(p.SuccessorID)) {
-			offer.SuccessorID = nil
-		}
-		return offer
-	}), err
+		return Offer{Product: p, Rights: rights[p.ID], Standing: standing[p.ID]}
+	}), nil
 }
 
 // Get returns one product that the actor may see, in the given portal if one is named.
@@ -170,20 +159,21 @@ func (s *Service) Get(ctx context.Context, actor models.Actor, portalID, id stri
 		return Offer{}, err
 	}
 	offers, err := s.offers(ctx, actor, "", product)
-	return offers[0], err
+	if err != nil {
+		return Offer{}, err
+	}
+	return offers[0], nil
 }
 
 func load(db *gorm.DB, actor models.Actor, id string) (models.Product, error) {
 	return store.One[models.Product](whole(permit.Products(db, actor)).Where("id = ?", id), "Product")
 }
 
-var errNotApprover = models.Forbidden("Only an admin, or a provider in the product's team, can do this.")
-
 // Managed is Get for the product's approvers.
 func (s *Service) Managed(ctx context.Context, actor models.Actor, id string) (Offer, error) {
 	offer, err := s.Get(ctx, actor, "", id)
-	if err == nil && !offer.Manages {
-		err = errNotApprover
+	if err == nil && !offer.Manages() {
+		err = permit.ErrNotApprover
 	}
 	return offer, err
 }
@@ -194,9 +184,9 @@ func ManagedIn(tx *store.Tx, id string) (models.Product, error) {
 	if err != nil {
 		return product, err
 	}
-	approves, err := permit.Approves(tx.DB, tx.Actor, product)
-	if err == nil && !approves {
-		err = errNotApprover
+	manages, err := permit.Manages(tx.DB, tx.Actor, id)
+	if err == nil && !manages {
+		err = permit.ErrNotApprover
 	}
 	return product, err
 }
@@ -226,7 +216,12 @@ func (s *Service) Choices(ctx context.Context, actor models.Actor) ([]models.Pro
 // Callable returns the products to which an application is subscribed now, with no more than it takes to call them.
 func (s *Service) Callable(ctx context.Context, actor models.Actor, applicationID string) ([]Offer, error) {
 	db := s.store.Read(ctx)
-	subscribed := permit.EitherSide(db.Model(&models.Subscription{}), actor).Select("product_id").Where("application_id = ?", applicationID).Where(store.Subscribed, s.store.Now())
-	products, err := store.All[models.Product](db.Select("id", "name", "version", "auth", "server_urls", "document_digest").Where("id IN (?)", subscribed).Order("sort_key"))
-	return models.Map(products, func(p models.Product) Offer { return Offer{Product: p, Standing: models.StatusSubscribed} }), err
+	subscribed := permit.EitherSide(db.Model(&models.Subscription{}), actor).Select("product_id").
+		Where("application_id = ?", applicationID).Where(store.Subscribed, s.store.Now())
+	needed := db.Select("id", "name", "version", "auth", "server_urls", "document_digest")
+	products, err := store.All[models.Product](needed.Where("id IN (?)", subscribed).Order("sort_key"))
+	if err != nil {
+		return nil, err
+	}
+	return s.offers(ctx, actor, applicationID, products...)
 }

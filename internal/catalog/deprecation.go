@@ -79,7 +79,7 @@ func predecessorsChanged(tx *store.Tx, successorID string) error {
 
 func (s *Service) tellOfEnding(tx *store.Tx, p models.Product, event models.Event) error {
 	message := p.EndingAt(tx.Now)
-	successor, found, err := store.Maybe[models.Product](tx.Select("name", "version").Where("id = ? AND status = 'published' AND visibility <> 'teams'", models.Deref(p.SuccessorID)))
+	successor, found, err := store.Maybe[models.Product](permit.SuccessorForSubscribers(tx.DB, p).Select("name", "version"))
 	if err != nil {
 		return err
 	}
@@ -100,11 +100,11 @@ func (s *Service) remindOfSunsets(ctx context.Context) error {
 	return store.Backlog[models.Product]{Name: "remind of sunsets", Due: due, Key: "id", Handle: remind}.Drain(ctx, s.store)
 }
 
-// Successor is empty unless the product has one that is published and that the actor may see.
+// Successor is empty unless the product has one of which the actor may learn.
 func (s *Service) Successor(ctx context.Context, actor models.Actor, product models.Product) (models.Product, error) {
 	if product.SuccessorID == nil {
 		return models.Product{}, nil
 	}
-	successor, _, err := store.Maybe[models.Product](whole(permit.Products(s.store.Read(ctx), actor)).Where("id = ? AND status = 'published'", *product.SuccessorID))
+	successor, _, err := store.Maybe[models.Product](whole(permit.Successor(s.store.Read(ctx), actor, product)))
 	return successor, err
 }

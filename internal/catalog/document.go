@@ -3,6 +3,7 @@ package catalog
 import (
 	"context"
 
+	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/internal/reference/bundle"
 	"portico/internal/reference/openapi"
@@ -44,15 +45,18 @@ func (s *Service) ReadAmong(ctx context.Context, name string, content []byte, fi
 
 // Original returns the file as it was uploaded to the product's approvers, and to anybody else what Published does.
 func (s *Service) Original(ctx context.Context, offer Offer) ([]byte, error) {
-	if !offer.Manages {
+	if !offer.Manages() {
 		return s.Published(ctx, offer)
 	}
-	return s.stored(ctx, offer)
+	return s.stored(ctx, offer.ID)
 }
 
 // Published returns the file without what it marks as internal.
 func (s *Service) Published(ctx context.Context, offer Offer) ([]byte, error) {
-	content, err := s.stored(ctx, offer)
+	if !offer.Readable() {
+		return nil, permit.ErrSubscribersOnly
+	}
+	content, err := s.stored(ctx, offer.ID)
 	if err != nil {
 		return nil, err
 	}
@@ -71,23 +75,25 @@ func (s *Service) Published(ctx context.Context, offer Offer) ([]byte, error) {
 	return content, nil
 }
 
-func (s *Service) stored(ctx context.Context, offer Offer) ([]byte, error) {
-	if !offer.Readable() {
-		return nil, ErrSubscribersOnly
-	}
-	document, err := store.One[models.Document](s.store.Read(ctx).Where("product_id = ?", offer.ID), "OpenAPI document")
+func (s *Service) stored(ctx context.Context, productID string) ([]byte, error) {
+	query := s.store.Read(ctx).Where("product_id = ?", productID)
+	document, err := store.One[models.Document](query, "OpenAPI document")
 	return document.Content, err
 }
 
-// ErrSubscribersOnly refuses whoever sees a product but may not read it.
-var ErrSubscribersOnly = models.Forbidden("This product's reference and guides are for its subscribers.")
-
 // Reference returns the parsed document, which is parsed once and then kept.
 func (s *Service) Reference(ctx context.Context, offer Offer) (*openapi.Reference, error) {
-	if reference, found := s.references.get(offer.DocumentDigest); found && offer.Readable() {
+	if !offer.Readable() {
+		return nil, permit.ErrSubscribersOnly
+	}
+	return s.referenceOf(ctx, offer.Product)
+}
+
+func (s *Service) referenceOf(ctx context.Context, product models.Product) (*openapi.Reference, error) {
+	if reference, found := s.references.get(product.DocumentDigest); found {
 		return reference, nil
 	}
-	content, err := s.stored(ctx, offer)
+	content, err := s.stored(ctx, product.ID)
 	if err != nil {
 		return nil, err
 	}

@@ -79,7 +79,7 @@ func (s *Service) Reindex(ctx context.Context) error {
 func (s *Service) reindex(ctx context.Context, seen models.Product) (err error) {
 	reference := &openapi.Reference{}
 	if seen.DocumentDigest != "" {
-		if reference, err = s.Reference(ctx, Offer{Product: seen, Manages: true}); err != nil {
+		if reference, err = s.referenceOf(ctx, seen); err != nil {
 			return fmt.Errorf("product %s: %w", seen.ID, err)
 		}
 	}

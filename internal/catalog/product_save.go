@@ -93,7 +93,7 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 		return before, err
 	}
 	if !tx.Actor.IsAdmin() {
-		for _, change := range models.Diff(wire.NewProduct(before), wire.NewProduct(p)) {
+		for _, change := range models.Diff(wire.ProductForApprovers(before), wire.ProductForApprovers(p)) {
 			if slices.Contains(adminFields, change.Field) {
 				return before, models.Forbidden("Only an admin can set %s: it can carry an application's secrets elsewhere.", change.Field)
 			}
@@ -114,7 +114,7 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 	if err := checkLifecycle(tx, before, p); err != nil {
 		return before, err
 	}
-	changes := models.Diff(wire.NewProduct(before), wire.NewProduct(p))
+	changes := models.Diff(wire.ProductForApprovers(before), wire.ProductForApprovers(p))
 	if len(changes) == 0 {
 		return before, nil
 	}

@@ -7,6 +7,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/internal/reference/openapi"
 	"portico/models"
@@ -14,8 +15,8 @@ import (
 
 // Revisions returns those that are kept, the newest first.
 func (s *Service) Revisions(ctx context.Context, offer Offer) ([]models.Revision, error) {
-	if !offer.Manages {
-		return nil, errNotApprover
+	if !offer.Manages() {
+		return nil, permit.ErrNotApprover
 	}
 	return store.All[models.Revision](s.store.Read(ctx).Where("product_id = ?", offer.ID).Order("number DESC"))
 }
@@ -27,7 +28,7 @@ func inChangelog(r models.Revision) bool {
 // Changelog returns the revisions that have something to tell readers, the newest first.
 func (s *Service) Changelog(ctx context.Context, offer Offer) ([]models.Revision, error) {
 	if !offer.Readable() {
-		return nil, ErrSubscribersOnly
+		return nil, permit.ErrSubscribersOnly
 	}
 	revisions, err := store.All[models.Revision](s.store.Read(ctx).Where("product_id = ? AND listed", offer.ID).Order("number DESC"))
 	return slices.DeleteFunc(revisions, func(r models.Revision) bool { return !inChangelog(r) }), err
@@ -69,8 +70,8 @@ func loadRevision(db *gorm.DB, productID, number string) (models.Revision, error
 
 // RevisionFile returns a revision's document as it was uploaded.
 func (s *Service) RevisionFile(ctx context.Context, offer Offer, number string) (content []byte, err error) {
-	if !offer.Manages {
-		return nil, errNotApprover
+	if !offer.Manages() {
+		return nil, permit.ErrNotApprover
 	}
 	err = s.store.Snapshot(ctx, func(db *gorm.DB) error {
 		revision, err := loadRevision(db, offer.ID, number)

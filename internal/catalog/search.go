@@ -13,14 +13,10 @@ import (
 	"portico/models"
 )
 
-const mySubscriptions = "SELECT product_id FROM subscriptions WHERE application_id IN " + permit.MyApplications + " AND "
-
-// Readable is a query for the published products of a portal whose reference and guides the actor may read.
+// Readable is a query for the ids of a portal's published products whose reference and guides the actor may read.
 func (s *Service) Readable(ctx context.Context, actor models.Actor, portalID string) *gorm.DB {
-	db := s.store.Read(ctx)
-	managed := permit.Managed(db.Model(&models.Product{}).Select("id"), actor, "id")
-	return store.WhereAny(permit.Products(db, actor), "portal_id", portalID).Select("id").Where("status = 'published'").
-		Where("(can_view_unsubscribed OR id IN (?) OR id IN ("+mySubscriptions+store.Subscribed+"))", managed, actor.ID, s.store.Now())
+	readable := permit.Readable(s.store.Read(ctx), actor, s.store.Now())
+	return store.WhereAny(readable, "portal_id", portalID).Select("id").Where("status = 'published'")
 }
 
 var operationListing = store.Listing{

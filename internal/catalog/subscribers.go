@@ -5,22 +5,23 @@ import (
 
 	"gorm.io/gorm"
 
+	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/models"
 )
 
 // Subscribers counts the subscriptions that unpublishing would end.
 func (s *Service) Subscribers(ctx context.Context, offer Offer) (int64, error) {
-	if !offer.Manages {
-		return 0, errNotApprover
+	if !offer.Manages() {
+		return 0, permit.ErrNotApprover
 	}
 	return store.Count(s.store.Read(ctx).Model(&models.Subscription{}).Where("product_id = ? AND status <> 'retired'", offer.ID).Where(store.Live))
 }
 
 // SubscribersByTeam counts the subscriptions that withdrawing each team's grant would end.
 func (s *Service) SubscribersByTeam(ctx context.Context, offer Offer) (map[string]int64, error) {
-	if !offer.Manages {
-		return nil, errNotApprover
+	if !offer.Manages() {
+		return nil, permit.ErrNotApprover
 	}
 	var rows []struct {
 		TeamID string

@@ -50,7 +50,7 @@ func (s *Service) plan(db *gorm.DB, job pushJob, placements []models.Placement, 
 			continue
 		}
 		sub := subs[n]
-		access := usable && binds(sub.Product, placement) && sub.StatusAt(now) == models.StatusSubscribed && sub.Product.OpenTo(application.TeamID)
+		access := usable && binds(sub.Product, placement) && sub.StatusAt(now) == models.StatusSubscribed && permit.OpenTo(sub.Product, application.TeamID)
 		grant := newGrant(sub, placement.Target, access)
 		var changesAt *time.Time
 		if access {

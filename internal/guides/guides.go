@@ -7,6 +7,7 @@ import (
 	"gorm.io/gorm"
 
 	"portico/internal/catalog"
+	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -46,7 +47,7 @@ func (s *Service) mayRead(ctx context.Context, actor models.Actor, owner Owner) 
 	}
 	offer, err := s.catalog.Get(ctx, actor, owner.PortalID, owner.ProductID)
 	if err == nil && !offer.Readable() {
-		return catalog.ErrSubscribersOnly
+		return permit.ErrSubscribersOnly
 	}
 	return err
 }

@@ -11,6 +11,7 @@ import (
 
 	"portico/internal/accounts"
 	"portico/internal/credentials"
+	"portico/internal/permit"
 	"portico/internal/platform/keyring"
 	"portico/models"
 )
@@ -176,8 +177,10 @@ func (p *planner) addAccount(pl *plan, e entry) holder {
 
 func (p *planner) addSubscription(pl *plan, e entry, h holder, application models.Application) standing {
 	product := p.products[e.Product]
-	if grant := (models.ProductGrant{ProductID: product.ID, TeamID: h.TeamID}); product.Visibility == models.VisibleTeams && !p.grants[grant] {
-		p.grants[grant], pl.grants = true, append(pl.grants, grant)
+	grant := models.ProductGrant{ProductID: product.ID, TeamID: h.TeamID}
+	if permit.NeedsGrant(product.Visibility) && !p.grants[grant] {
+		p.grants[grant] = true
+		pl.grants = append(pl.grants, grant)
 	}
 	sub := models.Subscription{
 		ID: models.NewID(), ApplicationID: application.ID, ProductID: product.ID, DeveloperID: &h.ID, Application: application, Product: product,

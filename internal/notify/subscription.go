@@ -117,8 +117,7 @@ func developerOf(db *gorm.DB, sub models.Subscription) (models.Account, bool, er
 
 // Approvers returns the verified addresses of the admins and of the teams' providers.
 func Approvers(db *gorm.DB, teamIDs ...string) (addresses []string, err error) {
-	err = db.Model(&models.Account{}).Where("verified AND NOT disabled AND role IN ('admin', 'provider')").Where(store.HasAddress).
-		Where("(role = 'admin' OR id IN (SELECT account_id FROM members WHERE team_id IN ?))", teamIDs).
+	err = permit.Deciders(db, teamIDs...).Where("verified").Where(store.HasAddress).
 		Order("email").Pluck("email", &addresses).Error
 	return addresses, err
 }

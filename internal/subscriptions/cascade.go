@@ -6,6 +6,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"portico/internal/permit"
 	"portico/internal/platform/jobs"
 	"portico/internal/platform/store"
 	"portico/models"
@@ -68,9 +69,9 @@ func (job cascadeJob) groundless(db *gorm.DB) *gorm.DB {
 	if job.ProductID == "" {
 		return db.Where("application_id = ?", job.ApplicationID)
 	}
-	return db.Where("product_id = ?", job.ProductID).Where(`EXISTS (SELECT 1 FROM products p WHERE p.id = product_id AND (p.status <> 'published'
-		OR (p.visibility = 'teams' AND NOT EXISTS (SELECT 1 FROM product_grants g JOIN applications a ON a.team_id = g.team_id
-			WHERE g.product_id = p.id AND a.id = application_id))))`)
+	open := permit.OpenToSQL("SELECT team_id FROM applications WHERE applications.id = subscriptions.application_id")
+	return db.Where("product_id = ?", job.ProductID).
+		Where("EXISTS (SELECT 1 FROM products WHERE products.id = subscriptions.product_id AND NOT " + open + ")")
 }
 
 func (s *Service) cascade(tx *store.Tx, job cascadeJob) error {

@@ -24,7 +24,7 @@ func (s *Service) SubscribeDirectly(ctx context.Context, actor models.Actor, pro
 		if sub.Product, err = store.One[models.Product](requestable(tx).Where("id = ?", productID), "Product"); err != nil {
 			return sub, err
 		}
-		switch approves, err := permit.Approves(tx.DB, actor, sub.Product); {
+		switch approves, err := permit.Manages(tx.DB, actor, productID); {
 		case err != nil:
 			return sub, err
 		case !approves:

@@ -3,8 +3,6 @@ package subscriptions
 import (
 	"context"
 
-	"gorm.io/gorm"
-
 	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/models"
@@ -81,12 +79,7 @@ func (s *Service) Messages(ctx context.Context, actor models.Actor, id string) (
 	if err := store.Require(permit.EitherSide(db.Model(&models.Subscription{}), actor).Where("id = ?", id), models.NotFound("Subscription")); err != nil {
 		return nil, err
 	}
-	return Conversation(db, id, false)
-}
-
-// Conversation has the oldest first. The caller has checked the permission.
-func Conversation(db *gorm.DB, subscriptionID string, withNotes bool) ([]models.Message, error) {
-	return store.All[models.Message](db.Where("subscription_id = ? AND (kind <> ? OR ?)", subscriptionID, models.ApproversNote, withNotes).Order("id"))
+	return store.All[models.Message](permit.Conversation(db, id))
 }
 
 // remindOfRequest goes to whoever's turn it is, and comes again after the same time.

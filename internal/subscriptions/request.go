@@ -86,7 +86,13 @@ func (s *Service) needVerified(actor models.Actor) error {
 
 // requestable are the products that the actor sees, with what a request needs of them.
 func requestable(tx *store.Tx) *gorm.DB {
-	return permit.Products(tx.DB, tx.Actor).Omit("description", "terms_text").Preload("Portal", store.WithoutLogo).Preload("Grants").Preload("Notifications")
+	return forRequest(permit.Products(tx.DB, tx.Actor))
+}
+
+// forRequest loads what a request needs of its product.
+func forRequest(products *gorm.DB) *gorm.DB {
+	return products.Omit("description", "terms_text").
+		Preload("Portal", store.WithoutLogo).Preload("Grants").Preload("Notifications")
 }
 
 func (r *Request) clean() error {
@@ -119,7 +125,7 @@ func checkPair(sub models.Subscription, newApplication bool) error {
 		return models.Conflict("The product's status is %s; only a published product takes subscriptions.", product.Status)
 	case product.Type == models.ProductExternal:
 		return models.Invalid("", "The product is external: access to it is not managed here, so it takes no subscriptions.")
-	case !product.OpenTo(sub.Application.TeamID):
+	case !permit.OpenTo(product, sub.Application.TeamID):
 		return models.Forbidden("The product is not open to the application's team.")
 	case !sub.Application.Active:
 		return models.Conflict("The application is inactive.")

@@ -69,7 +69,7 @@ func (s *Service) settle(tx *store.Tx, sub models.Subscription, cause models.Act
 		end.action, end.reason, end.event = models.ActRetire, "The product was retired.", models.EventRetired
 	case sub.Product.Status != models.ProductPublished:
 		end.reason = "The product was unpublished."
-	case !sub.Product.OpenTo(sub.Application.TeamID):
+	case !permit.OpenTo(sub.Product, sub.Application.TeamID):
 		end.reason = "The team's access to the product was withdrawn."
 	default:
 		return sub, nil

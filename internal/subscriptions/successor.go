@@ -36,7 +36,7 @@ func (s *Service) MoveToSuccessor(ctx context.Context, actor models.Actor, id st
 		if err := s.needVerified(tx.Actor); err != nil {
 			return old, err
 		}
-		successor, found, err := store.Maybe[models.Product](requestable(tx).Where("id = ?", models.Deref(old.Product.SuccessorID)))
+		successor, found, err := store.Maybe[models.Product](forRequest(permit.Successor(tx.DB, actor, old.Product)))
 		if err != nil {
 			return old, err
 		}

@@ -1,8 +1,6 @@
 package wire
 
 import (
-	"slices"
-	"strings"
 	"time"
 
 	"portico/models"
@@ -75,32 +73,63 @@ type Product struct {
 	UpdatedAt                time.Time                    `json:"updated_at"`
 }
 
-// NewProduct is the approvers' view. Tags, grants and notifications must be loaded.
-func NewProduct(p models.Product) Product {
+// ProductForReaders lists what anybody who sees the product may know. A field that is not named here stays empty.
+// Tags must be loaded. The successor is the one of which the reader may learn.
+func ProductForReaders(p models.Product, knownSuccessorID *string) Product {
 	return Product{
-		ID: p.ID, PortalID: p.PortalID, Name: p.Name, Slug: p.Slug, Version: p.Version, Desc: p.Description,
-		Type: p.Type, Status: p.Status, Visibility: p.Visibility, Labels: p.Labels, Tags: p.TagNames(), ServerURLs: models.NonNil(p.ServerURLs),
-		SubscriptionAutoApproval: p.ApprovalMode == models.ApproveAuto, ApprovalMode: p.ApprovalMode, ApprovalContactPointID: p.ApprovalContactPointID,
-		CanViewUnsubscribed: p.CanViewUnsubscribed, Auth: p.Auth, Plans: models.NonNil(p.Plans), TermDays: p.TermDays,
-		CredentialPolicy: p.CredentialPolicy, SendCredentials: p.SendCredentials, AllowApplicationCreation: p.AllowApplicationCreation,
-		Notifications: models.NonNil(slices.SortedFunc(slices.Values(p.Notifications), func(a, b models.ProductNotification) int {
-			return strings.Compare(a.ContactPointID, b.ContactPointID)
-		})),
-		TeamID: p.TeamID, GrantedTeamIDs: p.GrantedTeamIDs(), ProviderApplicationID: p.ProviderApplicationID,
-		GatewayID: p.GatewayID, GatewayTarget: p.GatewayTarget, APICount: p.APICount,
-		OpenAPIURL: p.OpenAPIURL, OpenAPIFetchedAt: p.FetchedAt, OpenAPIError: p.FetchError,
-		RequestFields: models.NonNil(p.RequestFields), Terms: p.TermsText, ApprovalSteps: models.NonNil(p.ApprovalSteps), RemindAfterDays: p.RemindAfterDays,
-		MailBreakingChanges: !p.QuietChanges, DeprecatedAt: p.DeprecatedAt, SunsetAt: p.SunsetAt, SuccessorID: p.SuccessorID,
-		SubscriptionStatus: "unsubscribed", CreatedAt: p.CreatedAt, UpdatedAt: p.UpdatedAt,
+		ID:                       p.ID,
+		PortalID:                 p.PortalID,
+		TeamID:                   p.TeamID,
+		Name:                     p.Name,
+		Slug:                     p.Slug,
+		Version:                  p.Version,
+		Desc:                     p.Description,
+		Type:                     p.Type,
+		Status:                   p.Status,
+		Visibility:               p.Visibility,
+		Labels:                   p.Labels,
+		Tags:                     p.TagNames(),
+		ServerURLs:               models.NonNil(p.ServerURLs),
+		SubscriptionAutoApproval: p.ApprovalMode == models.ApproveAuto,
+		ApprovalMode:             p.ApprovalMode,
+		CanViewUnsubscribed:      p.CanViewUnsubscribed,
+		Auth:                     p.Auth,
+		Plans:                    models.NonNil(p.Plans),
+		TermDays:                 p.TermDays,
+		CredentialPolicy:         p.CredentialPolicy,
+		SendCredentials:          p.SendCredentials,
+		AllowApplicationCreation: p.AllowApplicationCreation,
+		APICount:                 p.APICount,
+		RequestFields:            models.NonNil(p.RequestFields),
+		Terms:                    p.TermsText,
+		ApprovalSteps:            models.NonNil(p.ApprovalSteps),
+		RemindAfterDays:          p.RemindAfterDays,
+		MailBreakingChanges:      !p.QuietChanges,
+		DeprecatedAt:             p.DeprecatedAt,
+		SunsetAt:                 p.SunsetAt,
+		SuccessorID:              knownSuccessorID,
+		CreatedAt:                p.CreatedAt,
+		UpdatedAt:                p.UpdatedAt,
+
+		SubscriptionStatus: "unsubscribed",
+		Notifications:      []models.ProductNotification{},
+		GrantedTeamIDs:     []string{},
 	}
 }
 
-// ForDevelopers leaves out how the product is run and who else may use it.
-func (p Product) ForDevelopers() Product {
-	p.ApprovalContactPointID, p.ProviderApplicationID, p.GatewayID, p.GatewayTarget = nil, nil, nil, ""
-	p.Notifications, p.GrantedTeamIDs = []models.ProductNotification{}, []string{}
-	p.OpenAPIURL, p.OpenAPIFetchedAt, p.OpenAPIError = "", nil, ""
-	return p
+// ProductForApprovers adds how the product is run and who else may use it. Grants and notifications must be loaded too.
+func ProductForApprovers(p models.Product) Product {
+	view := ProductForReaders(p, p.SuccessorID)
+	view.ApprovalContactPointID = p.ApprovalContactPointID
+	view.Notifications = p.SortedNotifications()
+	view.GrantedTeamIDs = p.GrantedTeamIDs()
+	view.ProviderApplicationID = p.ProviderApplicationID
+	view.GatewayID = p.GatewayID
+	view.GatewayTarget = p.GatewayTarget
+	view.OpenAPIURL = p.OpenAPIURL
+	view.OpenAPIFetchedAt = p.FetchedAt
+	view.OpenAPIError = p.FetchError
+	return view
 }
 
 // Operation is one of a product's. Its page is /products/{id}/operations/{anchor}.

@@ -30,7 +30,7 @@ type ProductPage struct {
 	Operations    models.Page[openapi.Operation]
 	Subscriptions models.Page[models.Subscription]
 	// Versions are the product's other ones, the oldest first.
-	Versions []catalog.Offer
+	Versions []models.Product
 	// Active is one of the visitor's subscriptions that gives access, if any does. HasCredential says that its application can call.
 	Active        *models.Subscription
 	HasCredential bool
@@ -342,7 +342,7 @@ func productHead(p ProductPage) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		}
-		if p.Manages {
+		if p.Manages() {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 20, "<a class=\"button\" href=\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err

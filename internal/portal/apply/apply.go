@@ -13,6 +13,7 @@ import (
 	"portico/internal/dcr"
 	"portico/internal/guides"
 	"portico/internal/notify"
+	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -235,10 +236,10 @@ func resolve(tx *store.Tx, table string, reference *string) error {
 
 // resolveTeam is resolve for a name that anybody can give a team. Only a team with a provider in it counts, and only if it is the only one.
 func resolveTeam(tx *store.Tx, reference *string) error {
-	const staffed = "id IN (SELECT team_id FROM members JOIN accounts a ON a.id = account_id WHERE a.role <> 'developer')"
 	var ids []string
 	name := strings.TrimSpace(*reference)
-	if err := tx.Table("teams").Where("NOT deleted AND (id = ? OR (name = ? AND "+staffed+"))", name, name).Pluck("id", &ids).Error; err != nil {
+	named := permit.DecidingTeams(tx.DB).Select("id").Where("name = ?", name)
+	if err := tx.Table("teams").Where("NOT deleted AND (id = ? OR id IN (?))", name, named).Pluck("id", &ids).Error; err != nil {
 		return err
 	}
 	if len(ids) > 1 && !slices.Contains(ids, name) {
@@ -250,5 +251,5 @@ func resolveTeam(tx *store.Tx, reference *string) error {
 	}
 	// The id of a deleted team passes, since a step may keep it.
 	return store.Require(tx.Table("teams").Where("id = ?", name),
-		models.Invalid("approval_steps", "No team with a provider in it is named %q. Create it first, under Teams.", models.Excerpt(name, 100)))
+		models.Invalid("approval_steps", "No team with an enabled provider in it is named %q. Create it first, under Teams.", models.Excerpt(name, 100)))
 }

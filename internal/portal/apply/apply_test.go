@@ -160,7 +160,7 @@ func TestTheManualsApprovalsApplyOnceTheirTeamsExist(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "catalogue.yaml")
 		pt.Must(t, os.WriteFile(path, []byte(strings.TrimPrefix(strings.Split(string(manual), "```")[1], "yaml\n")), 0o600))
 		e.Developer("dev").Create("/teams", pt.J{"name": "Security"})
-		pt.Has(t, applyFile(e, path), `No team with a provider in it is named "Security"`)
+		pt.Has(t, applyFile(e, path), `No team with an enabled provider in it is named "Security"`)
 
 		provider := e.Account("provider", "provider")
 		security, sales := provider.Create("/teams", pt.J{"name": "Security"}).ID(), provider.Create("/teams", pt.J{"name": "Sales"}).ID()

@@ -1,0 +1,43 @@
+package permit
+
+import (
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+
+	"portico/models"
+)
+
+// namedAsSuccessor is the rule: a successor is named only while it is published, and only to an audience
+// of which every member sees it. The queries below find one product or none.
+func namedAsSuccessor(seenByAudience clause.Expr) clause.Expr {
+	return gorm.Expr("(products.status = 'published' AND ?)", seenByAudience)
+}
+
+func successor(db *gorm.DB, of models.Product, seenByAudience clause.Expr) *gorm.DB {
+	return db.Model(&models.Product{}).
+		Where("products.id = ?", models.Deref(of.SuccessorID)).
+		Where(namedAsSuccessor(seenByAudience))
+}
+
+// Successor is for one actor: in a page, in the API, or for a move.
+func Successor(db *gorm.DB, actor models.Actor, of models.Product) *gorm.DB {
+	return successor(db, of, sees(actor))
+}
+
+// SuccessorForSubscribers is for a mail that all subscribers get alike.
+func SuccessorForSubscribers(db *gorm.DB, of models.Product) *gorm.DB {
+	return successor(db, of, gorm.Expr(offeredToAccounts))
+}
+
+// SuccessorForCallers is for the access check's Link header, which strangers get too if EndingIsPublic.
+func SuccessorForCallers(db *gorm.DB, of models.Product) *gorm.DB {
+	if EndingIsPublic(&of) {
+		return successor(db, of, gorm.Expr(offeredToStrangers))
+	}
+	return SuccessorForSubscribers(db, of)
+}
+
+// EndingIsPublic reports whether a caller without access may learn that the product is deprecated.
+func EndingIsPublic(product *models.Product) bool {
+	return product.Visibility == models.VisiblePublic && product.Status != models.ProductDraft
+}
