@@ -1,9 +1,9 @@
 package api
 
 import (
-	"portico/internal/access/usage"
 	"portico/internal/applications"
 	"portico/internal/credentials"
+	"portico/internal/reports"
 	"portico/internal/wire"
 	"portico/models"
 )
@@ -41,8 +41,8 @@ func mountApplications(api routes) {
 		return wire.NewApplication(application), nil
 	})
 	remove(r, "/:id", "Delete an application and cancel its subscriptions", func(c call) error { return c.Applications.Delete(c.ctx, c.actor, c.id()) })
-	get(r, "/api_calls", "Count allowed calls by product and hour", func(c call, filter usage.Filter) (list[wire.Calls], error) {
-		page, err := c.Usage.Hourly(c.ctx, c.actor, filter)
+	get(r, "/api_calls", "Count allowed calls by product and hour", func(c call, filter reports.Filter) (list[wire.Calls], error) {
+		page, err := c.Reports.Hourly(c.ctx, c.actor, filter)
 		if err != nil {
 			return list[wire.Calls]{}, err
 		}

@@ -4,9 +4,9 @@ import (
 	"strings"
 
 	"portico/handlers/web"
-	"portico/internal/access/usage"
 	"portico/internal/catalog"
 	"portico/internal/reference/openapi"
+	"portico/internal/reports"
 	"portico/internal/wire"
 	"portico/models"
 )
@@ -55,8 +55,8 @@ type uploadedProduct struct {
 	wire.Product
 	Warnings    []string                `json:"warnings" doc:"Flaws that did not stop the import."`
 	Changes     []models.DocumentChange `json:"changes" doc:"From the document before it, the breaking ones first. Up to 1,000."`
-	Affected    []usage.Caller          `json:"affected" doc:"The subscriptions that called a broken operation in the last 30 days."`
-	Unknown     []usage.Caller          `json:"unknown" doc:"The subscriptions of which Portico cannot tell that they are safe."`
+	Affected    []reports.Caller        `json:"affected" doc:"The subscriptions that called a broken operation in the last 30 days."`
+	Unknown     []reports.Caller        `json:"unknown" doc:"The subscriptions of which Portico cannot tell that they are safe."`
 	Compared    bool                    `json:"compared" doc:"If false, changes has only the operations that were added and removed."`
 	NotCompared string                  `json:"not_compared" doc:"Why it was not compared, or empty."`
 }

@@ -4,7 +4,6 @@ import (
 	"reflect"
 	"slices"
 
-	"portico/internal/access/usage"
 	"portico/internal/accounts"
 	"portico/internal/applications"
 	"portico/internal/approvals"
@@ -14,6 +13,7 @@ import (
 	"portico/internal/dcr"
 	"portico/internal/notify"
 	"portico/internal/platform/store"
+	"portico/internal/reports"
 	"portico/internal/subscriptions"
 	"portico/internal/wire"
 	"portico/models"
@@ -68,7 +68,7 @@ var listings = map[reflect.Type]store.Listing{
 	reflect.TypeFor[list[wire.SignIn]]():       accounts.SignInListing,
 	reflect.TypeFor[list[wire.Delivery]]():     notify.DeliveryListing,
 	reflect.TypeFor[list[wire.AuditEntry]]():   audit.Listing,
-	reflect.TypeFor[list[wire.Calls]]():        usage.Listing,
+	reflect.TypeFor[list[wire.Calls]]():        reports.Listing,
 	reflect.TypeFor[list[wire.Move]]():         subscriptions.MoveListing,
 	reflect.TypeFor[list[wire.DCRProvider]]():  dcr.Listing,
 }

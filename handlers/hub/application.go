@@ -4,10 +4,10 @@ import (
 	"slices"
 
 	"portico/handlers/web"
-	"portico/internal/access/usage"
 	"portico/internal/applications"
 	"portico/internal/catalog"
 	"portico/internal/credentials"
+	"portico/internal/reports"
 	"portico/internal/subscriptions"
 	"portico/models"
 	view "portico/views/hub"
@@ -88,10 +88,10 @@ func showApplication(c *web.Context, application models.Application) (err error)
 	if page.Credentials, err = c.App.Credentials.List(c.Ctx, c.Actor, credentials.Filter{ListQuery: first, ApplicationIDs: []string{application.ID}}); err != nil {
 		return err
 	}
-	if page.Quotas, err = c.App.Usage.Quotas(c.Ctx, c.Actor, application.ID); err != nil {
+	if page.Quotas, err = c.App.Reports.Quotas(c.Ctx, c.Actor, application.ID); err != nil {
 		return err
 	}
-	if page.Calls, err = c.App.Usage.Chart(c.Ctx, c.Actor, usage.Filter{ApplicationIDs: []string{application.ID}}, usage.Span(c.QueryParam("span"))); err != nil {
+	if page.Calls, err = c.App.Reports.Chart(c.Ctx, c.Actor, reports.Filter{ApplicationIDs: []string{application.ID}}, reports.Span(c.QueryParam("span"))); err != nil {
 		return err
 	}
 	provides, err := c.App.Catalog.List(c.Ctx, c.Actor, catalog.Filter{ListQuery: web.First(models.MaxPageSize), ProviderApplicationID: application.ID})
@@ -115,7 +115,7 @@ func showSubscriptions(c *web.Context, application models.Application) error {
 	if err != nil {
 		return err
 	}
-	quotas, err := c.App.Usage.Quotas(c.Ctx, c.Actor, application.ID)
+	quotas, err := c.App.Reports.Quotas(c.Ctx, c.Actor, application.ID)
 	if err != nil {
 		return err
 	}

@@ -5,30 +5,30 @@ import (
 	"time"
 
 	"portico/handlers/web"
-	"portico/internal/access/usage"
+	"portico/internal/reports"
 	"portico/models"
 	view "portico/views/hub"
 )
 
 func mountUsage(r web.Routes) {
 	r.GET("/applications/:id/usage", withApplication(func(c *web.Context, application models.Application) error {
-		q, err := web.Query[usage.Query](c)
+		q, err := web.Query[reports.Query](c)
 		if err != nil {
 			return err
 		}
-		breakdown, err := c.App.Usage.Breakdown(c.Ctx, c.Actor, usage.Scope{ApplicationID: application.ID}, q)
+		breakdown, err := c.App.Reports.Breakdown(c.Ctx, c.Actor, reports.Scope{ApplicationID: application.ID}, q)
 		if err != nil {
 			return err
 		}
 		return c.Page(view.ApplicationUsage(application, breakdown))
 	}))
-	r.GET("/applications/:id/usage.csv", func(c *web.Context) error { return ExportCalls(c, usage.Scope{ApplicationID: c.Param("id")}) })
+	r.GET("/applications/:id/usage.csv", func(c *web.Context) error { return ExportCalls(c, reports.Scope{ApplicationID: c.Param("id")}) })
 	r.GET("/applications/:id/refusals", withApplication(func(c *web.Context, application models.Application) error {
-		span, err := web.Query[usage.Range](c)
+		span, err := web.Query[reports.Range](c)
 		if err != nil {
 			return err
 		}
-		refusals, days, err := c.App.Usage.Refusals(c.Ctx, c.Actor, application.ID, span)
+		refusals, days, err := c.App.Reports.Refusals(c.Ctx, c.Actor, application.ID, span)
 		if err != nil {
 			return err
 		}
@@ -37,17 +37,17 @@ func mountUsage(r web.Routes) {
 }
 
 // ExportCalls answers with a row for each day, subscription and operation.
-func ExportCalls(c *web.Context, scope usage.Scope) error {
-	q, err := web.Query[usage.Query](c)
+func ExportCalls(c *web.Context, scope reports.Scope) error {
+	q, err := web.Query[reports.Query](c)
 	if err != nil {
 		return err
 	}
-	rows, err := c.App.Usage.DailyCalls(c.Ctx, c.Actor, scope, q)
+	rows, err := c.App.Reports.DailyCalls(c.Ctx, c.Actor, scope, q)
 	if err != nil {
 		return err
 	}
 	columns := []string{"day", "api_product_id", "api_product_name", "application_id", "application_name", "subscription_id", "operation", "calls", "last_used_at"}
-	return web.CSVOf(c, "calls.csv", columns, rows, func(s usage.Sum) []string {
+	return web.CSVOf(c, "calls.csv", columns, rows, func(s reports.Sum) []string {
 		return []string{
 			s.Last().Format(time.DateOnly), s.ProductID, s.ProductName, s.ApplicationID, s.ApplicationName, s.SubscriptionID,
 			s.Operation, strconv.FormatInt(s.Calls, 10), s.Last().Format(time.RFC3339),

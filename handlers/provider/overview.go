@@ -4,9 +4,9 @@ package provider
 import (
 	"portico/handlers/hub"
 	"portico/handlers/web"
-	"portico/internal/access/usage"
 	"portico/internal/approvals"
 	"portico/internal/notify"
+	"portico/internal/reports"
 	"portico/internal/subscriptions"
 	"portico/models"
 	view "portico/views/provider"
@@ -53,7 +53,7 @@ func overview(c *web.Context) (err error) {
 	if page.Expiring, err = c.App.Subscriptions.List(c.Ctx, c.Actor, subscriptions.Filter{ListQuery: soonest, Expiring: true, Side: models.ByApprover}); err != nil {
 		return err
 	}
-	if page.Calls, err = c.App.Usage.ProductChart(c.Ctx, c.Actor, "", usage.Span(c.QueryParam("span"))); err != nil {
+	if page.Calls, err = c.App.Reports.ProductChart(c.Ctx, c.Actor, "", reports.Span(c.QueryParam("span"))); err != nil {
 		return err
 	}
 	undelivered, err := c.App.Notify.Deliveries(c.Ctx, c.Actor, notify.DeliveryFilter{ListQuery: web.First(1), Status: models.DeliveryFailed})

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"portico/handlers/web"
-	"portico/internal/access/usage"
 	"portico/internal/applications"
 	"portico/internal/catalog"
+	"portico/internal/reports"
 	"portico/models"
 	view "portico/views/provider"
 )
@@ -111,7 +111,7 @@ func showSubscribers(c *web.Context, p view.Managed) error {
 	if err != nil {
 		return err
 	}
-	calls, err := c.App.Usage.ProductChart(c.Ctx, c.Actor, p.ID, usage.Span(c.QueryParam("span")))
+	calls, err := c.App.Reports.ProductChart(c.Ctx, c.Actor, p.ID, reports.Span(c.QueryParam("span")))
 	if err != nil {
 		return err
 	}

@@ -6,12 +6,12 @@ import (
 
 	"gorm.io/gorm"
 
-	"portico/internal/access/usage"
 	"portico/internal/notify"
 	"portico/internal/permit"
 	"portico/internal/platform/jobs"
 	"portico/internal/platform/outbound"
 	"portico/internal/platform/store"
+	"portico/internal/reports"
 	"portico/internal/subscriptions"
 	"portico/models"
 )
@@ -31,15 +31,15 @@ type Service struct {
 	store         *store.Store
 	subscriptions *subscriptions.Service
 	notify        *notify.Service
-	usage         *usage.Reports
+	reports       *reports.Service
 	client        *outbound.Client
 	defaults      Defaults
 	references    references
 	comparisons   comparisons
 }
 
-func New(db *store.Store, subs *subscriptions.Service, notifier *notify.Service, reports *usage.Reports, client *outbound.Client, defaults Defaults) *Service {
-	s := &Service{store: db, subscriptions: subs, notify: notifier, usage: reports, client: client, defaults: defaults}
+func New(db *store.Store, subs *subscriptions.Service, notifier *notify.Service, usage *reports.Service, client *outbound.Client, defaults Defaults) *Service {
+	s := &Service{store: db, subscriptions: subs, notify: notifier, reports: usage, client: client, defaults: defaults}
 	s.references.parsing, s.comparisons.turn = make(chan struct{}, 1), make(chan struct{}, 1)
 	jobs.HandleLong(db.Jobs, s.workFetch)
 	db.Jobs.PerDestination(jobs.Documents, jobs.Fixed(2))

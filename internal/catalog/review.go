@@ -8,10 +8,10 @@ import (
 
 	"gorm.io/gorm"
 
-	"portico/internal/access/usage"
 	"portico/internal/platform/deadline"
 	"portico/internal/platform/store"
 	"portico/internal/reference/compare"
+	"portico/internal/reports"
 	"portico/models"
 )
 
@@ -20,7 +20,7 @@ type Review struct {
 	Changes models.DocumentChanges
 	// NotCompared is why Changes has no more than the operations that were added and removed.
 	NotCompared string
-	usage.Impact
+	reports.Impact
 
 	// baseline is the digest of the document that it was compared with.
 	baseline string
@@ -69,11 +69,11 @@ func (s *Service) Review(ctx context.Context, productID string, upload Upload) (
 	if !review.Breaks() && review.NotCompared == "" {
 		return review, nil
 	}
-	breakage := usage.Breakage{Changes: review.Changes.Breaking(), Routes: old, Partial: review.NotCompared != ""}
+	breakage := reports.Breakage{Changes: review.Changes.Breaking(), Routes: old, Partial: review.NotCompared != ""}
 	if breakage.DocumentedAt, err = documentedAt(s.store.Read(ctx), productID, breakage.Changes); err != nil {
 		return review, err
 	}
-	review.Impact, err = s.usage.Impact(ctx, productID, breakage)
+	review.Impact, err = s.reports.Impact(ctx, productID, breakage)
 	return review, err
 }
 

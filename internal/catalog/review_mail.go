@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"portico/internal/access/usage"
+	"portico/internal/reports"
 	"portico/models"
 )
 
@@ -13,7 +13,7 @@ const maxMailedChanges = 25
 // mails are one for each team that is affected or unknown, with the changes that concern it.
 func (r Review) mails(note string) (mails []models.TeamMail) {
 	var order []string
-	teams := map[string][]usage.Caller{}
+	teams := map[string][]reports.Caller{}
 	for _, caller := range slices.Concat(r.Affected, r.Unknown) {
 		if teams[caller.TeamID] == nil {
 			order = append(order, caller.TeamID)
@@ -31,7 +31,7 @@ func (r Review) mails(note string) (mails []models.TeamMail) {
 	return mails
 }
 
-func teamMessage(callers []usage.Caller, breaking models.DocumentChanges) string {
+func teamMessage(callers []reports.Caller, breaking models.DocumentChanges) string {
 	var lines []string
 	called, all := map[string]bool{}, false
 	for _, caller := range callers[:min(len(callers), maxMailedChanges)] {

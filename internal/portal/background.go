@@ -70,6 +70,6 @@ func (p *Portal) Prune(ctx context.Context) error {
 	return errors.Join(
 		p.Accounts.Prune(ctx), p.Credentials.Prune(ctx), p.Access.Prune(ctx), p.Signer.Prune(ctx), p.Imports.Prune(ctx),
 		p.Notify.Prune(ctx, p.Now().Add(-p.config.KeepDeliveries)),
-		p.Usage.Prune(ctx, p.Now().Add(-p.config.KeepUsage)),
+		p.Meters.Prune(ctx, p.Now().Add(-p.config.KeepUsage)),
 		p.Store.Analyze(ctx))
 }

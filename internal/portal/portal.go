@@ -29,6 +29,7 @@ import (
 	"portico/internal/platform/store"
 	"portico/internal/portal/apply"
 	"portico/internal/portal/metrics"
+	"portico/internal/reports"
 	"portico/internal/subscriptions"
 	"portico/models"
 )
@@ -66,10 +67,10 @@ type Portal struct {
 	Imports       *imports.Service
 	Notify        *notify.Service
 	Probe         *probe.Service
+	Reports       *reports.Service
 	Provision     *gateway.Service
 	Subscriptions *subscriptions.Service
 	SSO           *sso.Service
-	Usage         *usage.Reports
 
 	Access  *access.Checker
 	Meters  *usage.Meters
@@ -93,7 +94,7 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 		p.limits = shared.New(config.Redis, db.Timeouts.Lookup/4, db.Log)
 	}
 	p.Meters = usage.NewMeters(db, p.limits)
-	p.Usage = usage.NewReports(db, p.Meters)
+	p.Reports = reports.New(db, p.Meters)
 	client := outbound.New(config.Guard, config.Network, db.Timeouts.Outbound)
 	verifier := issuer.NewVerifier(client, db.Clock(), db.Timeouts.Outbound/2, db.Log)
 	if p.Signer, err = tokens.Load(ctx, db); err == nil {
@@ -113,7 +114,7 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 	p.Applications = applications.New(db, p.Subscriptions)
 	p.Accounts = accounts.New(db, p.Notify, p.Applications, config.HashMemory)
 	p.Approvals = approvals.New(db, p.Subscriptions, p.Accounts)
-	p.Catalog = catalog.New(db, p.Subscriptions, p.Notify, p.Usage, client, config.Defaults)
+	p.Catalog = catalog.New(db, p.Subscriptions, p.Notify, p.Reports, client, config.Defaults)
 	p.Guides = guides.New(db, p.Catalog)
 	p.Probe = &probe.Service{Store: db, Catalog: p.Catalog, Client: client, Site: p.Site}
 	p.Imports = imports.New(db, p.Notify.MailEnabled())

@@ -11,13 +11,13 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"cmp"
-	"portico/internal/access/usage"
+	"portico/internal/reports"
 	"portico/models"
 	"portico/views/shared"
 	"portico/views/ui"
 )
 
-func ApplicationUsage(application models.Application, b usage.Breakdown) templ.Component {
+func ApplicationUsage(application models.Application, b reports.Breakdown) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -72,14 +72,14 @@ func ApplicationUsage(application models.Application, b usage.Breakdown) templ.C
 	})
 }
 
-func refusedWith(sum usage.Sum) string {
+func refusedWith(sum reports.Sum) string {
 	if sum.CredentialID == models.TrialCredentialID {
 		return "A key from “Try it”"
 	}
 	return cmp.Or(sum.CredentialName, "A deleted credential")
 }
 
-func ApplicationRefusals(application models.Application, refusals []usage.Sum, days usage.Days) templ.Component {
+func ApplicationRefusals(application models.Application, refusals []reports.Sum, days reports.Days) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

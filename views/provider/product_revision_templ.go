@@ -11,8 +11,8 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"cmp"
-	"portico/internal/access/usage"
 	"portico/internal/catalog"
+	"portico/internal/reports"
 	"portico/models"
 	"portico/views/reference"
 	"portico/views/shared"
@@ -517,7 +517,7 @@ func figure(count int, noun, rest string) templ.Component {
 	})
 }
 
-func callerName(caller usage.Caller) templ.Component {
+func callerName(caller reports.Caller) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -542,7 +542,7 @@ func callerName(caller usage.Caller) templ.Component {
 	})
 }
 
-func moreCallers(callers []usage.Caller) templ.Component {
+func moreCallers(callers []reports.Caller) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

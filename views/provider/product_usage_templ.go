@@ -11,20 +11,20 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"cmp"
-	"portico/internal/access/usage"
+	"portico/internal/reports"
 	"portico/models"
 	"portico/views/shared"
 	"portico/views/ui"
 )
 
-func onlyApplication(b usage.Breakdown) string {
+func onlyApplication(b reports.Breakdown) string {
 	if len(b.Applications) == 0 {
 		return "One application"
 	}
 	return b.Applications[0].ApplicationName
 }
 
-func ProductUsage(p Managed, b usage.Breakdown) templ.Component {
+func ProductUsage(p Managed, b reports.Breakdown) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -215,7 +215,7 @@ func ProductUsage(p Managed, b usage.Breakdown) templ.Component {
 	})
 }
 
-func refusalsByCause(b usage.Breakdown, path string) templ.Component {
+func refusalsByCause(b reports.Breakdown, path string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -362,7 +362,7 @@ func refusalsByCause(b usage.Breakdown, path string) templ.Component {
 	})
 }
 
-func unusedSubscriptions(b usage.Breakdown, path string) templ.Component {
+func unusedSubscriptions(b reports.Breakdown, path string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -11,7 +11,7 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"context"
-	"portico/internal/access/usage"
+	"portico/internal/reports"
 	"portico/models"
 	"portico/views/ui"
 	"time"
@@ -26,7 +26,7 @@ func WithQuery(ctx context.Context, path string) string {
 }
 
 // DayRange chooses the days of a report. Its children are further filters.
-func DayRange(days usage.Days) templ.Component {
+func DayRange(days reports.Days) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -203,7 +203,7 @@ func Operation(name, url string) templ.Component {
 }
 
 // CallsChart and TopOperations are what both sides see of a breakdown.
-func CallsChart(b usage.Breakdown, csvPath string) templ.Component {
+func CallsChart(b reports.Breakdown, csvPath string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -246,7 +246,7 @@ func CallsChart(b usage.Breakdown, csvPath string) templ.Component {
 	})
 }
 
-func TopOperations(b usage.Breakdown, side models.Party) templ.Component {
+func TopOperations(b reports.Breakdown, side models.Party) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

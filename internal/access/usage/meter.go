@@ -1,5 +1,4 @@
-// Package usage counts allowed calls in memory, enforces plans with those counts,
-// writes them in batches and reports them.
+// Package usage counts allowed calls in memory, enforces plans with those counts and writes them in batches.
 package usage
 
 import (
@@ -92,7 +91,7 @@ func (m *Meter) Take(plan models.Plan, call Call, now time.Time) (Verdict, Allow
 	seconds := now.Unix()
 	m.lastUse = seconds
 	if seconds >= m.count.Day+day {
-		m.count.Day, m.count.DayCalls = dayOf(seconds), 0
+		m.count.Day, m.count.DayCalls = DayOf(seconds), 0
 		if month, _ := models.PerMonth.Bounds(now); month > m.count.Month {
 			m.count.Month, m.count.MonthCalls = month, 0
 		}

@@ -20,9 +20,9 @@ type operationTally struct {
 }
 
 func (m *Meter) addOperation(call Call, seconds int64) {
-	today := dayOf(seconds)
+	today := DayOf(seconds)
 	for i := range m.operations {
-		if t := &m.operations[i]; t.operation == call.Operation && dayOf(t.last) == today && t.subscriptionID == call.SubscriptionID {
+		if t := &m.operations[i]; t.operation == call.Operation && DayOf(t.last) == today && t.subscriptionID == call.SubscriptionID {
 			t.calls, t.last = t.calls+1, max(t.last, seconds)
 			return
 		}
@@ -42,7 +42,8 @@ func (m *Meter) takeOperations(limit int) []operationTally {
 	return taken
 }
 
-func dayOf(seconds int64) int64 { return seconds - seconds%day }
+// DayOf is the start of the day, in UTC, under which a call at that Unix time is counted.
+func DayOf(seconds int64) int64 { return seconds - seconds%day }
 
 // operationRows has each key once, as one statement needs: a route that became internal meanwhile has two tallies.
 type operationRows map[operationKey]operationTally
@@ -55,7 +56,7 @@ type operationKey struct {
 
 func (rows operationRows) add(p pair, tallies []operationTally) {
 	for _, t := range tallies {
-		key := operationKey{p, t.subscriptionID, t.operation.Value().Name(), dayOf(t.last)}
+		key := operationKey{p, t.subscriptionID, t.operation.Value().Name(), DayOf(t.last)}
 		t.calls, t.last = t.calls+rows[key].calls, max(t.last, rows[key].last)
 		rows[key] = t
 	}

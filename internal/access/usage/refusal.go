@@ -34,7 +34,7 @@ type refusals struct {
 
 // Refuse counts a refused call.
 func (s *Meters) Refuse(refusal Refusal, now time.Time) {
-	r, key := &s.refusals, refusalKey{refusal, dayOf(now.Unix())}
+	r, key := &s.refusals, refusalKey{refusal, DayOf(now.Unix())}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if t, counted := r.unwritten[key]; counted || len(r.unwritten) < maxRefusals {

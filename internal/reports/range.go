@@ -1,10 +1,11 @@
-package usage
+package reports
 
 import (
 	"time"
 
 	"gorm.io/gorm"
 
+	"portico/internal/access/usage"
 	"portico/models"
 )
 
@@ -24,7 +25,7 @@ const (
 )
 
 func (r Range) days(now time.Time, length int) (d Days, err error) {
-	if d.Last, err = parseDay("to", r.To, time.Unix(dayOf(now.Unix()), 0).UTC()); err != nil {
+	if d.Last, err = parseDay("to", r.To, time.Unix(usage.DayOf(now.Unix()), 0).UTC()); err != nil {
 		return d, err
 	}
 	if d.First, err = parseDay("from", r.From, d.Last.AddDate(0, 0, 1-length)); err != nil {

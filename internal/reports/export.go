@@ -1,4 +1,4 @@
-package usage
+package reports
 
 import (
 	"context"
@@ -21,12 +21,12 @@ func exported[T any](query *gorm.DB) ([]T, error) {
 }
 
 // DailyCalls has a row for each day, subscription and operation.
-func (r *Reports) DailyCalls(ctx context.Context, actor models.Actor, scope Scope, q Query) ([]Sum, error) {
-	days, err := q.days(r.store.Now(), reportDays)
+func (s *Service) DailyCalls(ctx context.Context, actor models.Actor, scope Scope, q Query) ([]Sum, error) {
+	days, err := q.days(s.store.Now(), reportDays)
 	if err != nil {
 		return nil, err
 	}
-	calls, err := r.calls(ctx, actor, scope, q, days)
+	calls, err := s.calls(ctx, actor, scope, q, days)
 	if err != nil {
 		return nil, err
 	}
@@ -35,20 +35,20 @@ func (r *Reports) DailyCalls(ctx context.Context, actor models.Actor, scope Scop
 }
 
 // DailyRefusals has a row for each day and cause of a product.
-func (r *Reports) DailyRefusals(ctx context.Context, actor models.Actor, productID string, q Query) ([]Sum, error) {
-	days, err := q.days(r.store.Now(), reportDays)
+func (s *Service) DailyRefusals(ctx context.Context, actor models.Actor, productID string, q Query) ([]Sum, error) {
+	days, err := q.days(s.store.Now(), reportDays)
 	if err != nil {
 		return nil, err
 	}
-	refusals := r.productRefusals(ctx, actor, productID, q, days)
+	refusals := s.productRefusals(ctx, actor, productID, q, days)
 	return exported[Sum](refusals.Select("day, cause, " + callsAndLast).Group("day, cause").Order("day, cause"))
 }
 
 // Unused is all of a Breakdown's.
-func (r *Reports) Unused(ctx context.Context, actor models.Actor, productID string, span Range) ([]models.Subscription, error) {
-	days, err := span.days(r.store.Now(), reportDays)
+func (s *Service) Unused(ctx context.Context, actor models.Actor, productID string, span Range) ([]models.Subscription, error) {
+	days, err := span.days(s.store.Now(), reportDays)
 	if err != nil {
 		return nil, err
 	}
-	return exported[models.Subscription](r.unused(ctx, actor, productID, days).Joins("Application").Joins("Developer").Order("subscriptions.id"))
+	return exported[models.Subscription](s.unused(ctx, actor, productID, days).Joins("Application").Joins("Developer").Order("subscriptions.id"))
 }

@@ -1,4 +1,4 @@
-package usage
+package reports
 
 import (
 	"context"
@@ -34,7 +34,7 @@ type Sum struct {
 }
 
 // Last is the moment of the latest call.
-func (s Sum) Last() time.Time { return time.Unix(s.LastAt, 0).UTC() }
+func (sum Sum) Last() time.Time { return time.Unix(sum.LastAt, 0).UTC() }
 
 // Breakdown is who called what. Each list has the largest first, up to Top.
 type Breakdown struct {
@@ -56,8 +56,8 @@ const (
 )
 
 // calls selects rows of operation_usage. To a team, an internal operation is "other".
-func (r *Reports) calls(ctx context.Context, actor models.Actor, scope Scope, q Query, days Days) (*gorm.DB, error) {
-	db := r.store.Read(ctx)
+func (s *Service) calls(ctx context.Context, actor models.Actor, scope Scope, q Query, days Days) (*gorm.DB, error) {
+	db := s.store.Read(ctx)
 	rows := days.of(db.Table("operation_usage"))
 	if scope.ProductID != "" {
 		rows = permit.Managed(rows, actor, "product_id").Where("product_id = ?", scope.ProductID)
@@ -72,11 +72,11 @@ func (r *Reports) calls(ctx context.Context, actor models.Actor, scope Scope, q 
 }
 
 // Breakdown reports on the last 30 days unless the query has a range.
-func (r *Reports) Breakdown(ctx context.Context, actor models.Actor, scope Scope, q Query) (b Breakdown, err error) {
-	if b.Days, err = q.days(r.store.Now(), reportDays); err != nil {
+func (s *Service) Breakdown(ctx context.Context, actor models.Actor, scope Scope, q Query) (b Breakdown, err error) {
+	if b.Days, err = q.days(s.store.Now(), reportDays); err != nil {
 		return b, err
 	}
-	calls, err := r.calls(ctx, actor, scope, q, b.Days)
+	calls, err := s.calls(ctx, actor, scope, q, b.Days)
 	if err != nil {
 		return b, err
 	}
@@ -93,15 +93,15 @@ func (r *Reports) Breakdown(ctx context.Context, actor models.Actor, scope Scope
 	if err != nil {
 		return b, err
 	}
-	refusals := r.productRefusals(ctx, actor, scope.ProductID, q, b.Days)
+	refusals := s.productRefusals(ctx, actor, scope.ProductID, q, b.Days)
 	b.Refusals, err = store.All[Sum](refusals.Select("cause, COUNT(DISTINCT NULLIF(application_id, '')) AS applications, " + callsAndLast).Group("cause").Order("SUM(calls) DESC, cause"))
 	if err != nil {
 		return b, err
 	}
-	if b.Pushed, err = store.Exists(r.store.Read(ctx).Table("products").Where("id = ? AND gateway_id IS NOT NULL", scope.ProductID)); err != nil {
+	if b.Pushed, err = store.Exists(s.store.Read(ctx).Table("products").Where("id = ? AND gateway_id IS NOT NULL", scope.ProductID)); err != nil {
 		return b, err
 	}
-	b.Unused, err = store.List[models.Subscription](r.unused(ctx, actor, scope.ProductID, b.Days), store.Listing{Load: store.WithParties}, models.ListQuery{PageSize: Top, Direction: "asc"})
+	b.Unused, err = store.List[models.Subscription](s.unused(ctx, actor, scope.ProductID, b.Days), store.Listing{Load: store.WithParties}, models.ListQuery{PageSize: Top, Direction: "asc"})
 	return b, err
 }
 
@@ -118,16 +118,16 @@ func (d Days) buckets(calls *gorm.DB) ([]models.Bucket, error) {
 	return buckets, err
 }
 
-func (r *Reports) productRefusals(ctx context.Context, actor models.Actor, productID string, q Query, days Days) *gorm.DB {
-	rows := days.of(permit.Managed(r.store.Read(ctx).Table("refusals"), actor, "product_id")).Where("product_id = ?", productID)
+func (s *Service) productRefusals(ctx context.Context, actor models.Actor, productID string, q Query, days Days) *gorm.DB {
+	rows := days.of(permit.Managed(s.store.Read(ctx).Table("refusals"), actor, "product_id")).Where("product_id = ?", productID)
 	return store.WhereAny(rows, "application_id", q.ApplicationID)
 }
 
 // unused goes by the hourly counts, which are older than those by operation.
-func (r *Reports) unused(ctx context.Context, actor models.Actor, productID string, days Days) *gorm.DB {
+func (s *Service) unused(ctx context.Context, actor models.Actor, productID string, days Days) *gorm.DB {
 	end := days.Last.AddDate(0, 0, 1)
-	return permit.Managed(r.store.Read(ctx).Model(&models.Subscription{}), actor, "product_id").
-		Where("product_id IN (SELECT id FROM products WHERE id = ? AND gateway_id IS NULL) AND subscribed_at < ?", productID, end).Where(store.Subscribed, r.store.Now()).
+	return permit.Managed(s.store.Read(ctx).Model(&models.Subscription{}), actor, "product_id").
+		Where("product_id IN (SELECT id FROM products WHERE id = ? AND gateway_id IS NULL) AND subscribed_at < ?", productID, end).Where(store.Subscribed, s.store.Now()).
 		Where(`NOT EXISTS (SELECT 1 FROM hourly_usage h WHERE h.application_id = subscriptions.application_id
 			AND h.hour >= ? AND h.hour < ? AND h.product_id = subscriptions.product_id)`, days.First.Unix(), end.Unix())
 }
@@ -136,9 +136,9 @@ const maxRefusalRows = 1000
 
 // Refusals counts an application's by cause, product and credential, the latest first.
 // A product is named only if the actor may see it or the application has subscribed to it.
-func (r *Reports) Refusals(ctx context.Context, actor models.Actor, applicationID string, span Range) ([]Sum, Days, error) {
-	db := r.store.Read(ctx)
-	days, err := span.days(r.store.Now(), 7)
+func (s *Service) Refusals(ctx context.Context, actor models.Actor, applicationID string, span Range) ([]Sum, Days, error) {
+	db := s.store.Read(ctx)
+	days, err := span.days(s.store.Now(), 7)
 	if err != nil {
 		return nil, days, err
 	}

@@ -1,4 +1,4 @@
-package usage
+package reports
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"portico/internal/access/usage"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -54,15 +55,15 @@ type operationSum struct {
 }
 
 // Impact checks no permission: that is the caller's part.
-func (r *Reports) Impact(ctx context.Context, productID string, b Breakage) (impact Impact, err error) {
+func (s *Service) Impact(ctx context.Context, productID string, b Breakage) (impact Impact, err error) {
 	// The calls of the last second count too.
-	if err := r.meters.WriteSome(ctx); err != nil {
+	if err := s.meters.WriteSome(ctx); err != nil {
 		return impact, err
 	}
 	var callers []Caller
 	var activities map[string]activity
 	var pushed bool
-	err = r.store.Snapshot(ctx, func(db *gorm.DB) (err error) {
+	err = s.store.Snapshot(ctx, func(db *gorm.DB) (err error) {
 		if pushed, err = store.Exists(db.Table("products").Where("id = ? AND gateway_id IS NOT NULL", productID)); err != nil {
 			return err
 		}
@@ -72,7 +73,7 @@ func (r *Reports) Impact(ctx context.Context, productID string, b Breakage) (imp
 		if err != nil {
 			return err
 		}
-		activities, err = readActivities(db, productID, dayOf(r.store.Now().Unix())-impactDays*day)
+		activities, err = readActivities(db, productID, usage.DayOf(s.store.Now().Unix())-impactDays*day)
 		return err
 	})
 	broken, known := map[string]string{}, models.Index(b.Routes.Operations, models.Route.Shape)
