@@ -1,6 +1,8 @@
 package models
 
 import (
+	"crypto/sha256"
+	"fmt"
 	"net/mail"
 	"net/url"
 	"regexp"
@@ -121,3 +123,6 @@ func CheckFilter[T ~string](field string, allowed []T, values ...T) error {
 	}
 	return nil
 }
+
+// Digest names a document or a text by its content: the SHA-256, in hex.
+func Digest(content []byte) string { return fmt.Sprintf("%x", sha256.Sum256(content)) }

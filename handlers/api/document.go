@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"portico/handlers/web"
-	"portico/internal/catalog"
+	"portico/internal/documents"
 	"portico/internal/reference/openapi"
 	"portico/internal/reports"
 	"portico/internal/wire"
@@ -13,9 +13,9 @@ import (
 
 func mountDocument(r routes) {
 	put(r, "/:id/openapi", "Upload a product's OpenAPI document, or a zip of its files", ofProduct(uploadDocument))
-	remove(r, "/:id/openapi", "Remove a product's OpenAPI document", inPortal(func(c call) error { return c.Catalog.Detach(c.ctx, c.actor, c.id()) }))
+	remove(r, "/:id/openapi", "Remove a product's OpenAPI document", inPortal(func(c call) error { return c.Documents.Detach(c.ctx, c.actor, c.id()) }))
 	post(r, "/:id/openapi/refresh", "Fetch a product's openapi_url now", ofProduct(func(c call, _ none) (uploadedProduct, error) {
-		outcome, err := c.Catalog.Refresh(c.ctx, c.actor, c.id())
+		outcome, err := c.Documents.Refresh(c.ctx, c.actor, c.id())
 		if err != nil {
 			return uploadedProduct{}, err
 		}
@@ -47,8 +47,8 @@ func bindOptions[T any](c call) (options T, err error) {
 	return web.Bind[T](query, "query")
 }
 
-func (o publishOptions) publishing() catalog.Publishing {
-	return catalog.Publishing{DryRun: o.DryRun, Note: o.Note, Quiet: o.Notify != nil && !*o.Notify}
+func (o publishOptions) publishing() documents.Publishing {
+	return documents.Publishing{DryRun: o.DryRun, Note: o.Note, Quiet: o.Notify != nil && !*o.Notify}
 }
 
 type uploadedProduct struct {
@@ -66,14 +66,14 @@ func uploadDocument(c call, content documentFile) (uploadedProduct, error) {
 	if err != nil {
 		return uploadedProduct{}, err
 	}
-	outcome, err := c.Catalog.Attach(c.ctx, c.actor, c.id(), content, options.Root, options.publishing())
+	outcome, err := c.Documents.Attach(c.ctx, c.actor, c.id(), content, options.Root, options.publishing())
 	if err != nil {
 		return uploadedProduct{}, err
 	}
 	return c.uploadedProduct(outcome)
 }
 
-func (c call) uploadedProduct(o catalog.Outcome) (uploadedProduct, error) {
+func (c call) uploadedProduct(o documents.Outcome) (uploadedProduct, error) {
 	product, err := c.product(c.id(), nil)
 	return uploadedProduct{
 		Product: product, Warnings: models.NonNil(o.Warnings), Changes: o.Changes.Abridged(),
@@ -81,12 +81,12 @@ func (c call) uploadedProduct(o catalog.Outcome) (uploadedProduct, error) {
 	}, err
 }
 
-func listOperations(c call, filter catalog.OperationFilter) (list[wire.Operation], error) {
+func listOperations(c call, filter documents.OperationFilter) (list[wire.Operation], error) {
 	offer, err := c.Catalog.Get(c.ctx, c.actor, c.portalID(), c.id())
 	if err != nil {
 		return list[wire.Operation]{}, err
 	}
-	page, err := c.Catalog.Operations(c.ctx, offer, filter)
+	page, err := c.Documents.Operations(c.ctx, offer, filter)
 	if err != nil {
 		return list[wire.Operation]{}, err
 	}

@@ -153,7 +153,7 @@ func (c call) product(id string, failed error) (wire.Product, error) {
 	if err != nil || offer.DocumentDigest == "" || !offer.Readable() {
 		return product, err
 	}
-	original, err := c.Catalog.Original(c.ctx, offer)
+	original, err := c.Documents.Original(c.ctx, offer)
 	if err != nil {
 		return product, err
 	}

@@ -14,21 +14,21 @@ type noteInput struct {
 
 func mountRevisions(r routes) {
 	get(r, "/:id/changelog", "List what has changed in a product's document", ofOffer(func(c call, offer catalog.Offer, _ none) (list[wire.ChangelogEntry], error) {
-		revisions, err := c.Catalog.Changelog(c.ctx, offer)
+		revisions, err := c.Documents.Changelog(c.ctx, offer)
 		if err != nil {
 			return list[wire.ChangelogEntry]{}, err
 		}
 		return listOfAll(models.Map(revisions, wire.NewChangelogEntry)), nil
 	}))
 	get(r, "/:id/revisions", "List a product's last 50 documents", ofOffer(func(c call, offer catalog.Offer, _ none) (list[wire.Revision], error) {
-		revisions, err := c.Catalog.Revisions(c.ctx, offer)
+		revisions, err := c.Documents.Revisions(c.ctx, offer)
 		if err != nil {
 			return list[wire.Revision]{}, err
 		}
 		return listOfAll(models.Map(revisions, wire.NewRevision)), nil
 	}))
 	change(r, "/:id/revisions/:number", "Change a revision's note", ofProduct(func(c call, in noteInput) (wire.Revision, error) {
-		revision, err := c.Catalog.SetNote(c.ctx, c.actor, c.id(), c.param("number"), in.Note)
+		revision, err := c.Documents.SetNote(c.ctx, c.actor, c.id(), c.param("number"), in.Note)
 		if err != nil {
 			return wire.Revision{}, err
 		}
@@ -41,7 +41,7 @@ func mountRevisions(r routes) {
 			return uploadedProduct{}, err
 		}
 		in.DryRun, in.Note, in.Notify = in.DryRun || inQuery.DryRun, cmp.Or(in.Note, inQuery.Note), cmp.Or(in.Notify, inQuery.Notify)
-		outcome, err := c.Catalog.Restore(c.ctx, c.actor, c.id(), c.param("number"), in.publishing())
+		outcome, err := c.Documents.Restore(c.ctx, c.actor, c.id(), c.param("number"), in.publishing())
 		if err != nil {
 			return uploadedProduct{}, err
 		}

@@ -27,7 +27,7 @@ func withChangelog(show func(*web.Context, reference.Source, []models.Revision) 
 		if err != nil {
 			return err
 		}
-		revisions, err := c.App.Catalog.Changelog(c.Ctx, offer)
+		revisions, err := c.App.Documents.Changelog(c.Ctx, offer)
 		if err != nil {
 			return err
 		}

@@ -142,7 +142,7 @@ func firstCall(c *web.Context, credential models.Credential) (product catalog.Of
 		if !opens(credential, product.Product) {
 			continue
 		}
-		if reference, err := c.App.Catalog.Reference(c.Ctx, product); err == nil {
+		if reference, err := c.App.Documents.Reference(c.Ctx, product); err == nil {
 			if call, found := reference.FirstCall(product.ServerURLs); found {
 				return product, call, true
 			}

@@ -127,7 +127,7 @@ func download(c *web.Context) error {
 	if err != nil {
 		return err
 	}
-	content, err := c.App.Catalog.Published(c.Ctx, offer)
+	content, err := c.App.Documents.Published(c.Ctx, offer)
 	if err != nil {
 		return err
 	}

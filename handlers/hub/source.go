@@ -46,14 +46,14 @@ func SourceOf(c *web.Context, offer catalog.Offer) (source reference.Source, err
 	if source.Shelf, err = c.App.Guides.ShelfOf(c.Ctx, offer); err != nil {
 		return source, err
 	}
-	if source.Changelog, err = c.App.Catalog.HasChangelog(c.Ctx, offer); err != nil {
+	if source.Changelog, err = c.App.Documents.HasChangelog(c.Ctx, offer); err != nil {
 		return source, err
 	}
 	if source.Successor, err = c.App.Catalog.Successor(c.Ctx, c.Actor, offer.Product); err != nil {
 		return source, err
 	}
 	if offer.DocumentDigest != "" && offer.Readable() {
-		source.Reference, err = c.App.Catalog.Reference(c.Ctx, offer)
+		source.Reference, err = c.App.Documents.Reference(c.Ctx, offer)
 	}
 	return source, err
 }

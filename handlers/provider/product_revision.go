@@ -4,6 +4,7 @@ import (
 	"portico/handlers/hub"
 	"portico/handlers/web"
 	"portico/internal/catalog"
+	"portico/internal/documents"
 	"portico/models"
 	view "portico/views/provider"
 )
@@ -14,8 +15,8 @@ func mountRevisions(r web.Routes) {
 	const review, revision = products + "/:id" + reviewTab, products + "/:id" + documentTab + "/revisions/:number"
 	r.GET(review, withProduct(showReview))
 	r.POST(review, func(c *web.Context) error {
-		how := catalog.Publishing{Note: c.Posted("note"), Quiet: !c.Ticked("notify").Value}
-		_, err := c.App.Catalog.PublishStaged(c.Ctx, c.Actor, c.Param("id"), c.Posted("digest"), how)
+		how := documents.Publishing{Note: c.Posted("note"), Quiet: !c.Ticked("notify").Value}
+		_, err := c.App.Documents.PublishStaged(c.Ctx, c.Actor, c.Param("id"), c.Posted("digest"), how)
 		from := reviewTab
 		if models.KindOf(err) == models.KindConflict {
 			from = documentTab
@@ -23,21 +24,21 @@ func mountRevisions(r web.Routes) {
 		return c.Onward(c.Under(products)+from, err, c.Under(products)+documentTab, "The document is published.")
 	})
 	r.POST(review+"/delete", func(c *web.Context) error {
-		return c.Back(c.Under(products)+documentTab, c.App.Catalog.DiscardStaged(c.Ctx, c.Actor, c.Param("id")), "The document is discarded.")
+		return c.Back(c.Under(products)+documentTab, c.App.Documents.DiscardStaged(c.Ctx, c.Actor, c.Param("id")), "The document is discarded.")
 	})
 	r.GET(revision, withProduct(func(c *web.Context, p view.Managed) error {
-		content, err := c.App.Catalog.RevisionFile(c.Ctx, p.Offer, c.Param("number"))
+		content, err := c.App.Documents.RevisionFile(c.Ctx, p.Offer, c.Param("number"))
 		if err != nil {
 			return err
 		}
 		return hub.SendDocument(c, p.Product, content)
 	}))
 	r.POST(revision, func(c *web.Context) error {
-		_, err := c.App.Catalog.SetNote(c.Ctx, c.Actor, c.Param("id"), c.Param("number"), c.Sent("note"))
+		_, err := c.App.Documents.SetNote(c.Ctx, c.Actor, c.Param("id"), c.Param("number"), c.Sent("note"))
 		return c.Back(c.Under(products)+documentTab, err, "The note is saved.")
 	})
 	r.POST(revision+"/restore", func(c *web.Context) error {
-		outcome, err := c.App.Catalog.Restore(c.Ctx, c.Actor, c.Param("id"), c.Param("number"), catalog.Publishing{StageIfBreaking: true})
+		outcome, err := c.App.Documents.Restore(c.Ctx, c.Actor, c.Param("id"), c.Param("number"), documents.Publishing{StageIfBreaking: true})
 		return afterAttach(c, outcome, err, "The earlier document is published again.")
 	})
 	r.POST(products+"/:id"+documentTab+"/mail", func(c *web.Context) error {
@@ -45,7 +46,7 @@ func mountRevisions(r web.Routes) {
 	})
 }
 
-func afterAttach(c *web.Context, outcome catalog.Outcome, err error, message string) error {
+func afterAttach(c *web.Context, outcome documents.Outcome, err error, message string) error {
 	if err == nil && outcome.Staged {
 		return c.Go(c.Under(products)+reviewTab, "")
 	}
@@ -56,7 +57,7 @@ func showReview(c *web.Context, p view.Managed) error {
 	if p.StagedDigest == "" {
 		return c.Go(c.Under(products)+documentTab, "")
 	}
-	outcome, err := c.App.Catalog.PublishStaged(c.Ctx, c.Actor, p.ID, p.StagedDigest, catalog.Publishing{DryRun: true})
+	outcome, err := c.App.Documents.PublishStaged(c.Ctx, c.Actor, p.ID, p.StagedDigest, documents.Publishing{DryRun: true})
 	if err != nil {
 		return err
 	}

@@ -1,4 +1,4 @@
-// Package catalog holds the use cases for products, their documents and portals.
+// Package catalog holds the use cases for products and portals.
 package catalog
 
 import (
@@ -6,12 +6,9 @@ import (
 
 	"gorm.io/gorm"
 
-	"portico/internal/notify"
 	"portico/internal/permit"
-	"portico/internal/platform/jobs"
 	"portico/internal/platform/outbound"
 	"portico/internal/platform/store"
-	"portico/internal/reports"
 	"portico/internal/subscriptions"
 	"portico/models"
 )
@@ -28,22 +25,17 @@ type Defaults struct {
 
 // Service holds the use cases.
 type Service struct {
+	// AfterSave runs once Create or Edit has committed. Package documents sets it, to fetch a new openapi_url.
+	AfterSave func(context.Context, models.Actor, models.Product)
+
 	store         *store.Store
 	subscriptions *subscriptions.Service
-	notify        *notify.Service
-	reports       *reports.Service
-	client        *outbound.Client
+	guard         outbound.Guard
 	defaults      Defaults
-	references    references
-	comparisons   comparisons
 }
 
-func New(db *store.Store, subs *subscriptions.Service, notifier *notify.Service, usage *reports.Service, client *outbound.Client, defaults Defaults) *Service {
-	s := &Service{store: db, subscriptions: subs, notify: notifier, reports: usage, client: client, defaults: defaults}
-	s.references.parsing, s.comparisons.turn = make(chan struct{}, 1), make(chan struct{}, 1)
-	jobs.HandleLong(db.Jobs, s.workFetch)
-	db.Jobs.PerDestination(jobs.Documents, jobs.Fixed(2))
-	return s
+func New(db *store.Store, subs *subscriptions.Service, guard outbound.Guard, defaults Defaults) *Service {
+	return &Service{store: db, subscriptions: subs, guard: guard, defaults: defaults}
 }
 
 // Offer is a product as one actor stands to it.

@@ -89,7 +89,8 @@ func (s *Service) tellOfEnding(tx *store.Tx, p models.Product, event models.Even
 	return mailSubscribers(tx, tx.Where("product_id = ?", p.ID), event, message)
 }
 
-func (s *Service) remindOfSunsets(ctx context.Context) error {
+// Sweep queues the reminders of sunsets that are due.
+func (s *Service) Sweep(ctx context.Context) error {
 	due := func(db *gorm.DB) *gorm.DB { return db.Where("sunset_remind_at <= ?", s.store.Now()) }
 	remind := func(tx *store.Tx, p models.Product) error {
 		if err := s.tellOfEnding(tx, p, models.EventSunsetNear); err != nil {

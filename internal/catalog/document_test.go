@@ -100,7 +100,7 @@ func TestOnlyApproversGetWhatIsInternal(t *testing.T) {
 		e.Exec("UPDATE products SET indexed = FALSE, sort_key = '', internal_count = 0")
 		e.Exec("INSERT INTO operations VALUES ('books', 9, 'purge', 'POST', '/staff/purge', '', 'staff purge')")
 		hidden()
-		pt.Must(t, e.App.Catalog.Reindex(t.Context()))
+		pt.Must(t, e.App.Documents.Reindex(t.Context()))
 		hidden()
 		pt.Equal(t, "derived again", []int{e.Count("operations"), e.Count("products WHERE indexed AND sort_key <> '' AND internal_count = 1")}, []int{1, 1})
 	})

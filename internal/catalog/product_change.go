@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"slices"
+	"strings"
 
 	"portico/internal/gateway"
 	"portico/internal/notify"
@@ -50,4 +51,30 @@ func (s *Service) passOn(tx *store.Tx, before, p models.Product, changed changed
 		return gateway.Amended(tx, models.ScopeProduct, p.ID)
 	}
 	return nil
+}
+
+// withoutQueries keeps a token in openapi_url out of the audit log.
+func withoutQueries(changes []models.Change) []models.Change {
+	return models.Map(changes, func(change models.Change) models.Change {
+		if change.Field == "openapi_url" {
+			change.From, _, _ = strings.Cut(change.From, "?")
+			change.To, _, _ = strings.Cut(change.To, "?")
+		}
+		return change
+	})
+}
+
+// followURL checks a new openapi_url and makes its fetch due.
+func (s *Service) followURL(tx *store.Tx, before models.Product, p *models.Product) error {
+	if p.OpenAPIURL == before.OpenAPIURL {
+		return nil
+	}
+	p.FetchDueAt = nil
+	p.FetchedAt = nil
+	p.FetchError = ""
+	if p.OpenAPIURL == "" {
+		return nil
+	}
+	p.FetchDueAt = &tx.Now
+	return s.guard.CheckURL("openapi_url", p.OpenAPIURL)
 }

@@ -16,7 +16,7 @@ import (
 func (s *Service) Create(ctx context.Context, actor models.Actor, portalID string, in Input) (models.Product, error) {
 	product, err := store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Product, error) { return s.CreateIn(tx, portalID, in) })
 	if err == nil {
-		s.fetchIfNew(ctx, actor, product)
+		s.AfterSave(ctx, actor, product)
 	}
 	return product, err
 }
@@ -67,7 +67,7 @@ func (s *Service) Edit(ctx context.Context, actor models.Actor, id string, edit 
 	// Unpublishing and withdrawing a grant are among these.
 	product, err := store.Change(store.Urgent(ctx), s.store, actor, func(tx *store.Tx) (models.Product, error) { return s.EditIn(tx, id, edit) })
 	if err == nil {
-		s.fetchIfNew(ctx, actor, product)
+		s.AfterSave(ctx, actor, product)
 	}
 	return product, err
 }
@@ -121,7 +121,7 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 	if err := s.followURL(tx, before, &p); err != nil {
 		return before, err
 	}
-	setSortKeys(&p)
+	SetSortKeys(&p)
 	if changedFields(changes).touch("sunset_at") {
 		p.SunsetRemindAt = nextReminder(p.SunsetAt, tx.Now)
 	}
@@ -129,16 +129,16 @@ func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool
 	if err := store.IfDuplicate(tx.Save(&p).Error, "slug", "The portal already has a product with the slug %s and the version %s.", p.Slug, p.Version); err != nil {
 		return before, err
 	}
-	if err := replace(tx, p.ID, p.Tags); err != nil {
+	if err := store.ReplaceOfProduct(tx, p.ID, p.Tags); err != nil {
 		return before, err
 	}
-	if err := replace(tx, p.ID, p.Grants); err != nil {
+	if err := store.ReplaceOfProduct(tx, p.ID, p.Grants); err != nil {
 		return before, err
 	}
-	if err := replace(tx, p.ID, p.Notifications); err != nil {
+	if err := store.ReplaceOfProduct(tx, p.ID, p.Notifications); err != nil {
 		return before, err
 	}
-	audit(tx, actionOf(before, p, isNew), p, withoutQueries(changes)...)
+	Audit(tx, actionOf(before, p, isNew), p, withoutQueries(changes)...)
 	tx.AccessChanged(models.ScopeProduct, p.ID)
 	if p.TermsDigest != "" && p.TermsDigest != before.TermsDigest {
 		if err := newTerms(tx, p); err != nil {
@@ -165,14 +165,7 @@ func actionOf(before, after models.Product, isNew bool) string {
 	return "unpublish"
 }
 
-func audit(tx *store.Tx, verb string, p models.Product, changes ...models.Change) {
+// Audit writes an entry that the product's providers can read.
+func Audit(tx *store.Tx, verb string, p models.Product, changes ...models.Change) {
 	tx.Audit(models.AuditEntry{Action: "product." + verb, SubjectID: p.ID, SubjectName: p.Title(), ProductID: &p.ID, Changes: changes})
-}
-
-// replace swaps a product's rows in one of its tables.
-func replace[T any](tx *store.Tx, productID string, rows []T) error {
-	if err := tx.Where("product_id = ?", productID).Delete(new(T)).Error; err != nil {
-		return err
-	}
-	return store.CreateAll(tx, rows)
 }

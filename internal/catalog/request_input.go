@@ -29,7 +29,7 @@ func (in Input) applyRequests(p *models.Product) error {
 	// A browser, an editor and git each have their own line ends, which must not ask anybody again.
 	p.TermsText, p.TermsDigest = strings.ReplaceAll(p.TermsText, "\r\n", "\n"), ""
 	if p.TermsText != "" {
-		p.TermsDigest = digestOf([]byte(p.TermsText))
+		p.TermsDigest = models.Digest([]byte(p.TermsText))
 	}
 	return models.FirstError(checkRange("remind_after_days", int64(p.RemindAfterDays), maxRemindDays), in.applyFields(p), in.applySteps(p))
 }

@@ -26,7 +26,7 @@ func (p *Portal) Start(ctx context.Context) (stop func(context.Context) error, e
 	running.Go(func() { p.every(ctx, 0, time.Second, "sweep", p.Sweep) })
 	// A mail to many teams takes a while, and must not hold up the other sweeps.
 	running.Go(func() { p.every(ctx, time.Second, time.Second, "mail teams", p.Notify.Sweep) })
-	running.Go(func() { p.every(ctx, 0, time.Minute, "index products", p.Catalog.Reindex) })
+	running.Go(func() { p.every(ctx, 0, time.Minute, "index products", p.Documents.Reindex) })
 	running.Go(func() { p.every(ctx, 30*time.Second, 10*time.Minute, "prune", p.Prune) })
 	if p.limits != nil {
 		running.Go(func() { p.every(ctx, 0, time.Second, "watch Redis", p.limits.Watch) })
@@ -60,7 +60,7 @@ func (p *Portal) every(ctx context.Context, first, interval time.Duration, name 
 // Sweep does what the clock has made due.
 func (p *Portal) Sweep(ctx context.Context) error {
 	return errors.Join(p.Subscriptions.Sweep(ctx), p.Provision.Sweep(ctx), p.DCR.Sweep(ctx), p.Imports.Sweep(ctx), p.Catalog.Sweep(ctx),
-		p.Credentials.Sweep(ctx))
+		p.Documents.Sweep(ctx), p.Credentials.Sweep(ctx))
 }
 
 // Prune frees what is no longer needed, in memory and in the database.

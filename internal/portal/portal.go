@@ -20,6 +20,7 @@ import (
 	"portico/internal/credentials"
 	"portico/internal/dcr"
 	"portico/internal/dcr/issuer"
+	"portico/internal/documents"
 	"portico/internal/gateway"
 	"portico/internal/gateway/probe"
 	"portico/internal/guides"
@@ -63,6 +64,7 @@ type Portal struct {
 	Catalog       *catalog.Service
 	Credentials   *credentials.Service
 	DCR           *dcr.Service
+	Documents     *documents.Service
 	Guides        *guides.Service
 	Imports       *imports.Service
 	Notify        *notify.Service
@@ -114,11 +116,12 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 	p.Applications = applications.New(db, p.Subscriptions)
 	p.Accounts = accounts.New(db, p.Notify, p.Applications, config.HashMemory)
 	p.Approvals = approvals.New(db, p.Subscriptions, p.Accounts)
-	p.Catalog = catalog.New(db, p.Subscriptions, p.Notify, p.Reports, client, config.Defaults)
+	p.Catalog = catalog.New(db, p.Subscriptions, config.Guard, config.Defaults)
+	p.Documents = documents.New(db, p.Catalog, p.Notify, p.Reports, client)
 	p.Guides = guides.New(db, p.Catalog)
-	p.Probe = &probe.Service{Store: db, Catalog: p.Catalog, Client: client, Site: p.Site}
+	p.Probe = &probe.Service{Store: db, Catalog: p.Catalog, Documents: p.Documents, Client: client, Site: p.Site}
 	p.Imports = imports.New(db, p.Notify.MailEnabled())
-	p.Apply = apply.New(db, p.Catalog, p.Notify, p.DCR)
+	p.Apply = apply.New(db, p.Catalog, p.Documents, p.Notify, p.DCR)
 
 	p.Metrics = metrics.New(db, p.Access, p.limits)
 	p.Notify.Observe, p.Provision.Observe = p.Metrics.ObserveDelivery, p.Metrics.ObservePush

@@ -11,7 +11,7 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"cmp"
-	"portico/internal/catalog"
+	"portico/internal/documents"
 	"portico/internal/reports"
 	"portico/models"
 	"portico/views/reference"
@@ -66,7 +66,7 @@ func notCompared(reason string) templ.Component {
 	})
 }
 
-func DocumentReview(p Managed, review catalog.Review) templ.Component {
+func DocumentReview(p Managed, review documents.Review) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"portico/internal/catalog"
+	"portico/internal/documents"
 	"portico/internal/gateway/adapter"
 	"portico/internal/platform/keyring"
 	"portico/internal/platform/outbound"
@@ -20,10 +21,11 @@ import (
 
 // Service probes.
 type Service struct {
-	Store   *store.Store
-	Catalog *catalog.Service
-	Client  *outbound.Client
-	Site    models.Site
+	Store     *store.Store
+	Catalog   *catalog.Service
+	Documents *documents.Service
+	Client    *outbound.Client
+	Site      models.Site
 }
 
 // Input chooses what to call.
@@ -90,7 +92,7 @@ func (s *Service) urlOf(ctx context.Context, product catalog.Offer, server strin
 		}
 		servers = []string{server}
 	}
-	if reference, err := s.Catalog.Reference(ctx, product); err == nil {
+	if reference, err := s.Documents.Reference(ctx, product); err == nil {
 		if call, found := reference.FirstCall(servers); found {
 			return call.URL, nil
 		}

@@ -90,3 +90,11 @@ func run(tx *Tx, statement *sql.Stmt, values []any, each func(Scan) error) error
 	}
 	return rows.Err()
 }
+
+// ReplaceOfProduct swaps a product's rows in one of its tables.
+func ReplaceOfProduct[T any](tx *Tx, productID string, rows []T) error {
+	if err := tx.Where("product_id = ?", productID).Delete(new(T)).Error; err != nil {
+		return err
+	}
+	return CreateAll(tx, rows)
+}

@@ -11,6 +11,7 @@ import (
 
 	"portico/internal/catalog"
 	"portico/internal/dcr"
+	"portico/internal/documents"
 	"portico/internal/guides"
 	"portico/internal/notify"
 	"portico/internal/permit"
@@ -20,14 +21,15 @@ import (
 
 // Service holds the one use case.
 type Service struct {
-	store   *store.Store
-	catalog *catalog.Service
-	notify  *notify.Service
-	dcr     *dcr.Service
+	store     *store.Store
+	catalog   *catalog.Service
+	documents *documents.Service
+	notify    *notify.Service
+	dcr       *dcr.Service
 }
 
-func New(db *store.Store, products *catalog.Service, notifier *notify.Service, outside *dcr.Service) *Service {
-	return &Service{store: db, catalog: products, notify: notifier, dcr: outside}
+func New(db *store.Store, products *catalog.Service, files *documents.Service, notifier *notify.Service, outside *dcr.Service) *Service {
+	return &Service{store: db, catalog: products, documents: files, notify: notifier, dcr: outside}
 }
 
 // Result is what changed, or what would.
@@ -180,7 +182,7 @@ func (s *Service) applyProduct(tx *store.Tx, p product, quiet bool) (string, err
 	if err := p.apply(tx, guides.Owner{ProductID: stored.ID}); err != nil || p.upload == nil {
 		return stored.ID, err
 	}
-	return stored.ID, s.catalog.AttachIn(tx, stored.ID, *p.upload, p.review, catalog.Publishing{Note: p.ChangelogNote, Quiet: quiet})
+	return stored.ID, s.documents.AttachIn(tx, stored.ID, *p.upload, p.review, documents.Publishing{Note: p.ChangelogNote, Quiet: quiet})
 }
 
 // resolveNames puts ids in the place of the names of contact points, the gateway and the OAuth server.

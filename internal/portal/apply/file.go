@@ -13,6 +13,7 @@ import (
 
 	"portico/internal/catalog"
 	"portico/internal/dcr"
+	"portico/internal/documents"
 	"portico/internal/notify"
 	"portico/internal/reference/document"
 	"portico/models"
@@ -36,8 +37,8 @@ type product struct {
 
 	guideFolder
 
-	upload *catalog.Upload
-	review catalog.Review
+	upload *documents.Upload
+	review documents.Review
 }
 
 type portal struct {

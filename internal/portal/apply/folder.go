@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"portico/internal/catalog"
+	"portico/internal/documents"
 	"portico/internal/reference/bundle"
 	"portico/models"
 )
@@ -82,11 +82,11 @@ func (s *Service) readDocument(ctx context.Context, f *file, p *product, dir fol
 	if err != nil {
 		return err
 	}
-	var upload catalog.Upload
+	var upload documents.Upload
 	if bundle.IsZip(content) {
-		upload, err = s.catalog.Read(ctx, content, "")
+		upload, err = s.documents.Read(ctx, content, "")
 	} else {
-		upload, err = s.catalog.ReadAmong(ctx, name, content, dir.read)
+		upload, err = s.documents.ReadAmong(ctx, name, content, dir.read)
 	}
 	if err != nil {
 		return err

@@ -6,14 +6,14 @@ import (
 	"slices"
 	"strings"
 
-	"portico/internal/catalog"
+	"portico/internal/documents"
 	"portico/models"
 )
 
 // Reviewed is what a product's new document changes.
 type Reviewed struct {
 	Product string
-	catalog.Review
+	documents.Review
 }
 
 // ErrBreaking refuses a file under FailOnBreaking.
@@ -33,7 +33,7 @@ func (s *Service) review(ctx context.Context, f *file) (all []Reviewed, err erro
 		if !found || p.upload == nil {
 			continue
 		}
-		if p.review, err = s.catalog.Review(ctx, stored.ID, *p.upload); err != nil {
+		if p.review, err = s.documents.Review(ctx, stored.ID, *p.upload); err != nil {
 			return nil, err
 		}
 		if len(p.review.Changes) > 0 || p.review.NotCompared != "" {

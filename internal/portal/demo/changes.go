@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"portico/internal/catalog"
+	"portico/internal/documents"
 )
 
 const weatherID = "weather"
@@ -17,22 +18,22 @@ var (
 )
 
 func (s seeder) addChangelog(ctx context.Context) error {
-	return s.attachWeather(ctx, strings.NewReplacer(), catalog.Publishing{
+	return s.attachWeather(ctx, strings.NewReplacer(), documents.Publishing{
 		Note: "Watches can now be stopped. Forecasts end after ten days, because those beyond were little better than a guess.", Quiet: true,
 	})
 }
 
 // addPreview leaves a breaking document waiting for review.
 func (s seeder) addPreview(ctx context.Context) error {
-	return s.attachWeather(ctx, nextWeather, catalog.Publishing{Note: "Call `/forecasts` in the place of `/forecast`. The answer is the same.", StageIfBreaking: true})
+	return s.attachWeather(ctx, nextWeather, documents.Publishing{Note: "Call `/forecasts` in the place of `/forecast`. The answer is the same.", StageIfBreaking: true})
 }
 
-func (s seeder) attachWeather(ctx context.Context, edits *strings.Replacer, how catalog.Publishing) error {
-	content, err := documents.ReadFile("weather.yaml")
+func (s seeder) attachWeather(ctx context.Context, edits *strings.Replacer, how documents.Publishing) error {
+	content, err := sampleFiles.ReadFile("weather.yaml")
 	if err != nil {
 		return err
 	}
-	_, err = s.app.Catalog.Attach(ctx, s.actors[adminID], weatherID, []byte(edits.Replace(string(content))), "", how)
+	_, err = s.app.Documents.Attach(ctx, s.actors[adminID], weatherID, []byte(edits.Replace(string(content))), "", how)
 	return err
 }
 

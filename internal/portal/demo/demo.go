@@ -13,7 +13,7 @@ import (
 )
 
 //go:embed *.yaml guides
-var documents embed.FS
+var sampleFiles embed.FS
 
 // The sample accounts that can sign in.
 const (

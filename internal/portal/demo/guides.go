@@ -25,7 +25,7 @@ func (s seeder) addGuides(ctx context.Context) error {
 }
 
 func (s seeder) applyGuides(ctx context.Context, dir string, owner guides.Owner) error {
-	files, err := fs.Sub(documents, dir)
+	files, err := fs.Sub(sampleFiles, dir)
 	if err != nil {
 		return err
 	}

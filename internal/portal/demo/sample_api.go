@@ -18,7 +18,7 @@ func Answer(ctx context.Context, app *portal.Portal, productID, method, path, ac
 	if err != nil {
 		return 0, content, err
 	}
-	reference, err := app.Catalog.Reference(ctx, offer)
+	reference, err := app.Documents.Reference(ctx, offer)
 	if err != nil {
 		return 0, content, err
 	}

@@ -5,7 +5,7 @@ import (
 
 	"portico/internal/accounts"
 	"portico/internal/applications"
-	"portico/internal/catalog"
+	"portico/internal/documents"
 	"portico/internal/portal"
 	"portico/internal/subscriptions"
 	"portico/models"
@@ -60,14 +60,14 @@ func (s seeder) addProducts(ctx context.Context) error {
 		if p.document == "" {
 			continue
 		}
-		content, err := documents.ReadFile(p.document)
+		content, err := sampleFiles.ReadFile(p.document)
 		if err != nil {
 			return err
 		}
 		if p.ID == weatherID {
 			content = []byte(earlierWeather.Replace(string(content)))
 		}
-		if _, err := s.app.Catalog.Attach(ctx, s.actors[adminID], p.ID, content, "", catalog.Publishing{}); err != nil {
+		if _, err := s.app.Documents.Attach(ctx, s.actors[adminID], p.ID, content, "", documents.Publishing{}); err != nil {
 			return err
 		}
 	}

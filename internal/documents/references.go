@@ -1,9 +1,7 @@
-package catalog
+package documents
 
 import (
 	"context"
-	"crypto/sha256"
-	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -11,6 +9,7 @@ import (
 	"portico/internal/platform/deadline"
 	"portico/internal/reference/bundle"
 	"portico/internal/reference/openapi"
+	"portico/models"
 )
 
 // references keeps parsed documents by digest, the most recently used last.
@@ -55,7 +54,7 @@ func (r *references) inTurn(ctx context.Context, read func() (Upload, error)) (U
 }
 
 func (r *references) parse(file bundle.Result) (Upload, error) {
-	digest := digestOf(file.Content)
+	digest := models.Digest(file.Content)
 	reference, found := r.get(digest)
 	if !found {
 		var err error
@@ -83,5 +82,3 @@ func (r *references) put(entry cached) {
 		}
 	}
 }
-
-func digestOf(content []byte) string { return fmt.Sprintf("%x", sha256.Sum256(content)) }

@@ -1,4 +1,4 @@
-package catalog
+package documents
 
 import (
 	"context"
@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"strings"
 	"time"
 
 	"portico/internal/platform/jobs"
@@ -31,12 +30,8 @@ func (fetchJob) Kind() string { return "fetch_document" }
 // Queue is a destination's, and so is polled only while it has jobs.
 func (fetchJob) Queue() jobs.Queue { return jobs.Documents.For("all") }
 
-// Sweep starts the fetches, and queues the reminders of sunsets, that are due.
+// Sweep starts the fetches that are due.
 func (s *Service) Sweep(ctx context.Context) error {
-	return errors.Join(s.startFetches(ctx), s.remindOfSunsets(ctx))
-}
-
-func (s *Service) startFetches(ctx context.Context) error {
 	due := func(db *gorm.DB) *gorm.DB {
 		return db.Where("fetch_due_at <= ? AND status <> 'retired'", s.store.Now())
 	}
@@ -58,7 +53,7 @@ func (s *Service) workFetch(ctx context.Context, job fetchJob) error {
 
 // Refresh fetches a product's openapi_url now. A failure to fetch is no error: the product keeps its document, and says why.
 func (s *Service) Refresh(ctx context.Context, actor models.Actor, id string) (Outcome, error) {
-	offer, err := s.Managed(ctx, actor, id)
+	offer, err := s.catalog.Managed(ctx, actor, id)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -94,7 +89,9 @@ func (s *Service) fetch(ctx context.Context, actor models.Actor, seen models.Pro
 		if err != nil || !found {
 			return err
 		}
-		product.FetchedAt, product.FetchDueAt, product.FetchError = &tx.Now, new(tx.Now.Add(fetchEvery)), ""
+		product.FetchedAt = &tx.Now
+		product.FetchDueAt = new(tx.Now.Add(fetchEvery))
+		product.FetchError = ""
 		if failure != nil {
 			product.FetchError = models.Shorten(failure.Error(), 1000)
 		}
@@ -140,28 +137,4 @@ func (s *Service) download(ctx context.Context, address string) (Upload, error) 
 		}
 	}
 	return Upload{}, fmt.Errorf("the server redirects more than %d times", maxRedirects)
-}
-
-// followURL checks a new openapi_url and has it fetched.
-func (s *Service) followURL(tx *store.Tx, before models.Product, p *models.Product) error {
-	if p.OpenAPIURL == before.OpenAPIURL {
-		return nil
-	}
-	p.FetchDueAt, p.FetchedAt, p.FetchError = nil, nil, ""
-	if p.OpenAPIURL == "" {
-		return nil
-	}
-	p.FetchDueAt = &tx.Now
-	return s.client.Guard.CheckURL("openapi_url", p.OpenAPIURL)
-}
-
-// withoutQueries keeps a token in openapi_url out of the audit log.
-func withoutQueries(changes []models.Change) []models.Change {
-	return models.Map(changes, func(change models.Change) models.Change {
-		if change.Field == "openapi_url" {
-			change.From, _, _ = strings.Cut(change.From, "?")
-			change.To, _, _ = strings.Cut(change.To, "?")
-		}
-		return change
-	})
 }

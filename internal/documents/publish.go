@@ -1,10 +1,11 @@
-package catalog
+package documents
 
 import (
 	"context"
 	"errors"
 	"strconv"
 
+	"portico/internal/catalog"
 	"portico/internal/platform/store"
 	"portico/internal/reference/openapi"
 	"portico/models"
@@ -30,7 +31,7 @@ type Outcome struct {
 
 // Attach replaces a product's document. A file that cannot be read leaves the stored one alone.
 func (s *Service) Attach(ctx context.Context, actor models.Actor, id string, content []byte, root string, how Publishing) (Outcome, error) {
-	offer, err := s.Managed(ctx, actor, id)
+	offer, err := s.catalog.Managed(ctx, actor, id)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -78,7 +79,7 @@ func (s *Service) AttachIn(tx *store.Tx, id string, upload Upload, review Review
 }
 
 func uploadable(tx *store.Tx, id string) (models.Product, error) {
-	product, err := ManagedIn(tx, id)
+	product, err := catalog.ManagedIn(tx, id)
 	if err == nil && product.OpenAPIURL != "" {
 		err = models.Conflict("The document comes from the product's openapi_url, and the next fetch would undo this. Clear the URL first.")
 	}
@@ -94,25 +95,28 @@ func (s *Service) attach(tx *store.Tx, product models.Product, upload Upload, re
 	if product.APICount != upload.Reference.Count {
 		changes = append(changes, models.Change{Field: "api_count", From: strconv.Itoa(product.APICount), To: strconv.Itoa(upload.Reference.Count)})
 	}
-	audit(tx, "document", product, changes...)
+	catalog.Audit(tx, "document", product, changes...)
 	err := tx.Exec(`INSERT INTO kept_documents (product_id, digest, content)
 		SELECT product_id, CAST(? AS TEXT), content FROM documents WHERE product_id = ? ON CONFLICT DO NOTHING`, product.DocumentDigest, product.ID).Error
 	if err != nil {
 		return err
 	}
-	var documents []models.Document
+	var present []models.Document
 	if upload.digest != "" {
-		documents = []models.Document{{ProductID: product.ID, Content: upload.content}}
+		present = []models.Document{{ProductID: product.ID, Content: upload.content}}
 		if err := s.addRevision(tx, product, upload, review, how); err != nil {
 			return err
 		}
 	}
-	product.DocumentDigest, product.APICount, product.InternalCount = upload.digest, upload.Reference.Count, upload.Reference.Internal
-	product.StagedDigest, product.StagedNote = "", ""
+	product.DocumentDigest = upload.digest
+	product.APICount = upload.Reference.Count
+	product.InternalCount = upload.Reference.Internal
+	product.StagedDigest = ""
+	product.StagedNote = ""
 	if err := tx.Save(&product).Error; err != nil {
 		return err
 	}
-	if err := replace(tx, product.ID, documents); err != nil {
+	if err := store.ReplaceOfProduct(tx, product.ID, present); err != nil {
 		return err
 	}
 	if err := dropUnneeded(tx, product); err != nil {

@@ -1,4 +1,4 @@
-package catalog
+package documents
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"portico/internal/catalog"
 	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/internal/reference/openapi"
@@ -14,7 +15,7 @@ import (
 )
 
 // Revisions returns those that are kept, the newest first.
-func (s *Service) Revisions(ctx context.Context, offer Offer) ([]models.Revision, error) {
+func (s *Service) Revisions(ctx context.Context, offer catalog.Offer) ([]models.Revision, error) {
 	if !offer.Manages() {
 		return nil, permit.ErrNotApprover
 	}
@@ -26,7 +27,7 @@ func inChangelog(r models.Revision) bool {
 }
 
 // Changelog returns the revisions that have something to tell readers, the newest first.
-func (s *Service) Changelog(ctx context.Context, offer Offer) ([]models.Revision, error) {
+func (s *Service) Changelog(ctx context.Context, offer catalog.Offer) ([]models.Revision, error) {
 	if !offer.Readable() {
 		return nil, permit.ErrSubscribersOnly
 	}
@@ -55,7 +56,7 @@ func forgetInternal(tx *store.Tx, productID string, reference *openapi.Reference
 }
 
 // HasChangelog reports whether the changelog is worth a link.
-func (s *Service) HasChangelog(ctx context.Context, offer Offer) (bool, error) {
+func (s *Service) HasChangelog(ctx context.Context, offer catalog.Offer) (bool, error) {
 	if !offer.Readable() {
 		return false, nil
 	}
@@ -69,7 +70,7 @@ func loadRevision(db *gorm.DB, productID, number string) (models.Revision, error
 }
 
 // RevisionFile returns a revision's document as it was uploaded.
-func (s *Service) RevisionFile(ctx context.Context, offer Offer, number string) (content []byte, err error) {
+func (s *Service) RevisionFile(ctx context.Context, offer catalog.Offer, number string) (content []byte, err error) {
 	if !offer.Manages() {
 		return nil, permit.ErrNotApprover
 	}
@@ -95,7 +96,7 @@ func contentOf(db *gorm.DB, productID, digest string) ([]byte, error) {
 
 // Restore publishes an earlier document again, as a new revision.
 func (s *Service) Restore(ctx context.Context, actor models.Actor, id, number string, how Publishing) (Outcome, error) {
-	if _, err := s.Managed(ctx, actor, id); err != nil {
+	if _, err := s.catalog.Managed(ctx, actor, id); err != nil {
 		return Outcome{}, err
 	}
 	revision, err := loadRevision(s.store.Read(ctx), id, number)
@@ -120,7 +121,7 @@ func (s *Service) attachKept(ctx context.Context, actor models.Actor, id, digest
 // SetNote changes what the changelog says of a revision. Nobody is told.
 func (s *Service) SetNote(ctx context.Context, actor models.Actor, id, number string, note models.Opt[string]) (models.Revision, error) {
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (revision models.Revision, err error) {
-		product, err := ManagedIn(tx, id)
+		product, err := catalog.ManagedIn(tx, id)
 		if err != nil {
 			return revision, err
 		}
@@ -134,9 +135,17 @@ func (s *Service) SetNote(ctx context.Context, actor models.Actor, id, number st
 		}
 		// A note is written to be read, also on a document from before the product was published. Its changes stay unlisted.
 		if !revision.Listed {
-			revision.Listed, revision.Changes, revision.NotCompared = true, models.DocumentChanges{}, ""
+			revision.Listed = true
+			revision.Changes = models.DocumentChanges{}
+			revision.NotCompared = ""
 		}
-		audit(tx, "changelog_note", product, models.Change{Field: "note", From: models.Excerpt(before, 500), To: models.Excerpt(revision.Note, 500)})
+		catalog.Audit(tx, "changelog_note", product, models.Change{Field: "note", From: models.Excerpt(before, 500), To: models.Excerpt(revision.Note, 500)})
 		return revision, tx.Save(&revision).Error
 	})
+}
+
+// latestRevision is empty for a product that has never had a document.
+func latestRevision(db *gorm.DB, productID string) (models.Revision, error) {
+	revision, _, err := store.Maybe[models.Revision](db.Omit("changes").Where("product_id = ?", productID).Order("number DESC"))
+	return revision, err
 }

@@ -1,10 +1,11 @@
-package catalog
+package documents
 
 import (
 	"context"
 
 	"gorm.io/gorm/clause"
 
+	"portico/internal/catalog"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -23,8 +24,9 @@ func stage(tx *store.Tx, id string, upload Upload, note string) error {
 			return err
 		}
 	}
-	audit(tx, verb, product)
-	product.StagedDigest, product.StagedNote = upload.digest, note
+	catalog.Audit(tx, verb, product)
+	product.StagedDigest = upload.digest
+	product.StagedNote = note
 	if err := tx.Model(&product).Select("staged_digest", "staged_note").UpdateColumns(&product).Error; err != nil {
 		return err
 	}
@@ -33,7 +35,7 @@ func stage(tx *store.Tx, id string, upload Upload, note string) error {
 
 // PublishStaged takes the digest of what was reviewed, so that it never publishes what somebody else has uploaded since.
 func (s *Service) PublishStaged(ctx context.Context, actor models.Actor, id, digest string, how Publishing) (Outcome, error) {
-	offer, err := s.Managed(ctx, actor, id)
+	offer, err := s.catalog.Managed(ctx, actor, id)
 	if err != nil {
 		return Outcome{}, err
 	}

@@ -1,14 +1,42 @@
-package catalog
+// Package documents holds the use cases for a product's OpenAPI document: reading, reviewing and publishing it, and its revisions.
+package documents
 
 import (
 	"context"
 
+	"portico/internal/catalog"
+	"portico/internal/notify"
 	"portico/internal/permit"
+	"portico/internal/platform/jobs"
+	"portico/internal/platform/outbound"
 	"portico/internal/platform/store"
 	"portico/internal/reference/bundle"
 	"portico/internal/reference/openapi"
+	"portico/internal/reports"
 	"portico/models"
 )
+
+// Service holds the use cases.
+type Service struct {
+	store       *store.Store
+	catalog     *catalog.Service
+	notify      *notify.Service
+	reports     *reports.Service
+	client      *outbound.Client
+	references  references
+	comparisons comparisons
+}
+
+// New also has the catalogue fetch through this service.
+func New(db *store.Store, products *catalog.Service, notifier *notify.Service, calls *reports.Service, client *outbound.Client) *Service {
+	s := &Service{store: db, catalog: products, notify: notifier, reports: calls, client: client}
+	s.references.parsing = make(chan struct{}, 1)
+	s.comparisons.turn = make(chan struct{}, 1)
+	products.AfterSave = s.fetchIfNew
+	jobs.HandleLong(db.Jobs, s.workFetch)
+	db.Jobs.PerDestination(jobs.Documents, jobs.Fixed(2))
+	return s
+}
 
 // Upload is a document that has been read and can be attached.
 type Upload struct {
@@ -44,7 +72,7 @@ func (s *Service) ReadAmong(ctx context.Context, name string, content []byte, fi
 }
 
 // Original returns the file as it was uploaded to the product's approvers, and to anybody else what Published does.
-func (s *Service) Original(ctx context.Context, offer Offer) ([]byte, error) {
+func (s *Service) Original(ctx context.Context, offer catalog.Offer) ([]byte, error) {
 	if !offer.Manages() {
 		return s.Published(ctx, offer)
 	}
@@ -52,7 +80,7 @@ func (s *Service) Original(ctx context.Context, offer Offer) ([]byte, error) {
 }
 
 // Published returns the file without what it marks as internal.
-func (s *Service) Published(ctx context.Context, offer Offer) ([]byte, error) {
+func (s *Service) Published(ctx context.Context, offer catalog.Offer) ([]byte, error) {
 	if !offer.Readable() {
 		return nil, permit.ErrSubscribersOnly
 	}
@@ -61,7 +89,7 @@ func (s *Service) Published(ctx context.Context, offer Offer) ([]byte, error) {
 		return nil, err
 	}
 	// What is judged is the very file that was read, which may be newer than the offer.
-	reference, found := s.references.get(digestOf(content))
+	reference, found := s.references.get(models.Digest(content))
 	if !found {
 		upload, err := s.Read(ctx, content, "")
 		if err != nil {
@@ -82,7 +110,7 @@ func (s *Service) stored(ctx context.Context, productID string) ([]byte, error) 
 }
 
 // Reference returns the parsed document, which is parsed once and then kept.
-func (s *Service) Reference(ctx context.Context, offer Offer) (*openapi.Reference, error) {
+func (s *Service) Reference(ctx context.Context, offer catalog.Offer) (*openapi.Reference, error) {
 	if !offer.Readable() {
 		return nil, permit.ErrSubscribersOnly
 	}

@@ -1,57 +1,21 @@
-package catalog
+package documents
 
 import (
 	"context"
-	"encoding/hex"
 	"errors"
 	"fmt"
-	"regexp"
-	"strings"
 
-	"golang.org/x/text/collate"
-	"golang.org/x/text/language"
-
+	"portico/internal/catalog"
 	"portico/internal/platform/store"
 	"portico/internal/reference/openapi"
 	"portico/models"
 )
 
-var (
-	digits        = regexp.MustCompile(`[0-9]+`)
-	versionPrefix = regexp.MustCompile(`^[vV]\.? ?([0-9])`)
-	preRelease    = regexp.MustCompile(`(?i)[-. ]?(alpha|beta|rc|preview|pre|dev)`)
-)
-
-// SortKey orders texts as a dictionary does, and numbers in them by their value. It is in hex, which sorts alike under every collation.
-func SortKey(text string) string {
-	const maxBytes = 400
-	text = digits.ReplaceAllStringFunc(text, func(number string) string {
-		number = strings.TrimLeft(number, "0")
-		return fmt.Sprintf("%03d%s", len(number), number)
-	})
-	key := collate.New(language.Und, collate.Loose).KeyFromString(&collate.Buffer{}, text)
-	return hex.EncodeToString(key[:min(len(key), maxBytes)])
-}
-
-// versionKey puts v2 before 10, and 2.0-beta before 2.0.
-func versionKey(version string) string {
-	version = versionPrefix.ReplaceAllString(version, "$1")
-	if at := preRelease.FindStringIndex(version); at != nil && at[0] > 0 {
-		return SortKey(version[:at[0]]) + "0000" + SortKey(strings.TrimLeft(version[at[0]:], "-. "))
-	}
-	return SortKey(version) + "0001"
-}
-
-func setSortKeys(p *models.Product) {
-	p.VersionKey = versionKey(p.Version)
-	p.SortKey = SortKey(p.Name) + "0000" + p.VersionKey
-}
-
 func indexOperations(tx *store.Tx, productID string, reference *openapi.Reference) error {
-	if err := replace[models.Operation](tx, productID, nil); err != nil {
+	if err := store.ReplaceOfProduct[models.Operation](tx, productID, nil); err != nil {
 		return err
 	}
-	if err := replace(tx, productID, []models.ProductRoutes{{ProductID: productID, Routes: reference.Routes()}}); err != nil {
+	if err := store.ReplaceOfProduct(tx, productID, []models.ProductRoutes{{ProductID: productID, Routes: reference.Routes()}}); err != nil {
 		return err
 	}
 	tx.AccessChanged(models.ScopeProduct, productID)
@@ -88,8 +52,9 @@ func (s *Service) reindex(ctx context.Context, seen models.Product) (err error) 
 		if err != nil || !found {
 			return err
 		}
-		setSortKeys(&p)
-		p.Indexed, p.InternalCount = true, reference.Internal
+		catalog.SetSortKeys(&p)
+		p.Indexed = true
+		p.InternalCount = reference.Internal
 		if err := tx.Model(&p).Select("indexed", "sort_key", "version_key", "internal_count").UpdateColumns(&p).Error; err != nil {
 			return err
 		}
