@@ -1,6 +1,9 @@
 package models
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // Portico does not use what is in this file. It stays because other modules may.
 
@@ -10,4 +13,22 @@ import "slices"
 func (p Product) OpenTo(teamID string) bool {
 	return p.Status == ProductPublished && p.Type == ProductGateway && (p.Visibility != VisibleTeams ||
 		slices.ContainsFunc(p.Grants, func(grant ProductGrant) bool { return grant.TeamID == teamID }))
+}
+
+// Shape is the same for routes that no call tells apart.
+//
+// Deprecated: use Key.
+func (r Route) Shape() string { return r.Method + " /" + strings.Join(r.Segments(), "/") }
+
+// Pattern is Key as a string.
+//
+// Deprecated: use Key.
+func (r Route) Pattern() string { return string(r.Key()) }
+
+// Without leaves out what concerns the routes' internal operations.
+//
+// Deprecated: the rule is permit.PublicChanges.
+func (all DocumentChanges) Without(routes Routes) DocumentChanges {
+	operations := routes.ByKey()
+	return slices.DeleteFunc(slices.Clone(all), func(c DocumentChange) bool { return operations[c.Route().Key()].Internal })
 }

@@ -59,15 +59,6 @@ func (all DocumentChanges) Breaking() DocumentChanges {
 	return slices.DeleteFunc(slices.Clone(all), func(c DocumentChange) bool { return !c.Breaking })
 }
 
-// Without leaves out what concerns the routes' internal operations.
-func (all DocumentChanges) Without(routes Routes) DocumentChanges {
-	internal := map[string]bool{}
-	for _, route := range routes.Operations {
-		internal[route.Pattern()] = route.Internal
-	}
-	return slices.DeleteFunc(slices.Clone(all), func(c DocumentChange) bool { return internal[c.Route().Pattern()] })
-}
-
 const maxListedChanges = 1000
 
 // Abridged is as many as are stored and shown, with a last one that says how many more there are.

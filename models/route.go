@@ -35,7 +35,7 @@ const (
 	UnknownOperation = "unknown"
 )
 
-// Name is what calls are counted under: "GET /pets/{id}".
+// Name is what people read, also in the counts of calls: "GET /pets/{id}". To compare operations, use Key.
 func (r Route) Name() string { return strings.TrimSpace(r.Method + " " + r.Path) }
 
 // RouteNamed reverses Name.
@@ -52,8 +52,19 @@ func (r Route) Segments() []string {
 	return strings.FieldsFunc(pathParameter.ReplaceAllString(path, "{}"), func(c rune) bool { return c == '/' })
 }
 
-// Shape is the same for routes that no call tells apart, as after a parameter is renamed.
-func (r Route) Shape() string { return r.Method + " /" + strings.Join(r.Segments(), "/") }
+// OperationKey is an operation's identity. It is the same in every revision of a document, also after a parameter is renamed.
+type OperationKey string
 
-// Pattern is Name without the names of the parameters.
-func (r Route) Pattern() string { return pathParameter.ReplaceAllString(r.Name(), "{}") }
+// Key is Name without the names of the parameters.
+func (r Route) Key() OperationKey {
+	return OperationKey(pathParameter.ReplaceAllString(r.Name(), "{}"))
+}
+
+// ByKey finds the operations by their identity.
+func (r Routes) ByKey() map[OperationKey]Route {
+	operations := make(map[OperationKey]Route, len(r.Operations))
+	for _, route := range r.Operations {
+		operations[route.Key()] = route
+	}
+	return operations
+}

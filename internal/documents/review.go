@@ -7,6 +7,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/internal/reference/compare"
 	"portico/internal/reports"
@@ -53,8 +54,11 @@ func (s *Service) Review(ctx context.Context, productID string, upload Upload) (
 	if failure != nil {
 		review.NotCompared = failure.Error()
 	}
-	old, present := before.Reference.Routes(), upload.Reference.Routes()
-	review.Changes = append(changes.Without(old), compare.Routes(old, present)...).Without(present)
+	old := before.Reference.Routes()
+	present := upload.Reference.Routes()
+	changes = permit.PublicChanges(changes, old)
+	changes = append(changes, compare.Routes(permit.PublicRoutes(old), permit.PublicRoutes(present))...)
+	review.Changes = permit.PublicChanges(changes, present)
 	product, _, err := store.Maybe[models.Product](s.store.Read(ctx).Select("server_urls").Where("id = ?", productID))
 	if err != nil {
 		return review, err
@@ -78,10 +82,13 @@ func (s *Service) Review(ctx context.Context, productID string, upload Upload) (
 // documentedAt is when the youngest of the changed operations came into the document.
 func documentedAt(db *gorm.DB, productID string, changes models.DocumentChanges) (at time.Time, err error) {
 	revisions, err := store.All[models.Revision](db.Where("product_id = ?", productID).Order("number"))
-	changed := models.Index(changes, func(c models.DocumentChange) string { return c.Route().Pattern() })
+	changed := map[models.OperationKey]bool{}
+	for _, change := range changes {
+		changed[change.Route().Key()] = true
+	}
 	for _, revision := range revisions {
 		adds := slices.ContainsFunc(revision.Changes, func(c models.DocumentChange) bool {
-			return c.Text == compare.Added && changed[c.Route().Pattern()].Breaking
+			return c.Text == compare.Added && changed[c.Route().Key()]
 		})
 		if adds || revision.Number == 1 {
 			at = revision.CreatedAt

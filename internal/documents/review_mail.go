@@ -33,7 +33,8 @@ func (r Review) mails(note string) (mails []models.TeamMail) {
 
 func teamMessage(callers []reports.Caller, breaking models.DocumentChanges) string {
 	var lines []string
-	called, all := map[string]bool{}, false
+	called := map[models.OperationKey]bool{}
+	inDoubt := false
 	for _, caller := range callers[:min(len(callers), maxMailedChanges)] {
 		if len(caller.Operations) > 0 {
 			lines = append(lines, caller.ApplicationName+" has called "+models.Count(len(caller.Operations), "changed operation")+" in the last 30 days.")
@@ -42,13 +43,13 @@ func teamMessage(callers []reports.Caller, breaking models.DocumentChanges) stri
 		}
 	}
 	for _, caller := range callers {
-		all = all || caller.Doubt != ""
+		inDoubt = inDoubt || caller.Doubt != ""
 		for _, operation := range caller.Operations {
-			called[models.RouteNamed(operation).Shape()] = true
+			called[models.RouteNamed(operation).Key()] = true
 		}
 	}
-	if !all {
-		breaking = slices.DeleteFunc(slices.Clone(breaking), func(c models.DocumentChange) bool { return !called[c.Route().Shape()] })
+	if !inDoubt {
+		breaking = slices.DeleteFunc(slices.Clone(breaking), func(c models.DocumentChange) bool { return !called[c.Route().Key()] })
 	}
 	lines = append(lines, "")
 	for _, change := range breaking[:min(len(breaking), maxMailedChanges)] {

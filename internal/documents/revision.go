@@ -31,7 +31,8 @@ func (s *Service) Changelog(ctx context.Context, offer catalog.Offer) ([]models.
 	if !offer.Readable() {
 		return nil, permit.ErrSubscribersOnly
 	}
-	revisions, err := store.All[models.Revision](s.store.Read(ctx).Where("product_id = ? AND listed", offer.ID).Order("number DESC"))
+	forReaders := s.store.Read(ctx).Select("product_id", "number", "version", "listed", "not_compared", "note", "changes", "created_at")
+	revisions, err := store.All[models.Revision](forReaders.Where("product_id = ? AND listed", offer.ID).Order("number DESC"))
 	return slices.DeleteFunc(revisions, func(r models.Revision) bool { return !inChangelog(r) }), err
 }
 
@@ -45,7 +46,7 @@ func forgetInternal(tx *store.Tx, productID string, reference *openapi.Reference
 		return err
 	}
 	for _, revision := range revisions {
-		if public := revision.Changes.Without(reference.Routes()); len(public) < len(revision.Changes) {
+		if public := permit.PublicChanges(revision.Changes, reference.Routes()); len(public) < len(revision.Changes) {
 			revision.Changes = public
 			if err := tx.Save(&revision).Error; err != nil {
 				return err

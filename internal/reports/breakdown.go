@@ -55,20 +55,30 @@ const (
 	applicationName = "COALESCE((SELECT name FROM applications WHERE id = application_id), '') AS application_name"
 )
 
-// calls selects rows of operation_usage. To a team, an internal operation is "other".
-func (s *Service) calls(ctx context.Context, actor models.Actor, scope Scope, q Query, days Days) (*gorm.DB, error) {
+// calls selects rows of operation_usage.
+func (s *Service) calls(ctx context.Context, actor models.Actor, scope Scope, q Query, days Days) (_ *gorm.DB, err error) {
 	db := s.store.Read(ctx)
 	rows := days.of(db.Table("operation_usage"))
 	if scope.ProductID != "" {
 		rows = permit.Managed(rows, actor, "product_id").Where("product_id = ?", scope.ProductID)
-	} else if _, err := permit.Application(db, actor, scope.ApplicationID); err != nil {
+	} else if rows, err = teamCalls(db, rows, actor, scope.ApplicationID); err != nil {
 		return nil, err
-	} else {
-		rows = rows.Where("application_id = ?", scope.ApplicationID).
-			Select("product_id, day, subscription_id, application_id, calls, last_at, CASE WHEN internal THEN 'other' ELSE operation END AS operation")
 	}
 	query := store.WhereAny(db.Table("(?) AS calls", rows), "operation", q.Operation)
 	return store.WhereAny(query, "application_id", q.ApplicationID).Session(&gorm.Session{}), nil
+}
+
+// teamCalls narrows the rows to one application's, as its team may see them.
+func teamCalls(db, rows *gorm.DB, actor models.Actor, applicationID string) (*gorm.DB, error) {
+	if _, err := permit.Application(db, actor, applicationID); err != nil {
+		return nil, err
+	}
+	rows = rows.Where("application_id = ?", applicationID).Session(&gorm.Session{})
+	operation, err := permit.PublicOperation(db, rows)
+	if err != nil {
+		return nil, err
+	}
+	return rows.Select("product_id, day, subscription_id, application_id, calls, last_at, ? AS operation", operation), nil
 }
 
 // Breakdown reports on the last 30 days unless the query has a range.

@@ -7,6 +7,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"portico/internal/access/route"
 	"portico/internal/access/usage"
 	"portico/internal/platform/store"
 	"portico/models"
@@ -76,13 +77,15 @@ func (s *Service) Impact(ctx context.Context, productID string, b Breakage) (imp
 		activities, err = readActivities(db, productID, usage.DayOf(s.store.Now().Unix())-impactDays*day)
 		return err
 	})
-	broken, known := map[string]string{}, models.Index(b.Routes.Operations, models.Route.Shape)
-	general := false
-	for _, change := range b.Changes {
-		shape := change.Route().Shape()
-		route, isOperation := known[shape]
-		broken[shape], general = route.Name(), general || !isOperation
+	if err != nil {
+		return impact, err
 	}
+	return b.concerns(callers, activities, pushed), nil
+}
+
+// concerns sorts the callers by what each application has done.
+func (b Breakage) concerns(callers []Caller, activities map[string]activity, pushed bool) (impact Impact) {
+	broken, general := b.brokenOperations()
 	for _, caller := range callers {
 		did := activities[caller.ApplicationID]
 		caller.note(did, broken)
@@ -108,18 +111,36 @@ func (s *Service) Impact(ctx context.Context, productID string, b Breakage) (imp
 			impact.Unknown = append(impact.Unknown, caller)
 		}
 	}
-	return impact, err
+	return impact
 }
 
-// note takes the names of the broken operations by their shapes.
-func (c *Caller) note(did activity, broken map[string]string) {
-	c.Operations = []string{}
-	for _, sum := range did.operations {
-		name := broken[models.RouteNamed(sum.Operation).Shape()]
-		if name == "" {
+// brokenOperations names them as the earlier document did. General says that some change concerns no single operation.
+func (b Breakage) brokenOperations() (names map[route.Group][]string, general bool) {
+	known := b.Routes.ByKey()
+	names = map[route.Group][]string{}
+	for _, change := range b.Changes {
+		operation, found := known[change.Route().Key()]
+		if !found {
+			general = true
 			continue
 		}
-		c.Operations, c.Calls = append(c.Operations, name), c.Calls+sum.Calls
+		group := route.GroupOf(operation)
+		if !slices.Contains(names[group], operation.Name()) {
+			names[group] = append(names[group], operation.Name())
+		}
+	}
+	return names, general
+}
+
+func (c *Caller) note(did activity, broken map[route.Group][]string) {
+	c.Operations = []string{}
+	for _, sum := range did.operations {
+		names := broken[route.GroupOf(models.RouteNamed(sum.Operation))]
+		if len(names) == 0 {
+			continue
+		}
+		c.Operations = append(c.Operations, names...)
+		c.Calls += sum.Calls
 		if last := time.Unix(sum.LastAt, 0).UTC(); last.After(models.Deref(c.LastUsedAt)) {
 			c.LastUsedAt = &last
 		}
@@ -147,7 +168,8 @@ func readActivities(db *gorm.DB, productID string, since int64) (map[string]acti
 		if sum.Operation == models.OtherOperation {
 			did.firstOther = sum.FirstAt
 		} else {
-			did.matched, did.operations = did.matched+sum.Calls, append(did.operations, sum)
+			did.matched += sum.Calls
+			did.operations = append(did.operations, sum)
 		}
 		activities[sum.ApplicationID] = did
 	}

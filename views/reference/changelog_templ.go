@@ -247,7 +247,7 @@ func Changes(s Source, changes models.DocumentChanges) templ.Component {
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		if len(changes) > 0 {
-			pages := s.pagesByPattern()
+			pages := s.operationPages()
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "<ul class=\"changelog\">")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -263,7 +263,7 @@ func Changes(s Source, changes models.DocumentChanges) templ.Component {
 						return templ_7745c5c3_Err
 					}
 				}
-				if page := pages[change.Route().Pattern()]; page != "" {
+				if page := pages[change.Route().Key()]; page != "" {
 					templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, "<a class=\"path\" href=\"")
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
@@ -362,11 +362,11 @@ func Changes(s Source, changes models.DocumentChanges) templ.Component {
 	})
 }
 
-func (s Source) pagesByPattern() map[string]string {
-	pages := map[string]string{}
+func (s Source) operationPages() map[models.OperationKey]string {
+	pages := map[models.OperationKey]string{}
 	if s.Reference != nil {
 		for _, o := range s.Operations {
-			pages[models.Route{Method: o.Method, Path: o.Path}.Pattern()] = s.operationURL(o)
+			pages[models.Route{Method: o.Method, Path: o.Path}.Key()] = s.operationURL(o)
 		}
 	}
 	return pages

@@ -183,3 +183,9 @@ func decoded(segment string) string {
 	}
 	return segment
 }
+
+// Group is the same for operations that Match cannot tell apart, such as two whose paths differ only after a # or by a
+// slash at the end. A call that was counted under one of them may have been for any.
+type Group string
+
+func GroupOf(r models.Route) Group { return Group(r.Method + " /" + strings.Join(r.Segments(), "/")) }

@@ -23,9 +23,9 @@ import (
 // A removal always breaks, also where oasdiff would excuse it by a sunset: somebody may still call.
 func Routes(before, after models.Routes) (changes models.DocumentChanges) {
 	missing := func(from, in models.Routes, breaking bool, text string) {
-		patterns := models.Index(in.Operations, models.Route.Pattern)
+		kept := in.ByKey()
 		for _, route := range from.Operations {
-			if other, found := patterns[route.Pattern()]; !route.Internal && (!found || (other.Internal && !breaking)) {
+			if _, found := kept[route.Key()]; !found {
 				changes = append(changes, models.DocumentChange{Breaking: breaking, Method: route.Method, Path: route.Path, Text: text})
 			}
 		}

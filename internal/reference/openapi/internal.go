@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"portico/internal/reference/document"
+	"portico/models"
 )
 
 func markedInternal(n *node) bool { return n.Get("x-internal").True() }
@@ -20,7 +21,8 @@ func holdsInternal(n *node) bool {
 }
 
 // hideInternal takes what is marked x-internal out of the tree, with the tags and components that served only that.
-// Everything shown or downloaded is made from the tree afterwards, so nothing else has to know of the mark.
+// Everything shown or downloaded is made from the tree afterwards, so no other file reads the mark.
+// What names operations outside the document gets the verdict from markRoutes, by way of permit/internal.go.
 func (r *Reference) hideInternal() {
 	if !holdsInternal(r.root) {
 		return
@@ -201,4 +203,12 @@ func (r *Reference) reachable(also []*node) map[*node]bool {
 		}
 	}
 	return found
+}
+
+// markRoutes takes all the operations that there were, and marks those that are no longer shown.
+func (r *Reference) markRoutes(all []Operation) {
+	r.routes.Operations = models.Map(all, func(o Operation) models.Route {
+		_, shown := r.byAnchor[o.Anchor]
+		return models.Route{Method: o.Method, Path: o.Path, Internal: !shown}
+	})
 }

@@ -33,11 +33,3 @@ func (r *Reference) listRoutes() (operations []Operation) {
 	r.routes.Bases = models.Unique(r.routes.Bases)
 	return operations
 }
-
-// markRoutes takes all the operations that there were, and marks those that are no longer shown.
-func (r *Reference) markRoutes(all []Operation) {
-	r.routes.Operations = models.Map(all, func(o Operation) models.Route {
-		_, shown := r.byAnchor[o.Anchor]
-		return models.Route{Method: o.Method, Path: o.Path, Internal: !shown}
-	})
-}

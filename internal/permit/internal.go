@@ -1,0 +1,64 @@
+package permit
+
+import (
+	"slices"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+
+	"portico/internal/platform/store"
+	"portico/models"
+)
+
+// What a document marks x-internal is cut out as it is read, in reference/openapi/internal.go, which also flags the routes.
+// This file keeps the flagged operations out of all that names operations elsewhere: changes, and counts of calls.
+// An operation that becomes internal is hidden in what was recorded before, too.
+
+// internalKeys are those that only internal operations have.
+func internalKeys(routes models.Routes) map[models.OperationKey]bool {
+	internal := map[models.OperationKey]bool{}
+	for _, route := range routes.Operations {
+		if alone, seen := internal[route.Key()]; alone || !seen {
+			internal[route.Key()] = route.Internal
+		}
+	}
+	return internal
+}
+
+// PublicRoutes are the routes without the internal operations.
+func PublicRoutes(routes models.Routes) models.Routes {
+	routes.Operations = slices.DeleteFunc(slices.Clone(routes.Operations), func(route models.Route) bool { return route.Internal })
+	return routes
+}
+
+// PublicChanges leaves out what concerns an operation that is internal among the routes.
+func PublicChanges(changes models.DocumentChanges, routes models.Routes) models.DocumentChanges {
+	internal := internalKeys(routes)
+	return slices.DeleteFunc(slices.Clone(changes), func(change models.DocumentChange) bool { return internal[change.Route().Key()] })
+}
+
+// PublicOperation is SQL for the operation of one of the rows of operation_usage that calls selects.
+// It is "other" if the operation was internal at the time of the call, or is now.
+func PublicOperation(db, calls *gorm.DB) (clause.Expr, error) {
+	type counted struct{ ProductID, Operation string }
+	suspects, err := store.All[counted](calls.Distinct("product_id", "operation").
+		Where("NOT internal AND product_id IN (SELECT id FROM products WHERE internal_count > 0)"))
+	if err != nil {
+		return clause.Expr{}, err
+	}
+	internal := map[string]map[models.OperationKey]bool{}
+	var hidden []string
+	for _, row := range suspects {
+		if internal[row.ProductID] == nil {
+			stored, _, err := store.Maybe[models.ProductRoutes](db.Where("product_id = ?", row.ProductID))
+			if err != nil {
+				return clause.Expr{}, err
+			}
+			internal[row.ProductID] = internalKeys(stored.Routes)
+		}
+		if internal[row.ProductID][models.RouteNamed(row.Operation).Key()] {
+			hidden = append(hidden, row.ProductID+" "+row.Operation)
+		}
+	}
+	return gorm.Expr("CASE WHEN internal OR product_id || ' ' || operation IN ? THEN 'other' ELSE operation END", hidden), nil
+}
