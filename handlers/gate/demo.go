@@ -10,7 +10,7 @@ import (
 // MountDemo serves the demo's sample APIs behind the same check that a gateway would ask.
 func MountDemo(e *echo.Echo, app *portal.Portal, common echo.MiddlewareFunc) {
 	e.Any("/demo/:product/*", func(c echo.Context) error {
-		if !admit(app, c, c.Param("product"), call{Request: c.Request(), direct: true}) {
+		if !admit(app, c, c.Param("product"), directCall) {
 			return nil
 		}
 		status, content, err := demo.Answer(c.Request().Context(), app, c.Param("product"), c.Request().Method, "/"+c.Param("*"), c.Request().Header.Get(echo.HeaderAccept))

@@ -1,238 +1,110 @@
-// Package access decides whether a call is allowed. The decision is derived from
-// the present state and answered from memory: a warm check makes no query.
 package access
 
 import (
 	"context"
-	"crypto/sha256"
-	"database/sql"
-	"errors"
-	"sync/atomic"
 	"time"
 
-	"golang.org/x/sync/singleflight"
-
-	"portico/internal/access/route"
-	"portico/internal/access/tokens"
 	"portico/internal/access/usage"
-	"portico/internal/dcr/issuer"
-	"portico/internal/platform/store"
 	"portico/models"
 )
 
-// Outcome is the answer to a check.
-type Outcome uint8
-
-const (
-	Allowed Outcome = iota
-	// Unknown is no credential, or one that is unknown, deleted or expired.
-	Unknown
-	Forbidden
-	RateLimited
-	QuotaUsed
-	Unavailable
-)
-
-// OutcomeNames are by Outcome.
-var OutcomeNames = [...]string{"allowed", "unauthorized", "forbidden", "rate_limited", "quota_used", "unavailable"}
-
-// Identity says whose an allowed call is.
-type Identity struct{ ApplicationID, DeveloperID, SubscriptionID string }
-
-// Decision is an outcome with what goes with it.
-type Decision struct {
-	Identity
-	usage.Allowance
-	Outcome Outcome
-	Auth    models.Auth
-	// Lifecycle is nil unless the product is deprecated and the caller may know.
-	Lifecycle *Lifecycle
+// Gate is one product as it stands when a call arrives. It serves for that one call.
+type Gate struct {
+	checker *Checker
+	// product is nil if Portico cannot tell how it stands.
+	product *product
 }
 
-// Presented is a credential as a call carries it. Kind is OAuth for any Bearer token.
-type Presented struct {
-	Kind             models.CredentialKind
-	Username, Secret string
-	// provider is set on a Bearer token for a product that accepts an outside server's.
-	provider *provider
-}
-
-func (p Presented) bearer() bool { return p.Kind == models.OAuth && p.Username == "" }
-
-// Request is a call, from which the credential is read once the product says where to look.
-type Request interface {
-	Credential(auth models.Auth) Presented
-	// Target is what the client asked the gateway for, or empty if the gateway does not say.
-	Target() (method, uri string)
-}
-
-// Checker is safe for concurrent use.
-type Checker struct {
-	store    *store.Store
-	site     models.Site
-	signer   *tokens.Signer
-	verifier *issuer.Verifier
-	meters   *usage.Meters
-	clock    func() time.Time
-
-	freshness
-	follower
-	products bounded[string, *product]
-	known    [shards]bounded[fingerprint, *entry]
-	// unknown is apart, so that a flood of wrong keys pushes out no good one.
-	unknown bounded[fingerprint, reading]
-
-	productLoads, entryLoads singleflight.Group
-	// fills caps the connections that misses can take from the pages.
-	fills                                chan struct{}
-	byDigest, byToken, byClient, byTrial *sql.Stmt
-	counts                               [len(OutcomeNames)]atomic.Int64
-}
-
-const (
-	shards      = 64
-	maxKnown    = 500_000
-	maxUnknown  = 20_000
-	maxProducts = 20_000
-	fillsAtOnce = 3
-	// maxSecret leaves room for an outside server's token with many claims.
-	maxSecret = 16 << 10
-)
-
-// New hooks the checker to the store's commits. Run keeps it in step with other processes.
-func New(ctx context.Context, db *store.Store, site models.Site, signer *tokens.Signer, verifier *issuer.Verifier, meters *usage.Meters, maxStale time.Duration) (c *Checker, err error) {
-	c = &Checker{store: db, site: site, signer: signer, verifier: verifier, meters: meters, clock: db.Clock(), fills: make(chan struct{}, fillsAtOnce)}
-	c.products.limit, c.unknown.limit = maxProducts, maxUnknown
-	for i := range c.known {
-		c.known[i].limit = maxKnown / shards
+// Gate finds a product's gate. One that does not exist refuses every call.
+func (c *Checker) Gate(ctx context.Context, productID string) Gate {
+	if !c.inContact() {
+		return Gate{checker: c}
 	}
-	for statement, query := range map[**sql.Stmt]string{&c.byDigest: byDigest, &c.byToken: byToken, &c.byClient: byClient, &c.byTrial: byTrial} {
-		if *statement, err = db.Reader.PrepareContext(ctx, query); err != nil {
-			return nil, err
-		}
+	p, err := c.product(ctx, productID)
+	if err != nil {
+		return Gate{checker: c}
 	}
-	db.OnAccessChange = c.invalidate
-	return c, c.startFollowing(ctx, maxStale)
+	return Gate{checker: c, product: p}
+}
+
+// Auth says where in a request the product expects a credential.
+func (g Gate) Auth() models.Auth {
+	if g.product == nil {
+		return noProduct.Auth
+	}
+	return g.product.Auth
 }
 
 // Check decides one call and counts it.
-func Check[R Request](ctx context.Context, c *Checker, productID string, request R) Decision {
-	decision := Decision{Outcome: Unavailable}
-	if c.inContact() {
-		if p, err := c.product(ctx, productID); err == nil {
-			decision = c.decide(ctx, p, request.Credential(p.Auth), p.routes.Match(request.Target()))
-			decision.Auth, decision.Lifecycle = p.Auth, p.lifecycleFor(decision.Outcome)
-		}
+func (g Gate) Check(ctx context.Context, call Call) Decision {
+	decision := unavailable
+	if g.product != nil {
+		decision = g.decide(ctx, call)
+		decision.Lifecycle = g.product.lifecycleFor(decision.Outcome)
 	}
-	c.counts[decision.Outcome].Add(1)
+	g.checker.counts[decision.Outcome].Add(1)
 	return decision
 }
 
-func (c *Checker) decide(ctx context.Context, p *product, presented Presented, operation route.Operation) Decision {
-	if presented.bearer() {
-		presented.provider = p.provider
+var unavailable = Decision{Verdict: Verdict{Outcome: Unavailable}}
+
+// decide runs the checks, and then the meter, so that a refused call uses nothing up.
+func (g Gate) decide(ctx context.Context, call Call) Decision {
+	if call.Credential.bearer() {
+		call.Credential.provider = g.product.provider
 	}
 	for {
-		e, err := c.entry(ctx, p.ID, presented)
+		e, err := g.checker.entry(ctx, g.product.ID, call.Credential)
 		if err != nil {
-			return Decision{Outcome: Unavailable}
+			return unavailable
 		}
-		now := c.clock()
-		refusal := usage.Refusal{ProductID: p.ID, Incarnation: p.Incarnation, ApplicationID: e.ApplicationID, CredentialID: e.credentialID}
-		var decision Decision
-		decision.Outcome, refusal.Cause = e.permits(p, now)
+		now := g.checker.clock()
+		decision := Decision{Verdict: judge(g.product, e, now)}
 		if decision.Outcome == Allowed {
-			plan, _ := p.Plan(e.planID)
-			verdict, allowance := e.meter.Take(plan, usage.Call{CredentialID: e.credentialID, SubscriptionID: e.SubscriptionID, Operation: operation}, now)
-			switch verdict {
-			case usage.Counted:
-				return Decision{Outcome: Allowed, Identity: e.Identity, Allowance: allowance}
-			case usage.TooFast:
-				decision, refusal.Cause = Decision{Outcome: RateLimited, Allowance: allowance}, models.CauseRateLimited
-			case usage.QuotaUsed:
-				decision, refusal.Cause = Decision{Outcome: QuotaUsed, Allowance: allowance}, models.CauseQuotaUsed
-			case usage.Retired:
+			var retired bool
+			if decision, retired = g.meter(e, call, now); retired {
 				// The entry is loaded again, with a new meter.
 				continue
 			}
 		}
-		if p.ID != "" || e != nobody {
-			c.meters.Refuse(refusal, now)
+		if decision.Outcome != Allowed {
+			g.countRefusal(e, decision.Cause, now)
 		}
 		return decision
 	}
 }
 
-// permits is the rule of access, all but the plan.
-func (e *entry) permits(p *product, now time.Time) (Outcome, models.Cause) {
-	switch micros := now.UnixMicro(); {
-	case micros >= e.liveUntil:
-		return Unknown, e.whyDead
-	case micros >= e.subscribedUntil:
-		return Forbidden, e.whyClosed
-	case !p.openTo(e.teamID):
-		return Forbidden, models.CauseNotSubscribed
-	case !p.Auth.Accepts(e.kind):
-		return Forbidden, models.CauseKindNotAccepted
+// meter counts the call if the plan has room.
+func (g Gate) meter(e *entry, call Call, now time.Time) (decision Decision, retired bool) {
+	plan, _ := g.product.Plan(e.planID)
+	counted := usage.Call{
+		CredentialID:   e.credentialID,
+		SubscriptionID: e.SubscriptionID,
+		Operation:      g.product.routes.Match(call.Method, call.Path),
 	}
-	return Allowed, ""
+	taken, allowance := e.meter.Take(plan, counted, now)
+	switch taken {
+	case usage.Counted:
+		return Decision{Verdict: allowed, Identity: e.Identity, Allowance: allowance}, false
+	case usage.TooFast:
+		return Decision{Verdict: Verdict{RateLimited, models.CauseRateLimited}, Allowance: allowance}, false
+	case usage.QuotaUsed:
+		return Decision{Verdict: Verdict{QuotaUsed, models.CauseQuotaUsed}, Allowance: allowance}, false
+	default:
+		return unavailable, true
+	}
 }
 
-// Count is the number of checks with that outcome since the start.
-func (c *Checker) Count(outcome Outcome) int64 { return c.counts[outcome].Load() }
-
-// fingerprint stands for one credential on one product. It never leaves memory, so it needs no key.
-type fingerprint [16]byte
-
-func fingerprintOf(productID string, presented Presented) fingerprint {
-	text := make([]byte, 0, 640)
-	for _, part := range [...]string{productID, string(presented.Kind), presented.Username} {
-		text = append(append(text, byte(len(part)>>8), byte(len(part))), part...)
+// countRefusal passes over an unknown key at an unknown product, which concerns nobody.
+func (g Gate) countRefusal(e *entry, cause models.Cause, now time.Time) {
+	if g.product.ID == "" && e == nobody {
+		return
 	}
-	if presented.provider != nil {
-		text = append(text, presented.provider.rules[:]...)
-	}
-	sum := sha256.Sum256(append(text, presented.Secret...))
-	return fingerprint(sum[:16])
-}
-
-func (c *Checker) entry(ctx context.Context, productID string, presented Presented) (*entry, error) {
-	if presented.Secret == "" || len(presented.Secret)+len(presented.Username) > maxSecret {
-		return nobody, nil
-	}
-	key := fingerprintOf(productID, presented)
-	shard := &c.known[key[0]%shards]
-	if e, found := shard.get(key); found && c.usable(e) {
-		return e, nil
-	}
-	// Any change may have created the credential that was unknown.
-	if seen, found := c.unknown.get(key); found && c.unchanged(seen) {
-		return nobody, nil
-	}
-	read := c.now()
-	return shareLoad(&c.entryLoads, string(key[:]), read.epoch, func() (*entry, error) {
-		e, err := c.loadEntry(ctx, productID, presented, read)
-		switch {
-		case errors.Is(err, issuer.ErrNotYet):
-			return nobody, nil
-		case err != nil:
-		case e == nobody:
-			c.unknown.put(key, read)
-		default:
-			shard.put(key, e)
-		}
-		return e, err
-	})
-}
-
-func (c *Checker) usable(e *entry) bool {
-	return c.fresh(e.read, e.applicationSlot) && c.fresh(e.read, e.teamSlot) && (e.meter == nil || !e.meter.Retired())
-}
-
-// Tidy frees the entries that will not be used again.
-func (c *Checker) Tidy() {
-	now := c.clock().UnixMicro()
-	for i := range c.known {
-		c.known[i].deleteFunc(func(_ fingerprint, e *entry) bool { return !c.usable(e) || e.meter == nil || now >= e.liveUntil })
-	}
+	g.checker.meters.Refuse(usage.Refusal{
+		ProductID:     g.product.ID,
+		Incarnation:   g.product.Incarnation,
+		ApplicationID: e.ApplicationID,
+		CredentialID:  e.credentialID,
+		Cause:         cause,
+	}, now)
 }

@@ -154,7 +154,8 @@ func (c *Checker) loadEntry(ctx context.Context, productID string, presented Pre
 	} else if err != nil {
 		return nil, err
 	}
-	e.applicationSlot, e.teamSlot = slotOf(quota.ApplicationID), slotOf(e.teamID)
+	e.applicationSlot = slotOf(quota.ApplicationID)
+	e.teamSlot = slotOf(e.teamID)
 	if moved {
 		// The key lives on in its line when one term ends.
 		ownExpiry = nil
@@ -171,7 +172,10 @@ func (c *Checker) loadEntry(ctx context.Context, productID string, presented Pre
 		e.whyDead = models.CauseTokenExpired
 	}
 	// Many entries hold the same few of these.
-	e.kind, e.planID, e.teamID, quota.ApplicationID = shared(e.kind), shared(e.planID), shared(e.teamID), shared(quota.ApplicationID)
+	e.kind = shared(e.kind)
+	e.planID = shared(e.planID)
+	e.teamID = shared(e.teamID)
+	quota.ApplicationID = shared(quota.ApplicationID)
 	// Gateways need every identity header, so a requester who is gone is stood in for by the team.
 	e.Identity = Identity{quota.ApplicationID, shared(cmp.Or(developerID, e.teamID)), subscriptionID}
 	if find.statement == c.byClient {
@@ -183,7 +187,9 @@ func (c *Checker) loadEntry(ctx context.Context, productID string, presented Pre
 	case find.outOfScope:
 		e.whyClosed = models.CauseOutOfScope
 	default:
-		e.subscribedUntil, e.whyClosed, e.meter = deadline(termEnd), models.CauseExpired, c.meters.For(quota, shared(incarnation))
+		e.subscribedUntil = deadline(termEnd)
+		e.whyClosed = models.CauseExpired
+		e.meter = c.meters.For(quota, shared(incarnation))
 	}
 	return e, nil
 }

@@ -61,7 +61,7 @@ func (c *Checker) opens(ctx context.Context, applicationID string, presented Pre
 		if productErr != nil || entryErr != nil {
 			return nil, errUnavailable
 		}
-		if outcome, _ := e.permits(p, c.clock()); outcome == Allowed {
+		if judge(p, e, c.clock()).Outcome == Allowed {
 			ids = append(ids, id)
 		}
 	}

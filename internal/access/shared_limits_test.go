@@ -39,19 +39,14 @@ func newFleet(t *testing.T, db pt.Database, plan pt.J) *fleet {
 	return f
 }
 
-func (f *fleet) Credential(models.Auth) access.Presented {
-	return access.Presented{Kind: models.KeyAuth, Secret: f.dev.APIKey}
-}
-
-func (f *fleet) Target() (method, uri string) { return "GET", "/" }
-
 // call makes so many calls to each of the replicas, all at once, and counts those allowed.
 func (f *fleet) call(each int, replicas ...*pt.Env) int {
 	var allowed atomic.Int64
+	call := access.Call{Credential: access.Presented{Kind: models.KeyAuth, Secret: f.dev.APIKey}, Method: "GET", Path: "/"}
 	pt.Race(2*len(replicas), func(i int) int {
 		e := replicas[i/2]
 		for range (each + i%2) / 2 {
-			if access.Check(e.T.Context(), e.App.Access, "maps", f).Outcome == access.Allowed {
+			if e.App.Access.Gate(e.T.Context(), "maps").Check(e.T.Context(), call).Outcome == access.Allowed {
 				allowed.Add(1)
 			}
 		}
