@@ -33,6 +33,17 @@ type Change struct {
 	To    string `json:"to"`
 }
 
+// Compare is one change if the two values differ, and else none. Pass values that hold no secret.
+func Compare[T any](field string, before, after T) []Change {
+	// Plain data always encodes.
+	from, _ := json.Marshal(before)
+	to, _ := json.Marshal(after)
+	if bytes.Equal(from, to) {
+		return nil
+	}
+	return []Change{{Field: field, From: shown(from), To: shown(to)}}
+}
+
 // Diff lists the JSON fields in which two structs differ. Pass forms that hold no secret.
 func Diff[T any](before, after T) []Change {
 	old, present := jsonFields(before), jsonFields(after)

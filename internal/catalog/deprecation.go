@@ -15,7 +15,10 @@ import (
 // applyEnding reads the two dates and the successor.
 func (in Input) applyEnding(p *models.Product) error {
 	applyReference(in.SuccessorID, &p.SuccessorID)
-	if err := models.FirstError(applyDate("deprecated_at", in.DeprecatedAt, &p.DeprecatedAt), applyDate("sunset_at", in.SunsetAt, &p.SunsetAt)); err != nil {
+	if err := applyDate("deprecated_at", in.DeprecatedAt, &p.DeprecatedAt); err != nil {
+		return err
+	}
+	if err := applyDate("sunset_at", in.SunsetAt, &p.SunsetAt); err != nil {
 		return err
 	}
 	if p.SunsetAt != nil && p.DeprecatedAt != nil && p.SunsetAt.Before(*p.DeprecatedAt) {

@@ -1,8 +1,10 @@
 package catalog
 
 import (
+	"reflect"
 	"slices"
-	"strings"
+
+	"gorm.io/gorm/clause"
 
 	"portico/internal/gateway"
 	"portico/internal/notify"
@@ -11,57 +13,50 @@ import (
 	"portico/models"
 )
 
-type changedFields []models.Change
-
-func (changes changedFields) touch(fields ...string) bool {
-	return slices.ContainsFunc(changes, func(c models.Change) bool { return slices.Contains(fields, c.Field) })
-}
-
 // passOn brings a product's change to its requests, its subscriptions and its gateway.
-func (s *Service) passOn(tx *store.Tx, before, p models.Product, changed changedFields) error {
-	if changed.touch("approval_mode", "approval_contact_point_id", "approval_steps") || modesDiffer(before, p) {
+func (s *Service) passOn(tx *store.Tx, before, p models.Product) error {
+	newSteps := !slices.Equal(before.ApprovalSteps, p.ApprovalSteps)
+	newModes := before.ApprovalMode != p.ApprovalMode || modesDiffer(before, p)
+	if newSteps || newModes || models.Deref(before.ApprovalContactPointID) != models.Deref(p.ApprovalContactPointID) {
 		if err := notify.EndDecisionURLs(tx, p.ID); err != nil {
 			return err
 		}
 	}
-	if changed.touch("approval_steps", "remind_after_days") {
+	if newSteps || before.RemindAfterDays != p.RemindAfterDays {
 		if err := subscriptions.FollowProduct(tx, p); err != nil {
 			return err
 		}
 	}
-	if changed.touch("status", "visibility", "granted_team_ids") && !before.Cascading {
+	newAudience := before.Status != p.Status || before.Visibility != p.Visibility
+	newGrants := !slices.Equal(before.GrantedTeamIDs(), p.GrantedTeamIDs())
+	if (newAudience || newGrants) && !before.Cascading {
 		if err := s.subscriptions.CascadeProduct(tx, p.ID); err != nil {
 			return err
 		}
 	}
-	if changed.touch("status", "visibility") {
+	if newAudience {
 		if err := predecessorsChanged(tx, p.ID); err != nil {
 			return err
 		}
 	}
-	if changed.touch("deprecated_at", "sunset_at") && p.Ending() && p.Status == models.ProductPublished {
+	newDates := !models.SameMoment(before.DeprecatedAt, p.DeprecatedAt) || !models.SameMoment(before.SunsetAt, p.SunsetAt)
+	if newDates && p.Ending() && p.Status == models.ProductPublished {
 		if err := s.tellOfEnding(tx, p, models.EventDeprecated); err != nil {
 			return err
 		}
 	}
-	if changed.touch("auth") {
+	return tellGateway(tx, before, p)
+}
+
+func tellGateway(tx *store.Tx, before, p models.Product) error {
+	if !reflect.DeepEqual(before.Auth, p.Auth) {
 		return gateway.Changed(tx, models.ScopeProduct, p.ID)
 	}
-	if changed.touch("plans", "gateway_id", "gateway_target") {
+	newBinding := models.Deref(before.GatewayID) != models.Deref(p.GatewayID) || before.GatewayTarget != p.GatewayTarget
+	if newBinding || !slices.Equal(before.Plans, p.Plans) {
 		return gateway.Amended(tx, models.ScopeProduct, p.ID)
 	}
 	return nil
-}
-
-// withoutQueries keeps a token in openapi_url out of the audit log.
-func withoutQueries(changes []models.Change) []models.Change {
-	return models.Map(changes, func(change models.Change) models.Change {
-		if change.Field == "openapi_url" {
-			change.From, _, _ = strings.Cut(change.From, "?")
-			change.To, _, _ = strings.Cut(change.To, "?")
-		}
-		return change
-	})
 }
 
 // followURL checks a new openapi_url and makes its fetch due.
@@ -77,4 +72,12 @@ func (s *Service) followURL(tx *store.Tx, before models.Product, p *models.Produ
 	}
 	p.FetchDueAt = &tx.Now
 	return s.guard.CheckURL("openapi_url", p.OpenAPIURL)
+}
+
+// askToAcceptTerms keeps the text for the acceptances that will name it, and asks the subscribers again.
+func askToAcceptTerms(tx *store.Tx, p models.Product) error {
+	if err := tx.Clauses(clause.OnConflict{DoNothing: true}).Create(&models.TermsText{Digest: p.TermsDigest, Text: p.TermsText}).Error; err != nil {
+		return err
+	}
+	return mailSubscribers(tx, tx.Where("product_id = ? AND accepted_digest <> ?", p.ID, p.TermsDigest), models.EventTermsChanged, "")
 }

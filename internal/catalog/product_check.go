@@ -12,6 +12,26 @@ import (
 
 var errTeam = models.Invalid("team_id", "team_id must name one of your teams.")
 
+// check refuses what the actor, the database or the product's past rule out.
+func (s *Service) check(tx *store.Tx, before models.Product, p *models.Product) error {
+	if changes := adminChanges(before, *p); len(changes) > 0 && !tx.Actor.IsAdmin() {
+		return models.Forbidden("Only an admin can set %s: it can carry an application's secrets elsewhere.", changes[0].Field)
+	}
+	if err := s.checkReferences(tx, before, *p); err != nil {
+		return err
+	}
+	if err := checkSteps(tx, before, *p); err != nil {
+		return err
+	}
+	if err := checkSuccessor(tx, before, *p); err != nil {
+		return err
+	}
+	if err := checkBinding(tx, p); err != nil {
+		return err
+	}
+	return checkLifecycle(tx, before, *p)
+}
+
 // checkReferences checks that all which the product newly names exists and is the actor's to name.
 func (s *Service) checkReferences(tx *store.Tx, before, p models.Product) error {
 	if p.TeamID != before.TeamID {
@@ -150,6 +170,20 @@ func checkLifecycle(tx *store.Tx, before, p models.Product) error {
 			if err != nil {
 				return err
 			}
+		}
+	}
+	return nil
+}
+
+func checkSteps(tx *store.Tx, before, p models.Product) error {
+	for i, step := range p.ApprovalSteps {
+		if slices.ContainsFunc(before.ApprovalSteps, func(old models.ApprovalStep) bool { return old.TeamID == step.TeamID }) {
+			continue
+		}
+		err := store.Require(tx.Model(&models.Team{}).Where("id = ? AND NOT deleted", step.TeamID),
+			models.Invalid("approval_steps", "approval_steps, entry %d: team_id must name a team.", i+1))
+		if err != nil {
+			return err
 		}
 	}
 	return nil

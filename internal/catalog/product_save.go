@@ -3,12 +3,12 @@ package catalog
 import (
 	"cmp"
 	"context"
+	"reflect"
 	"slices"
 	"strings"
 
 	"portico/internal/permit"
 	"portico/internal/platform/store"
-	"portico/internal/wire"
 	"portico/models"
 )
 
@@ -24,8 +24,10 @@ func (s *Service) Create(ctx context.Context, actor models.Actor, portalID strin
 // CreateIn is Create inside a larger change.
 func (s *Service) CreateIn(tx *store.Tx, portalID string, in Input) (product models.Product, err error) {
 	product = s.Blank()
-	product.ID, product.CreatedAt = cmp.Or(strings.TrimSpace(in.ID), models.NewID()), tx.Now
-	product.Incarnation, product.Indexed = models.NewID(), true
+	product.ID = cmp.Or(strings.TrimSpace(in.ID), models.NewID())
+	product.Incarnation = models.NewID()
+	product.CreatedAt = tx.Now
+	product.Indexed = true
 	if err := models.FirstError(tx.Actor.NeedProvider(), models.CheckID("id", product.ID)); err != nil {
 		return product, err
 	}
@@ -42,16 +44,24 @@ func (s *Service) CreateIn(tx *store.Tx, portalID string, in Input) (product mod
 	if err := store.Refuse(tx.Model(&models.Product{}).Where("id = ?", product.ID), models.Duplicate("id", "A product with the id %s already exists.", product.ID)); err != nil {
 		return product, err
 	}
-	product.PortalID, product.TeamID = product.Portal.ID, team.ID
+	product.PortalID = product.Portal.ID
+	product.TeamID = team.ID
 	return s.save(tx, product, in, true)
 }
 
 // Blank is a new product before any input.
 func (s *Service) Blank() models.Product {
 	return models.Product{
-		Version: DefaultVersion, Type: models.ProductGateway, Status: models.ProductDraft, Visibility: models.VisiblePublic, CanViewUnsubscribed: true,
-		Auth: models.DefaultAuth(), Labels: models.Labels{}, ApprovalMode: cmp.Or(s.defaults.ApprovalMode, models.ApproveManually),
-		CredentialPolicy: cmp.Or(s.defaults.CredentialPolicy, models.SelfService), SendCredentials: s.defaults.SendCredentials,
+		Version:                  DefaultVersion,
+		Type:                     models.ProductGateway,
+		Status:                   models.ProductDraft,
+		Visibility:               models.VisiblePublic,
+		CanViewUnsubscribed:      true,
+		Auth:                     models.DefaultAuth(),
+		Labels:                   models.Labels{},
+		ApprovalMode:             cmp.Or(s.defaults.ApprovalMode, models.ApproveManually),
+		CredentialPolicy:         cmp.Or(s.defaults.CredentialPolicy, models.SelfService),
+		SendCredentials:          s.defaults.SendCredentials,
 		AllowApplicationCreation: !s.defaults.NoApplicationCreation,
 	}
 }
@@ -85,87 +95,72 @@ func (s *Service) EditIn(tx *store.Tx, id string, edit func(models.Product) Inpu
 	return s.save(tx, product, in, false)
 }
 
-var adminFields = []string{"approval_contact_point_id", "send_credentials", "notifications", "gateway_id", "gateway_target"}
-
 func (s *Service) save(tx *store.Tx, before models.Product, in Input, isNew bool) (models.Product, error) {
 	p := before
 	if err := in.applyTo(&p, isNew); err != nil {
 		return before, err
 	}
-	if !tx.Actor.IsAdmin() {
-		for _, change := range models.Diff(wire.ProductForApprovers(before), wire.ProductForApprovers(p)) {
-			if slices.Contains(adminFields, change.Field) {
-				return before, models.Forbidden("Only an admin can set %s: it can carry an application's secrets elsewhere.", change.Field)
-			}
-		}
-	}
-	if err := s.checkReferences(tx, before, p); err != nil {
+	if err := s.check(tx, before, &p); err != nil {
 		return before, err
 	}
-	if err := checkSteps(tx, before, p); err != nil {
-		return before, err
-	}
-	if err := checkSuccessor(tx, before, p); err != nil {
-		return before, err
-	}
-	if err := checkBinding(tx, &p); err != nil {
-		return before, err
-	}
-	if err := checkLifecycle(tx, before, p); err != nil {
-		return before, err
-	}
-	changes := models.Diff(wire.ProductForApprovers(before), wire.ProductForApprovers(p))
-	if len(changes) == 0 {
+	if sameRecord(before, p) {
 		return before, nil
 	}
 	if err := s.followURL(tx, before, &p); err != nil {
 		return before, err
 	}
 	SetSortKeys(&p)
-	if changedFields(changes).touch("sunset_at") {
+	if !models.SameMoment(before.SunsetAt, p.SunsetAt) {
 		p.SunsetRemindAt = nextReminder(p.SunsetAt, tx.Now)
 	}
-	p.UpdatedAt = tx.Now
-	if err := store.IfDuplicate(tx.Save(&p).Error, "slug", "The portal already has a product with the slug %s and the version %s.", p.Slug, p.Version); err != nil {
+	if err := write(tx, &p); err != nil {
 		return before, err
 	}
-	if err := store.ReplaceOfProduct(tx, p.ID, p.Tags); err != nil {
-		return before, err
-	}
-	if err := store.ReplaceOfProduct(tx, p.ID, p.Grants); err != nil {
-		return before, err
-	}
-	if err := store.ReplaceOfProduct(tx, p.ID, p.Notifications); err != nil {
-		return before, err
-	}
-	Audit(tx, actionOf(before, p, isNew), p, withoutQueries(changes)...)
+	Audit(tx, actionOf(before, p, isNew), p, changesOf(before, p)...)
 	tx.AccessChanged(models.ScopeProduct, p.ID)
 	if p.TermsDigest != "" && p.TermsDigest != before.TermsDigest {
-		if err := newTerms(tx, p); err != nil {
+		if err := askToAcceptTerms(tx, p); err != nil {
 			return before, err
 		}
 	}
 	if isNew {
 		return p, nil
 	}
-	return p, s.passOn(tx, before, p, changes)
+	return p, s.passOn(tx, before, p)
 }
 
-func actionOf(before, after models.Product, isNew bool) string {
-	switch {
-	case isNew:
-		return "create"
-	case before.Status == after.Status:
-		return "update"
-	case after.Status == models.ProductPublished:
-		return "publish"
-	case after.Status == models.ProductRetired:
-		return "retire"
+// sameRecord compares every field, so that none can be left out of a save. It passes over what is not stored:
+// the order of rows, a time's zone, and whether an empty list is nil.
+func sameRecord(a, b models.Product) bool {
+	stored := func(p models.Product) models.Product {
+		p.Tags = models.NonNil(slices.SortedFunc(slices.Values(p.Tags), func(a, b models.ProductTag) int { return a.Position - b.Position }))
+		p.Grants = models.Map(p.GrantedTeamIDs(), func(id string) models.ProductGrant { return models.ProductGrant{TeamID: id} })
+		p.Notifications = p.SortedNotifications()
+		for i, n := range p.Notifications {
+			p.Notifications[i].Events = models.NonNil(n.Events)
+		}
+		p.ServerURLs = models.NonNil(p.ServerURLs)
+		p.Plans = models.NonNil(p.Plans)
+		p.RequestFields = models.NonNil(p.RequestFields)
+		p.ApprovalSteps = models.NonNil(p.ApprovalSteps)
+		p.DeprecatedAt = new(models.Deref(p.DeprecatedAt).UTC())
+		p.SunsetAt = new(models.Deref(p.SunsetAt).UTC())
+		return p
 	}
-	return "unpublish"
+	return reflect.DeepEqual(stored(a), stored(b))
 }
 
-// Audit writes an entry that the product's providers can read.
-func Audit(tx *store.Tx, verb string, p models.Product, changes ...models.Change) {
-	tx.Audit(models.AuditEntry{Action: "product." + verb, SubjectID: p.ID, SubjectName: p.Title(), ProductID: &p.ID, Changes: changes})
+// write stores the product with its rows in other tables.
+func write(tx *store.Tx, p *models.Product) error {
+	p.UpdatedAt = tx.Now
+	if err := tx.Save(p).Error; err != nil {
+		return store.IfDuplicate(err, "slug", "The portal already has a product with the slug %s and the version %s.", p.Slug, p.Version)
+	}
+	if err := store.ReplaceOfProduct(tx, p.ID, p.Tags); err != nil {
+		return err
+	}
+	if err := store.ReplaceOfProduct(tx, p.ID, p.Grants); err != nil {
+		return err
+	}
+	return store.ReplaceOfProduct(tx, p.ID, p.Notifications)
 }

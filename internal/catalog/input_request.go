@@ -5,9 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"gorm.io/gorm/clause"
-
-	"portico/internal/platform/store"
 	"portico/models"
 )
 
@@ -19,22 +16,51 @@ const (
 	maxRemindDays = 365
 )
 
-// applyRequests reads what a request must bring, and who decides it.
-func (in Input) applyRequests(p *models.Product) error {
-	in.Terms.Apply(&p.TermsText)
+// checkModesAgree is for a new product. Of one that exists, applyApproval can tell which field was meant.
+func (in Input) checkModesAgree() error {
+	mode := in.ApprovalMode
+	auto := in.SubscriptionAutoApproval
+	if mode.Set && auto.Set && auto.Value != (mode.Value == models.ApproveAuto) {
+		return models.Invalid("approval_mode", "approval_mode %s contradicts subscription_auto_approval.", mode.Value)
+	}
+	return nil
+}
+
+// applyApproval reconciles the two fields for the mode. A client that sends back
+// a whole product with one of them changed means that one.
+func (in Input) applyApproval(p *models.Product) error {
+	applyReference(in.ApprovalContactPointID, &p.ApprovalContactPointID)
 	in.RemindAfterDays.Apply(&p.RemindAfterDays)
+	if err := checkRange("remind_after_days", int64(p.RemindAfterDays), maxRemindDays); err != nil {
+		return err
+	}
+	auto := in.SubscriptionAutoApproval
+	switch {
+	case in.ApprovalMode.Set && in.ApprovalMode.Value != p.ApprovalMode:
+		p.ApprovalMode = in.ApprovalMode.Value
+	case auto.Set && auto.Value:
+		p.ApprovalMode = models.ApproveAuto
+	case auto.Set && p.ApprovalMode == models.ApproveAuto:
+		p.ApprovalMode = models.ApproveManually
+	}
+	return models.CheckOneOf("approval_mode", p.ApprovalMode, models.ApprovalModes...)
+}
+
+func (in Input) applyTerms(p *models.Product) error {
+	in.Terms.Apply(&p.TermsText)
 	if err := models.CleanText("terms", &p.TermsText, models.MaxDescription); err != nil {
 		return err
 	}
 	// A browser, an editor and git each have their own line ends, which must not ask anybody again.
-	p.TermsText, p.TermsDigest = strings.ReplaceAll(p.TermsText, "\r\n", "\n"), ""
+	p.TermsText = strings.ReplaceAll(p.TermsText, "\r\n", "\n")
+	p.TermsDigest = ""
 	if p.TermsText != "" {
 		p.TermsDigest = models.Digest([]byte(p.TermsText))
 	}
-	return models.FirstError(checkRange("remind_after_days", int64(p.RemindAfterDays), maxRemindDays), in.applyFields(p), in.applySteps(p))
+	return nil
 }
 
-func (in Input) applyFields(p *models.Product) error {
+func (in Input) applyQuestions(p *models.Product) error {
 	if !in.RequestFields.Set {
 		return nil
 	}
@@ -56,9 +82,14 @@ func (in Input) applyFields(p *models.Product) error {
 
 // CleanField checks one question.
 func CleanField(field *models.RequestField) (err error) {
-	field.ID, field.Type = strings.TrimSpace(field.ID), cmp.Or(field.Type, models.FieldText)
+	field.ID = strings.TrimSpace(field.ID)
+	field.Type = cmp.Or(field.Type, models.FieldText)
 	field.Label = cmp.Or(models.OneLine(field.Label), field.ID)
-	err = models.FirstError(models.CheckID("id", field.ID), models.CleanText("label", &field.Label, maxLabel), models.CheckOneOf("type", field.Type, models.FieldTypes...))
+	err = models.FirstError(
+		models.CheckID("id", field.ID),
+		models.CleanText("label", &field.Label, maxLabel),
+		models.CheckOneOf("type", field.Type, models.FieldTypes...),
+	)
 	if err != nil || field.Type != models.FieldChoice {
 		field.Choices = nil
 		return err
@@ -88,26 +119,4 @@ func (in Input) applySteps(p *models.Product) error {
 		p.ApprovalSteps = append(p.ApprovalSteps, step)
 	}
 	return nil
-}
-
-func checkSteps(tx *store.Tx, before, p models.Product) error {
-	for i, step := range p.ApprovalSteps {
-		if slices.ContainsFunc(before.ApprovalSteps, func(old models.ApprovalStep) bool { return old.TeamID == step.TeamID }) {
-			continue
-		}
-		err := store.Require(tx.Model(&models.Team{}).Where("id = ? AND NOT deleted", step.TeamID),
-			models.Invalid("approval_steps", "approval_steps, entry %d: team_id must name a team.", i+1))
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// newTerms keeps the text for the acceptances that will name it, and asks the subscribers again.
-func newTerms(tx *store.Tx, p models.Product) error {
-	if err := tx.Clauses(clause.OnConflict{DoNothing: true}).Create(&models.TermsText{Digest: p.TermsDigest, Text: p.TermsText}).Error; err != nil {
-		return err
-	}
-	return mailSubscribers(tx, tx.Where("product_id = ? AND accepted_digest <> ?", p.ID, p.TermsDigest), models.EventTermsChanged, "")
 }
