@@ -81,6 +81,9 @@ func (p subscriptionPages) show(c *web.Context) (err error) {
 		if page.Moved, err = c.App.Subscriptions.SuccessorOf(c.Ctx, c.Actor, page.Subscription); err != nil {
 			return err
 		}
+		if page.MovingKeys, err = c.App.Subscriptions.KeysOnMove(c.Ctx, page.Product, page.Successor); err != nil {
+			return err
+		}
 	}
 	return c.Page(shared.Subscription(page))
 }

@@ -70,42 +70,6 @@ func SamePlan(old models.Subscription, successor models.Product) string {
 	return ""
 }
 
-// joinKeyLine lets the keys that are confined to the old subscription open the new one too.
-// On APISIX and Kong a key belongs to one consumer, so there it cannot when both versions are on the same gateway.
-func joinKeyLine(tx *store.Tx, old models.Subscription, successor models.Product) (line *string, err error) {
-	if !slices.ContainsFunc(old.Product.Auth.Kinds(), successor.Auth.Accepts) {
-		return line, nil
-	}
-	shared, err := store.Exists(tx.Model(&models.Gateway{}).
-		Where("id = ? AND id = ? AND type <> ?", models.Deref(old.Product.GatewayID), models.Deref(successor.GatewayID), models.GatewayPipeline))
-	if err != nil || shared {
-		return line, err
-	}
-	line = cmp.Or(old.KeyLine, &old.ID)
-	return line, tx.Model(&old).UpdateColumn("key_line", line).Error
-}
-
-// passOnKeys hands a line's keys to its newest running subscription, so that they outlive the older ones.
-// A subscription that has stopped leaves the line: keys that have ended with it never come back. It must have been saved.
-func passOnKeys(tx *store.Tx, sub models.Subscription) (models.Subscription, error) {
-	line := tx.Model(&models.Subscription{}).Where("application_id = ? AND key_line = ?", sub.ApplicationID, *sub.KeyLine).Session(&gorm.Session{})
-	newest, found, err := store.Maybe[models.Subscription](line.Where(store.Running).Order("id DESC"))
-	if err != nil {
-		return sub, err
-	}
-	if found {
-		err := tx.Model(&models.Credential{}).Where("subscription_id IN (?) AND kind <> ?", line.Select("id"), models.JWT).UpdateColumn("subscription_id", newest.ID).Error
-		if err != nil {
-			return sub, err
-		}
-	}
-	if sub.Status.Running() || sub.Status == models.StatusWaiting {
-		return sub, nil
-	}
-	sub.KeyLine = nil
-	return sub, tx.Model(&sub).UpdateColumn("key_line", nil).Error
-}
-
 // heldBefore reports a hold on the version that a request moves from. The successor's approver cannot lift it.
 func heldBefore(db *gorm.DB, sub models.Subscription, accountID string) (bool, error) {
 	if sub.MovedFromID == nil || sub.Status.Running() {

@@ -14,6 +14,7 @@ import (
 	"portico/internal/subscriptions"
 	"portico/models"
 	"portico/views/ui"
+	"strings"
 )
 
 // Ending is the banner of a product that is deprecated or has a successor. The successor is empty if the reader may see none.
@@ -79,7 +80,7 @@ func Ending(product, successor models.Product) templ.Component {
 			var templ_7745c5c3_Var4 string
 			templ_7745c5c3_Var4, templ_7745c5c3_Err = templ.JoinStringErrs(product.EndingAt(ui.In(ctx).Now))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 15, Col: 38}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 16, Col: 38}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var4))
 			if templ_7745c5c3_Err != nil {
@@ -97,7 +98,7 @@ func Ending(product, successor models.Product) templ.Component {
 				var templ_7745c5c3_Var5 string
 				templ_7745c5c3_Var5, templ_7745c5c3_Err = templruntime.NewAttributeExpression(ProductURL(ctx, successor)).ResolveURL(ctx)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 17, Col: 60}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 18, Col: 60}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var5)
 				if templ_7745c5c3_Err != nil {
@@ -110,7 +111,7 @@ func Ending(product, successor models.Product) templ.Component {
 				var templ_7745c5c3_Var6 string
 				templ_7745c5c3_Var6, templ_7745c5c3_Err = templ.JoinStringErrs(successor.Title())
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 17, Col: 82}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 18, Col: 82}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var6))
 				if templ_7745c5c3_Err != nil {
@@ -176,7 +177,7 @@ func ending(p SubscriptionPage, status models.Status) templ.Component {
 					var templ_7745c5c3_Var9 string
 					templ_7745c5c3_Var9, templ_7745c5c3_Err = templruntime.NewAttributeExpression(SubscriptionsPath(p.Side) + "/" + p.Moved.ID).ResolveURL(ctx)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 29, Col: 81}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 30, Col: 81}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var9)
 					if templ_7745c5c3_Err != nil {
@@ -189,7 +190,7 @@ func ending(p SubscriptionPage, status models.Status) templ.Component {
 					var templ_7745c5c3_Var10 string
 					templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(ui.StatusWords(p.Moved.StatusAt(ui.In(ctx).Now)))
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 29, Col: 154}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 30, Col: 154}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
 					if templ_7745c5c3_Err != nil {
@@ -205,7 +206,7 @@ func ending(p SubscriptionPage, status models.Status) templ.Component {
 					return templ_7745c5c3_Err
 				}
 				if p.canMove(status) {
-					templ_7745c5c3_Err = MoveButton(p.Subscription, p.Successor).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = moveButton(p.Subscription, p.Successor, keysText(p.MovingKeys)).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -231,16 +232,27 @@ func moveText(sub models.Subscription, successor models.Product) string {
 	if successor.ModeOf(subscriptions.SamePlan(sub, successor)) == models.ApproveAuto {
 		text = "This subscribes to " + successor.Title() + " with the same terms."
 	}
-	text += " The present subscription runs on until you cancel it or the product is retired."
-	switch {
-	case !successor.Auth.Accepts(sub.Product.Auth.Kinds()[0]):
-		return text + " The new version takes another kind of credential."
-	case sub.Product.GatewayID != nil && models.Deref(successor.GatewayID) == *sub.Product.GatewayID:
-		return text + " The application's keys open both versions, except any that is for this subscription only."
-	}
-	return text + " Your keys open both versions. Only a named JWT has to be issued anew."
+	return text + " The present subscription runs on until you cancel it or the product is retired."
 }
 
+func keysText(keys subscriptions.MovingKeys) string {
+	if len(keys.Accepted) == 0 {
+		return " The new version takes another kind of credential."
+	}
+	text := " The application's keys open both versions, except any that is for this subscription only."
+	if keys.ConfinedFollow {
+		text = " Your keys open both versions. Only a named JWT has to be issued anew."
+	}
+	if len(keys.Refused) > 0 {
+		kinds := strings.Join(models.Map(keys.Refused, models.CredentialKind.Label), ", ")
+		text = " The new version does not accept your credentials of this kind: " + kinds + ". For the other kinds:" + text
+	}
+	return text
+}
+
+// MoveButton says nothing of the keys.
+//
+// Deprecated: Subscription shows the button, with what the move does to them.
 func MoveButton(sub models.Subscription, successor models.Product) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -258,7 +270,32 @@ func MoveButton(sub models.Subscription, successor models.Product) templ.Compone
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Var12 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
+		templ_7745c5c3_Err = moveButton(sub, successor, "").Render(ctx, templ_7745c5c3_Buffer)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		return nil
+	})
+}
+
+func moveButton(sub models.Subscription, successor models.Product, aboutKeys string) templ.Component {
+	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
+		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
+		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
+			return templ_7745c5c3_CtxErr
+		}
+		templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
+		if !templ_7745c5c3_IsBuffer {
+			defer func() {
+				templ_7745c5c3_BufErr := templruntime.ReleaseBuffer(templ_7745c5c3_Buffer)
+				if templ_7745c5c3_Err == nil {
+					templ_7745c5c3_Err = templ_7745c5c3_BufErr
+				}
+			}()
+		}
+		ctx = templ.InitializeContext(ctx)
+		ctx = templ.ClearChildren(ctx)
+		templ_7745c5c3_Var13 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 			templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 			templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
 			if !templ_7745c5c3_IsBuffer {
@@ -296,7 +333,7 @@ func MoveButton(sub models.Subscription, successor models.Product) templ.Compone
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Confirm(ui.Confirmation{Action: "/subscriptions/" + sub.ID + "/move", Label: "Move to the new version", Verb: "Move", Title: "Move " + sub.Application.Name + "?", Text: moveText(sub, successor), Compact: true}).Render(templ.WithChildren(ctx, templ_7745c5c3_Var12), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Confirm(ui.Confirmation{Action: "/subscriptions/" + sub.ID + "/move", Label: "Move to the new version", Verb: "Move", Title: "Move " + sub.Application.Name + "?", Text: moveText(sub, successor) + aboutKeys, Compact: true}).Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
