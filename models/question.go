@@ -32,7 +32,7 @@ type RequestField struct {
 	Choices  []string  `json:"choices,omitempty"`
 }
 
-// Answers is a JSON object from the questions' ids to their answers, or empty. It is text so that Terms can be compared with ==.
+// Answers is a JSON object from the questions' ids to their answers, or empty. It is text so that RequestDetails can be compared with ==.
 type Answers string
 
 // AnswerValues holds each answer as JSON.

@@ -53,8 +53,12 @@ var States = []State{
 	"reactivating", "reactivation_error", "activating", "activation_error", "unsubscribing", "unsubscribe_error", "revoked", "expired", "retired", "cancelled",
 }
 
-// Terms are what a developer asks for and an approver agrees to.
-type Terms struct {
+// Terms is the name under which Subscription and Approval embed their RequestDetails. Other modules rely on it.
+// Everywhere else, "terms" are a product's terms of use.
+type Terms = RequestDetails
+
+// RequestDetails are what a developer asks for and an approver agrees to.
+type RequestDetails struct {
 	PlanID         string  `json:"plan_id" doc:"The product's first plan by default."`
 	UseCase        string  `json:"use_case"`
 	UsageFrequency string  `json:"usage_frequency"`

@@ -178,7 +178,7 @@ func listProducts(c call, filter catalog.Filter) (list[wire.Product], error) {
 
 type singleRequest struct {
 	ApplicationID string `json:"application_id" required:"always"`
-	models.Terms
+	models.RequestDetails
 	models.Consent
 }
 
@@ -186,7 +186,7 @@ func subscribeOne(c call, in singleRequest) (wire.Subscription, error) {
 	if in.ApplicationID == "" {
 		return wire.Subscription{}, models.Invalid("application_id", "application_id is required.")
 	}
-	subs, err := c.Subscriptions.Subscribe(c.ctx, c.actor, subscriptions.Request{ApplicationIDs: []string{in.ApplicationID}, ProductIDs: []string{c.id()}, Terms: in.Terms, Consent: in.Consent})
+	subs, err := c.Subscriptions.Subscribe(c.ctx, c.actor, subscriptions.Request{ApplicationIDs: []string{in.ApplicationID}, ProductIDs: []string{c.id()}, RequestDetails: in.RequestDetails, Consent: in.Consent})
 	if err != nil {
 		return wire.Subscription{}, err
 	}

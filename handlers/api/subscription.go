@@ -65,7 +65,7 @@ func mountSubscriptions(api routes) {
 			return c.subscription(sub), nil
 		})
 	}
-	create(r, "/:id/move", "Request the product's successor, with the same terms and keys", func(c call, in subscriptions.MoveInput) (wire.Subscription, error) {
+	create(r, "/:id/move", "Request the product's successor, with the same plan, answers and keys", func(c call, in subscriptions.MoveInput) (wire.Subscription, error) {
 		sub, err := c.Subscriptions.MoveToSuccessor(c.ctx, c.actor, c.id(), in)
 		if err != nil {
 			return wire.Subscription{}, err

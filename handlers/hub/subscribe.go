@@ -49,8 +49,8 @@ func subscribe(c *web.Context) (err error) {
 	form := c.Request().PostForm
 	request := subscriptions.Request{
 		ApplicationIDs: form["applications"], ProductIDs: form["product"], Plans: subscriptions.PlanChoices{},
-		Terms:   models.Terms{UseCase: c.Posted("use_case"), UsageFrequency: c.Posted("usage_frequency")},
-		Consent: postedConsent(c), AnswersTo: map[string]models.Answers{},
+		RequestDetails: models.RequestDetails{UseCase: c.Posted("use_case"), UsageFrequency: c.Posted("usage_frequency")},
+		Consent:        postedConsent(c), AnswersTo: map[string]models.Answers{},
 	}
 	var offers []catalog.Offer
 	if count := len(request.ProductIDs); count > 0 && count <= models.MaxBatch {

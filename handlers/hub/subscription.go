@@ -124,7 +124,7 @@ func (p subscriptionPages) change(c *web.Context) error {
 	if sub.OpenApproval != nil {
 		return c.Back(p.path(c), err, "Your request is under review.")
 	}
-	return c.Back(p.path(c), err, "These terms are in force.")
+	return c.Back(p.path(c), err, "These details are in force.")
 }
 
 func (p subscriptionPages) move(c *web.Context) error {

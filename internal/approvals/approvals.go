@@ -37,7 +37,7 @@ type Filter struct {
 	Turn           string                `query:"turn" doc:"Whose turn it is." oneof:"approver,team"`
 }
 
-func withTerms(db *gorm.DB) *gorm.DB {
+func withProduct(db *gorm.DB) *gorm.DB {
 	return db.Preload("Subscription.Product", func(db *gorm.DB) *gorm.DB { return db.Omit("description", "terms_text") })
 }
 
@@ -48,7 +48,7 @@ var Listing = store.Listing{
 		"resource_name": "lower(resource_name)", "applicant_name": "lower(applicant_name)", "operator_name": "lower(operator_name)",
 	},
 	Newest: "applied_at",
-	Load:   withTerms,
+	Load:   withProduct,
 }
 
 // List returns the approvals of the actor's products as they are now, so that waiting requests follow a product to a new team.
@@ -80,7 +80,7 @@ func (s *Service) Waiting(ctx context.Context, actor models.Actor) (int64, error
 
 // Get returns one approval to an approver.
 func (s *Service) Get(ctx context.Context, actor models.Actor, id string) (models.Approval, error) {
-	return load(withTerms(s.store.Read(ctx)), actor, id)
+	return load(withProduct(s.store.Read(ctx)), actor, id)
 }
 
 func load(db *gorm.DB, actor models.Actor, id string) (models.Approval, error) {

@@ -184,7 +184,7 @@ func (p *planner) addSubscription(pl *plan, e entry, h holder, application model
 	}
 	sub := models.Subscription{
 		ID: models.NewID(), ApplicationID: application.ID, ProductID: product.ID, DeveloperID: &h.ID, Application: application, Product: product,
-		Status: models.StatusSubscribed, Step: models.StepAccepted, Sync: models.SyncDone, SubscribedAt: &p.now, Terms: models.Terms{PlanID: e.Plan},
+		Status: models.StatusSubscribed, Step: models.StepAccepted, Sync: models.SyncDone, SubscribedAt: &p.now, Terms: models.RequestDetails{PlanID: e.Plan},
 	}
 	if sub.PlanID == "" && len(product.Plans) > 0 {
 		sub.PlanID = product.Plans[0].ID

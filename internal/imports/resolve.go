@@ -71,7 +71,7 @@ func (e entry) application() applicationKey { return applicationKey{e.Email, e.A
 func (e entry) pair() pairKey               { return pairKey{e.application(), e.Product} }
 func (e entry) secret() secretKey           { return secretKey{e.Username, e.Secret} }
 
-// agree names the rows that give a subscription other terms than an earlier row.
+// agree names the rows that give a subscription another plan or expiry than an earlier row.
 func agree(entries []entry) (faults []models.LineNote) {
 	first := map[pairKey]*entry{}
 	for i, e := range entries {

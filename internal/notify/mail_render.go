@@ -217,7 +217,7 @@ func (s *Service) sample(event models.Event) notice {
 	now := s.store.Now()
 	sub := models.Subscription{
 		ID: "sample-subscription", ApplicationID: "sample-application", ProductID: "sample-product", Status: models.StatusSubscribed, Sync: models.SyncDone,
-		Terms: models.Terms{UseCase: "Show delivery times at checkout."}, ExpiresAt: new(now.AddDate(0, 0, 7)), CreatedAt: now, UpdatedAt: now,
+		Terms: models.RequestDetails{UseCase: "Show delivery times at checkout."}, ExpiresAt: new(now.AddDate(0, 0, 7)), CreatedAt: now, UpdatedAt: now,
 		Application: models.Application{Name: "Sample App"}, Product: models.Product{Name: "Sample API"},
 		Developer: models.Account{ID: "sample-developer", Name: "Sample Developer"},
 	}

@@ -60,19 +60,19 @@ func (c *Client) Application(name string) string {
 }
 
 // Request asks for a subscription, whatever the answer.
-func (c *Client) Request(application, product string, terms ...J) Reply {
+func (c *Client) Request(application, product string, details ...J) Reply {
 	c.Site.T.Helper()
 	body := J{"application_id": application}
-	for _, more := range terms {
+	for _, more := range details {
 		maps.Copy(body, more)
 	}
 	return c.Do("POST", "/api_products/"+product+"/subscriptions", body)
 }
 
 // Subscribe is Request, and has the admin accept it if it waits. It returns the subscription's path.
-func (c *Client) Subscribe(application, product string, terms ...J) string {
+func (c *Client) Subscribe(application, product string, details ...J) string {
 	c.Site.T.Helper()
-	sub := c.Request(application, product, terms...).Is(201)
+	sub := c.Request(application, product, details...).Is(201)
 	if sub.S("approval_id") != "" {
 		c.Site.Admin.Post("/approvals/"+sub.S("approval_id")+"/accept", nil)
 	}
@@ -94,11 +94,11 @@ type Subscriber struct {
 }
 
 // Subscriber makes one. Sub and Credential are paths.
-func (s *Site) Subscriber(name, product string, terms ...J) Subscriber {
+func (s *Site) Subscriber(name, product string, details ...J) Subscriber {
 	s.T.Helper()
 	b := Subscriber{Client: s.Developer(name)}
 	b.App = b.Application(name + "-app")
-	b.Sub = b.Subscribe(b.App, product, terms...)
+	b.Sub = b.Subscribe(b.App, product, details...)
 	b.APIKey, b.Credential = b.Key(b.App)
 	return b
 }

@@ -40,7 +40,7 @@ func (s *Service) DecideIn(tx *store.Tx, approval models.Approval, result models
 		decision.action, decision.event = decisions[approval.Event].reject, models.EventRejected
 	case nextStep(sub.Product.ApprovalSteps, passed) >= 0:
 		decision.action, decision.event = models.ActAcceptStep, models.EventRequested
-		decision.terms, decision.needsApproval, decision.passed = approval.Terms, true, passed
+		decision.details, decision.needsApproval, decision.passed = approval.Terms, true, passed
 	default:
 		decision.action, decision.event = decisions[approval.Event].accept, models.EventAccepted
 	}
@@ -77,7 +77,7 @@ func (st step) ending(open models.Approval, from, to models.Status) (result mode
 func (s *Service) openApproval(tx *store.Tx, sub models.Subscription, st step) (approval models.Approval, decisionToken string, err error) {
 	approval = models.Approval{
 		ID: models.NewID(), Status: models.ApprovalPending, AppliedAt: tx.Now, RemindAt: reminderAfter(sub.Product, tx.Now),
-		SubscriptionID: &sub.ID, Terms: st.terms,
+		SubscriptionID: &sub.ID, Terms: st.details,
 		ProductID: &sub.ProductID, ResourceID: sub.ProductID, ResourceName: sub.Product.Name,
 		PortalID: sub.Product.PortalID, PortalName: sub.Product.Portal.Name,
 		ApplicationID: &sub.ApplicationID, ApplicationName: sub.Application.Name,
@@ -98,7 +98,7 @@ func (s *Service) openApproval(tx *store.Tx, sub models.Subscription, st step) (
 			approval.HoldReason = strings.TrimSpace(approval.HoldReason + "\nOn the version that it moves from, a subscription of this team or applicant was suspended or revoked.")
 		}
 	}
-	if len(st.passed) == 0 && sub.Product.ModeOf(st.terms.PlanID) == models.ApproveByWebhook {
+	if len(st.passed) == 0 && sub.Product.ModeOf(st.details.PlanID) == models.ApproveByWebhook {
 		decisionToken = keyring.NewToken("")
 		approval.DecisionDigest = new(s.store.Keys.Digest(keyring.ForLink, decisionToken))
 	}

@@ -12,11 +12,11 @@ import (
 func (s *Service) carryOut(tx *store.Tx, sub models.Subscription, st step, closed *models.Approval) (models.Subscription, error) {
 	switch st.action {
 	case models.ActRequest, models.ActEdit:
-		sub.Terms = st.terms
+		sub.Terms = st.details
 	case models.ActAutoApprove, models.ActGrant:
 		return s.activate(tx, sub, false)
 	case models.ActEditToAuto:
-		sub.Terms = st.terms
+		sub.Terms = st.details
 		return s.activate(tx, sub, false)
 	case models.ActAccept:
 		if err := liftHolds(tx, sub, *closed); err != nil {
@@ -25,7 +25,7 @@ func (s *Service) carryOut(tx *store.Tx, sub models.Subscription, st step, close
 		return s.activate(tx, sub, true)
 	case models.ActChange:
 		if !st.needsApproval {
-			sub.Terms, sub.Step = st.terms, models.StepUpdated
+			sub.Terms, sub.Step = st.details, models.StepUpdated
 		}
 	case models.ActAcceptChange:
 		sub.Terms, sub.Step = closed.Terms, models.StepUpdated

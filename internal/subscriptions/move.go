@@ -21,8 +21,8 @@ type step struct {
 	// event is what people and contact points are told. Without one nobody is.
 	event models.Event
 
-	// terms are those of a request, an edit or a change. With needsApproval, an approval is opened for them.
-	terms         models.Terms
+	// details are those of a request, an edit or a change. With needsApproval, an approval is opened for them.
+	details       models.RequestDetails
 	needsApproval bool
 	// passed are the steps that the request has behind it, for ActAcceptStep.
 	passed []models.Approval
@@ -113,14 +113,14 @@ func (s *Service) move(tx *store.Tx, before models.Subscription, st step) (model
 
 func concernsGateways(before, after models.Subscription, action models.Action) bool {
 	gainsOrLoses := (before.Status == models.StatusSubscribed) != (after.Status == models.StatusSubscribed)
-	newTerms := after.PlanID != before.PlanID || action == models.ActAcceptChange
-	return gainsOrLoses || newTerms || !models.SameMoment(after.ExpiresAt, before.ExpiresAt)
+	newDetails := after.PlanID != before.PlanID || action == models.ActAcceptChange
+	return gainsOrLoses || newDetails || !models.SameMoment(after.ExpiresAt, before.ExpiresAt)
 }
 
 // audited is what the timeline shows of a change.
 type audited struct {
 	Status models.Status `json:"status"`
-	models.Terms
+	models.RequestDetails
 	ExpiresAt string `json:"expires_at"`
 }
 
@@ -133,11 +133,11 @@ func auditEntry(before, after models.Subscription, st step) models.AuditEntry {
 	from := audited{before.Status, before.Terms, models.Stamp(before.ExpiresAt)}
 	to := audited{after.Status, after.Terms, models.Stamp(after.ExpiresAt)}
 	if before.Status == models.StatusNone {
-		from.Terms = models.Terms{}
+		from.RequestDetails = models.RequestDetails{}
 	}
-	// It shows the terms asked for, though they are not in force yet.
+	// It shows the details asked for, though they are not in force yet.
 	if st.needsApproval && st.action != models.ActAcceptStep {
-		to.Terms = st.terms
+		to.RequestDetails = st.details
 	}
 	changes := append(models.Diff(from.withoutAnswers(), to.withoutAnswers()), answerChanges(after.Product, from.Answers, to.Answers)...)
 	if st.action == models.ActAcceptStep {

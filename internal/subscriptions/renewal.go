@@ -53,7 +53,7 @@ func (s *Service) AskToRenew(ctx context.Context, actor models.Actor, id string,
 				return sub, err
 			}
 		}
-		st.event, st.terms, st.needsApproval = models.EventRequested, sub.Terms, true
+		st.event, st.details, st.needsApproval = models.EventRequested, sub.Terms, true
 		return s.move(tx, sub, st)
 	})
 }

@@ -15,7 +15,7 @@ import (
 type Request struct {
 	ApplicationIDs []string `json:"applications" required:"always"`
 	ProductIDs     []string `json:"api_products" required:"always"`
-	models.Terms
+	models.RequestDetails
 	models.Consent
 	// AnswersTo holds a form's answers by product id, in the place of Answers.
 	AnswersTo map[string]models.Answers `json:"-"`
@@ -64,7 +64,7 @@ func (s *Service) SubscribeIn(tx *store.Tx, request Request) ([]models.Subscript
 				return nil, err
 			}
 			sub := models.Subscription{
-				ApplicationID: applicationID, ProductID: productID, Application: applicationByID[applicationID], Product: productByID[productID], Terms: request.Terms,
+				ApplicationID: applicationID, ProductID: productID, Application: applicationByID[applicationID], Product: productByID[productID], Terms: request.RequestDetails,
 			}
 			sub.PlanID, sub.Answers = planOrFirst(sub.Product, cmp.Or(request.Plans[productID], sub.PlanID)), cmp.Or(request.AnswersTo[productID], sub.Answers)
 			sub, err := s.request(tx, sub, request.Consent, request.NewApplication)
@@ -105,14 +105,14 @@ func (r *Request) clean() error {
 	case len(r.ApplicationIDs)*len(r.ProductIDs) > models.MaxBatch:
 		return models.Invalid("applications", "The batch has more than the limit of %s pairs.", models.Number(models.MaxBatch))
 	}
-	return cleanTerms(&r.Terms)
+	return cleanDetails(&r.RequestDetails)
 }
 
-func cleanTerms(terms *models.Terms) error {
+func cleanDetails(details *models.RequestDetails) error {
 	return models.FirstError(
-		models.CleanText("plan_id", &terms.PlanID, models.MaxName),
-		models.CleanText("use_case", &terms.UseCase, models.MaxDescription),
-		models.CleanText("usage_frequency", &terms.UsageFrequency, models.MaxNote))
+		models.CleanText("plan_id", &details.PlanID, models.MaxName),
+		models.CleanText("use_case", &details.UseCase, models.MaxDescription),
+		models.CleanText("usage_frequency", &details.UsageFrequency, models.MaxNote))
 }
 
 func checkPair(sub models.Subscription, newApplication bool) error {
@@ -162,7 +162,7 @@ func (s *Service) request(tx *store.Tx, sub models.Subscription, consent models.
 	if sub, err = s.create(tx, sub, newApplication); err != nil {
 		return sub, err
 	}
-	st := step{action: models.ActRequest, party: models.ByTeam, terms: sub.Terms, needsApproval: true, event: models.EventRequested}
+	st := step{action: models.ActRequest, party: models.ByTeam, details: sub.Terms, needsApproval: true, event: models.EventRequested}
 	atOnce, err := approvedAtOnce(tx.DB, sub, sub.PlanID, sub.Developer.ID)
 	if err != nil {
 		return sub, err

@@ -21,7 +21,7 @@ type MoveInput struct {
 	models.Consent
 }
 
-// MoveToSuccessor requests the successor with the same terms. The old subscription runs on, and the new one is returned.
+// MoveToSuccessor requests the successor with the same plan and answers. The old subscription runs on, and the new one is returned.
 func (s *Service) MoveToSuccessor(ctx context.Context, actor models.Actor, id string, in MoveInput) (models.Subscription, error) {
 	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Subscription, error) {
 		old, party, err := s.load(tx, id)

@@ -37,31 +37,31 @@ func (s *Service) Update(ctx context.Context, actor models.Actor, id string, in 
 			}
 		}
 		if in.PlanID.Set || in.UseCase.Set || in.UsageFrequency.Set || in.Answers.Set {
-			return s.changeTerms(tx, sub, party, in)
+			return s.changeDetails(tx, sub, party, in)
 		}
 		return sub, nil
 	})
 }
 
-func (s *Service) changeTerms(tx *store.Tx, sub models.Subscription, party models.Party, in Changes) (_ models.Subscription, err error) {
+func (s *Service) changeDetails(tx *store.Tx, sub models.Subscription, party models.Party, in Changes) (_ models.Subscription, err error) {
 	// An edit goes on from what the team last asked for.
 	asked := sub.Terms
 	if sub.OpenApproval != nil && party&models.ByTeam != 0 {
 		asked = sub.OpenApproval.Terms
 	}
-	terms := asked
-	in.PlanID.Apply(&terms.PlanID)
-	in.UseCase.Apply(&terms.UseCase)
-	in.UsageFrequency.Apply(&terms.UsageFrequency)
-	if err := cleanTerms(&terms); err != nil {
+	details := asked
+	in.PlanID.Apply(&details.PlanID)
+	in.UseCase.Apply(&details.UseCase)
+	in.UsageFrequency.Apply(&details.UsageFrequency)
+	if err := cleanDetails(&details); err != nil {
 		return sub, err
 	}
 	if in.Answers.Set && in.Answers.Value != asked.Answers {
-		if terms.Answers, err = withAnswers(sub.Product, asked.Answers, in.Answers.Value); err != nil {
+		if details.Answers, err = withAnswers(sub.Product, asked.Answers, in.Answers.Value); err != nil {
 			return sub, err
 		}
 	}
-	if terms == asked {
+	if details == asked {
 		return sub, nil
 	}
 	action := models.ActChange
@@ -74,24 +74,24 @@ func (s *Service) changeTerms(tx *store.Tx, sub models.Subscription, party model
 	if models.Deref(sub.OpenApproval).Event == models.ApproveRenewal {
 		return sub, models.Conflict("A renewal waits for a decision. Ask for the change after that.")
 	}
-	if terms.PlanID != sub.PlanID {
-		if err := checkPlan(sub.Product, terms.PlanID); err != nil {
+	if details.PlanID != sub.PlanID {
+		if err := checkPlan(sub.Product, details.PlanID); err != nil {
 			return sub, err
 		}
 	}
-	// Asking for the terms in force takes back the open request.
-	if action == models.ActChange && (terms == sub.Terms || sub.Product.ModeOf(terms.PlanID) == models.ApproveAuto) {
-		return s.move(tx, sub, step{action: action, party: party, terms: terms})
+	// Asking for the details in force takes back the open request.
+	if action == models.ActChange && (details == sub.Terms || sub.Product.ModeOf(details.PlanID) == models.ApproveAuto) {
+		return s.move(tx, sub, step{action: action, party: party, details: details})
 	}
 	// A request that is edited to a plan which needs no approval waits no longer.
 	if action == models.ActEdit && sub.Product.ModeOf(sub.PlanID) != models.ApproveAuto {
-		atOnce, err := approvedAtOnce(tx.DB, sub, terms.PlanID, tx.Actor.ID)
+		atOnce, err := approvedAtOnce(tx.DB, sub, details.PlanID, tx.Actor.ID)
 		if err != nil {
 			return sub, err
 		}
 		if atOnce && sub.OpenApproval.HoldReason == "" {
-			return s.move(tx, sub, step{action: models.ActEditToAuto, party: party, terms: terms})
+			return s.move(tx, sub, step{action: models.ActEditToAuto, party: party, details: details})
 		}
 	}
-	return s.move(tx, sub, step{action: action, party: party, terms: terms, needsApproval: true, event: models.EventRequested})
+	return s.move(tx, sub, step{action: action, party: party, details: details, needsApproval: true, event: models.EventRequested})
 }

@@ -207,7 +207,7 @@ func Subscribe(p SubscribePage) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = shared.TermFields(models.Terms{}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = shared.TermFields(models.RequestDetails{}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

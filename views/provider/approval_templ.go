@@ -662,7 +662,7 @@ func requested(a models.Approval) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-		} else if a.Terms != (models.Terms{}) || a.Event == models.ApproveRenewal {
+		} else if a.Terms != (models.RequestDetails{}) || a.Event == models.ApproveRenewal {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 43, "<dl class=\"facts\">")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err

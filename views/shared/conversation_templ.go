@@ -223,7 +223,7 @@ func StepWords(a models.Approval) string {
 
 var waitingWords = map[models.ApprovalEvent]string{
 	models.ApproveSubscription: "This request waits for a decision.",
-	models.ApproveChange:       "A change waits for a decision. The present terms hold until then.",
+	models.ApproveChange:       "A change waits for a decision. The present plan and answers hold until then.",
 	models.ApproveRenewal:      "A renewal waits for a decision. Changes can be asked for after that.",
 }
 

@@ -228,9 +228,9 @@ func (p SubscriptionPage) canMove(status models.Status) bool {
 }
 
 func moveText(sub models.Subscription, successor models.Product) string {
-	text := "This asks for " + successor.Title() + " with the same terms. The provider decides."
+	text := "This asks for " + successor.Title() + " with the same plan and answers. The provider decides."
 	if successor.ModeOf(subscriptions.SamePlan(sub, successor)) == models.ApproveAuto {
-		text = "This subscribes to " + successor.Title() + " with the same terms."
+		text = "This subscribes to " + successor.Title() + " with the same plan and answers."
 	}
 	return text + " The present subscription runs on until you cancel it or the product is retired."
 }

@@ -33,7 +33,7 @@ type share struct {
 	perSecond int64
 
 	quota batchInHand
-	terms quotaTerms
+	basis quotaBasis
 	// covered is how many of the latest calls were taken from the quota's counter.
 	covered int64
 	// nextWrite is the meter's first since it last asked.
@@ -49,8 +49,8 @@ type batchInHand struct {
 	emptyUntil time.Time
 }
 
-// quotaTerms are what a batch was taken under. It is void once they differ.
-type quotaTerms struct {
+// quotaBasis is what a batch was taken under. The batch is void once that differs.
+type quotaBasis struct {
 	period                models.QuotaPeriod
 	start, quota, outages int64
 }
@@ -108,28 +108,28 @@ func (m *Meter) refillRate(perSecond int64, now time.Time) error {
 	return nil
 }
 
-func (m *Meter) quotaKey(terms quotaTerms) string {
-	return fmt.Sprintf("%s:%s:%d", m.subject(), terms.period, terms.start)
+func (m *Meter) quotaKey(basis quotaBasis) string {
+	return fmt.Sprintf("%s:%s:%d", m.subject(), basis.period, basis.start)
 }
 
 func (m *Meter) refillQuota(plan models.Plan, now time.Time) error {
 	s := m.share
 	start, _ := plan.QuotaPeriod.Bounds(now)
-	terms := quotaTerms{plan.QuotaPeriod, start, plan.Quota, m.meters.shared.Outages()}
-	if terms == s.terms && (s.quota.Calls > 0 || now.Before(s.quota.emptyUntil)) {
+	basis := quotaBasis{plan.QuotaPeriod, start, plan.Quota, m.meters.shared.Outages()}
+	if basis == s.basis && (s.quota.Calls > 0 || now.Before(s.quota.emptyUntil)) {
 		return nil
 	}
-	// Under new terms the counter may lack calls that only the database knows of.
-	grant, err := m.askForQuota(terms, terms != s.terms, now)
+	// On a new basis the counter may lack calls that only the database knows of.
+	grant, err := m.askForQuota(basis, basis != s.basis, now)
 	if err == nil && grant.Counter == 0 {
-		grant, err = m.askForQuota(terms, true, now)
+		grant, err = m.askForQuota(basis, true, now)
 	}
 	if err != nil {
 		return err
 	}
 	// Whatever the counter lacked of this process, it has now.
-	s.covered, s.nextWrite = m.notStored(terms.period, now), write{}
-	s.terms, s.quota = terms, batchInHand{Grant: grant}
+	s.covered, s.nextWrite = m.notStored(basis.period, now), write{}
+	s.basis, s.quota = basis, batchInHand{Grant: grant}
 	if grant.Calls == 0 {
 		s.quota.emptyUntil = now.Add(askAgainAfter)
 	}
@@ -140,12 +140,12 @@ func (m *Meter) notStored(period models.QuotaPeriod, now time.Time) int64 {
 	return sum(m.unwritten).Used(period, now) + sum(m.taken).Used(period, now)
 }
 
-func (m *Meter) askForQuota(terms quotaTerms, reread bool, now time.Time) (shared.Grant, error) {
-	s, period := m.share, terms.period
+func (m *Meter) askForQuota(basis quotaBasis, reread bool, now time.Time) (shared.Grant, error) {
+	s, period := m.share, basis.period
 	_, end := period.Bounds(now)
 	r := shared.QuotaRequest{
-		Key: m.quotaKey(terms), Quota: terms.quota, Lifetime: time.Unix(end, 0).Sub(now) + time.Hour,
-		Want: min(max(terms.quota/quotaBatches, 1), largestQuotaBatch), Counter: s.quota.Counter,
+		Key: m.quotaKey(basis), Quota: basis.quota, Lifetime: time.Unix(end, 0).Sub(now) + time.Hour,
+		Want: min(max(basis.quota/quotaBatches, 1), largestQuotaBatch), Counter: s.quota.Counter,
 		NotStored: m.notStored(period, now), Written: s.nextWrite.calls.Used(period, now), TotalThen: s.nextWrite.total.Used(period, now),
 	}
 	r.Correction = max(r.NotStored-s.covered, 0) - s.quota.Calls
@@ -176,7 +176,7 @@ func (m *Meter) letGo(unused []shared.Unused) []shared.Unused {
 	if m.share == nil || m.share.quota.Calls == 0 {
 		return unused
 	}
-	unused = append(unused, shared.Unused{Key: m.quotaKey(m.share.terms), Counter: m.share.quota.Counter, Calls: m.share.quota.Calls})
+	unused = append(unused, shared.Unused{Key: m.quotaKey(m.share.basis), Counter: m.share.quota.Counter, Calls: m.share.quota.Calls})
 	m.share.quota.Calls = 0
 	return unused
 }

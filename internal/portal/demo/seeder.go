@@ -109,7 +109,7 @@ func (s seeder) addSubscriptions(ctx context.Context) error {
 	} {
 		subs, err := s.app.Subscriptions.Subscribe(ctx, s.actors[sample.owner], subscriptions.Request{
 			ApplicationIDs: []string{s.applications[sample.application].ID}, ProductIDs: []string{sample.product},
-			Terms: models.Terms{PlanID: sample.plan, UseCase: sample.useCase, UsageFrequency: sample.frequency},
+			RequestDetails: models.RequestDetails{PlanID: sample.plan, UseCase: sample.useCase, UsageFrequency: sample.frequency},
 		})
 		if err != nil {
 			return err
