@@ -18,6 +18,7 @@ import (
 
 	"portico/internal/platform/store"
 	"portico/internal/portaltest/need"
+	"portico/internal/reference/compare"
 )
 
 // Secret is the master secret of every test.
@@ -47,6 +48,10 @@ var (
 
 // Main runs a package's tests and removes what they have shared.
 func Main(m *testing.M) {
+	// A Portico inside a test starts the test's own program to compare documents.
+	if len(os.Args) == 2 && os.Args[1] == compare.Command {
+		compare.Serve()
+	}
 	// Tests mostly wait for jobs and other processes, so more run at once than there may be cores. The command line can say otherwise.
 	_ = flag.Set("test.parallel", strconv.Itoa(max(10, runtime.GOMAXPROCS(0))))
 	// Their heaps are small, so by default the collector would run all the time.

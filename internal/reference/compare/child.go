@@ -11,17 +11,13 @@ import (
 	"portico/models"
 )
 
-const (
-	childVariable = "PORTICO_COMPARE_CHILD"
-	maxMemory     = 1 << 30
-)
+// Command is the hidden subcommand with which Documents starts this program again. The program must then call Serve.
+const Command = "compare-documents"
 
-// init takes over before main, so that every program with this package in it, a test too, can be the child.
-func init() {
-	if os.Getenv(childVariable) != "" {
-		reply(work())
-	}
-}
+const maxMemory = 1 << 30
+
+// Serve is the child: it reads one question from the standard input, writes the answer, and ends the process.
+func Serve() { reply(work()) }
 
 func work() (result answer) {
 	defer func() {

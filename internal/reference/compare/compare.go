@@ -77,9 +77,10 @@ func Documents(ctx context.Context, before, after []byte, limit time.Duration) (
 	}
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
-	child := exec.CommandContext(ctx, program)
+	child := exec.CommandContext(ctx, program, Command)
 	// It gets none of the settings, which hold secrets.
-	child.Env, child.Stdin = []string{childVariable + "=1"}, bytes.NewReader(input)
+	child.Env = []string{}
+	child.Stdin = bytes.NewReader(input)
 	output, err := child.Output()
 	if ctx.Err() != nil {
 		return nil, fmt.Errorf("the comparison took longer than the limit of %s", limit)
