@@ -99,6 +99,7 @@ func (r *Runner) Insert(ctx context.Context, tx *sql.Tx, jobs []Job) error {
 	for some := range slices.Chunk(jobs, 1000) {
 		params := make([]river.InsertManyParams, len(some))
 		for i, job := range some {
+			r.driver.sight(job.Queue())
 			params[i] = river.InsertManyParams{Args: job, InsertOpts: &river.InsertOpts{Queue: string(job.Queue())}}
 			if job, ok := job.(Prioritised); ok {
 				params[i].InsertOpts.Priority = int(job.Priority())

@@ -82,12 +82,19 @@ func (r *Runner) dispatch(ctx context.Context) {
 
 // queuesWithJobs hops from one name to the next in the index, so that a long backlog costs no more than a short one.
 func (r *Runner) queuesWithJobs(ctx context.Context) (queues []Queue) {
+	began := time.Now()
 	for after := ""; ; {
 		var next sql.NullString
-		if err := r.driver.nextQueue.QueryRowContext(ctx, after).Scan(&next); err != nil || !next.Valid {
+		if err := r.driver.nextQueue.QueryRowContext(ctx, after).Scan(&next); err != nil {
 			return queues
 		}
-		queues, after = append(queues, Queue(next.String)), next.String
+		if !next.Valid {
+			r.driver.scanned.Store(&began)
+			return queues
+		}
+		r.driver.sight(Queue(next.String))
+		queues = append(queues, Queue(next.String))
+		after = next.String
 	}
 }
 
