@@ -25,7 +25,7 @@ func ownCluster(t *testing.T) (*need.Postgres, store.Config) {
 func TestNoticesOutliveAKillBeforeAndDuringDelivery(t *testing.T) {
 	pt.OnBoth(t, func(t *testing.T, db pt.Database) {
 		const requests = 40
-		p, receiver := pt.NewProcess(t, db.Empty(t)).Start(), pt.NewReceiver(t)
+		p, receiver := pt.NewProcess(t, db.Migrated(t)).Start(), pt.NewReceiver(t)
 		receiver.Hang()
 		_, attach := p.ContactPoint(receiver, nil)
 		product, dev := p.Product("maps", attach), p.Developer("dev")
@@ -42,6 +42,7 @@ func TestNoticesOutliveAKillBeforeAndDuringDelivery(t *testing.T) {
 
 		receiver.Status(200)
 		p.Settings = append(p.Settings, pt.RealTimeouts)
+		p.SkipAMinute()
 		p.Start()
 		arrived := map[string]bool{}
 		need.Within(t, need.RecoveryTime, "every notice has come", func() bool {

@@ -12,7 +12,7 @@ import (
 // One gateway per step holds a push at that step, so that a single SIGKILL hits the worker at every step.
 func TestAWorkerKilledAtAnyStepIsFollowedByAnother(t *testing.T) {
 	pt.OnBoth(t, func(t *testing.T, db pt.Database) {
-		p := pt.NewProcess(t, db.Empty(t), pt.RealTimeouts).Start()
+		p := pt.NewProcess(t, db.Migrated(t), pt.RealTimeouts).Start()
 		type stalled struct {
 			*rig
 			pt.Subscriber
@@ -68,6 +68,7 @@ func TestAWorkerKilledAtAnyStepIsFollowedByAnother(t *testing.T) {
 		}
 		need.Eventually(t, "every gateway holds its push", func() bool { return held.Load() == int64(len(all)) })
 		p.Kill()
+		p.SkipAMinute()
 		p.Start()
 		for _, s := range all {
 			reaches(s.Sub, s.state)

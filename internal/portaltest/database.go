@@ -2,22 +2,15 @@
 package portaltest
 
 import (
-	"crypto/rand"
-	"database/sql"
-	"errors"
 	"flag"
-	"net/url"
 	"os"
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
 	"strconv"
-	"strings"
-	"sync"
 	"testing"
 
 	"portico/internal/platform/store"
-	"portico/internal/portaltest/need"
 	"portico/internal/reference/compare"
 )
 
@@ -30,20 +23,6 @@ type Database string
 const (
 	SQLite   Database = "sqlite"
 	Postgres Database = "postgres"
-)
-
-var (
-	cluster *need.Postgres
-	// serverURL starts the package's cluster when a test first needs it.
-	serverURL = sync.OnceValues(func() (_ string, err error) {
-		if named := os.Getenv("PORTICO_TEST_DATABASE_URL"); named != "" {
-			return named, nil
-		}
-		if cluster, err = need.StartPostgres(false); err != nil {
-			return "", err
-		}
-		return cluster.URL, nil
-	})
 )
 
 // Main runs a package's tests and removes what they have shared.
@@ -59,19 +38,24 @@ func Main(m *testing.M) {
 	defer func() {
 		_ = os.RemoveAll(buildDir)
 		stopChromium()
-		dropTemplate()
-		if cluster != nil {
-			cluster.Remove()
-		}
+		removePostgres()
 	}()
 	m.Run()
 }
 
-// OnBoth runs a test on SQLite and on PostgreSQL, in parallel.
+// Databases are both kinds, or SQLite alone in a quick run.
+func Databases() []Database {
+	if testing.Short() {
+		return []Database{SQLite}
+	}
+	return []Database{SQLite, Postgres}
+}
+
+// OnBoth runs a test on each of Databases, in parallel.
 func OnBoth(t *testing.T, test func(t *testing.T, db Database)) {
 	t.Helper()
 	t.Parallel()
-	for _, db := range []Database{SQLite, Postgres} {
+	for _, db := range Databases() {
 		t.Run(string(db), func(t *testing.T) {
 			t.Parallel()
 			test(t, db)
@@ -85,49 +69,9 @@ func (db Database) Empty(t testing.TB) store.Config {
 	if db == SQLite {
 		return store.Config{SQLitePath: filepath.Join(t.TempDir(), "portico.db"), Secret: Secret}
 	}
-	return newPostgres(t, "template1")
-}
-
-func needPostgres(t testing.TB) {
-	t.Helper()
-	_, err := serverURL()
-	if errors.Is(err, need.ErrNoPostgres) {
-		need.Missing(t, "PostgreSQL")
-	}
-	Must(t, err)
-}
-
-func newPostgres(t testing.TB, template string) store.Config {
-	t.Helper()
 	needPostgres(t)
-	name, config, err := createDatabase(template)
+	name, config, err := createDatabase("template1")
 	Must(t, err)
 	t.Cleanup(func() { Must(t, dropDatabase(name)) })
-	if mode := os.Getenv("PORTICO_TEST_PGBOUNCER"); mode != "" {
-		config.URL = need.PgBouncer(t, config.URL, mode)
-	}
-	return config
-}
-
-func createDatabase(template string) (name string, config store.Config, err error) {
-	server, _ := serverURL()
-	own, err := url.Parse(server)
-	if err != nil {
-		return "", config, err
-	}
-	own.Path = "portico_test_" + strings.ToLower(rand.Text())
-	return own.Path, store.Config{URL: own.String(), Secret: Secret}, administer("CREATE DATABASE " + own.Path + " TEMPLATE " + template)
-}
-
-func dropDatabase(name string) error { return administer("DROP DATABASE " + name + " WITH (FORCE)") }
-
-func administer(statement string) error {
-	server, _ := serverURL()
-	admin, err := sql.Open("pgx", server)
-	if err != nil {
-		return err
-	}
-	defer admin.Close()
-	_, err = admin.Exec(statement)
-	return err
+	return behindPooler(t, config)
 }

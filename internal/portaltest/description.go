@@ -1,8 +1,9 @@
 package portaltest
 
 import (
+	"maps"
 	"net/http"
-	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -13,12 +14,10 @@ import (
 // described is /api/openapi.json, which is the same for every site but for its server.
 var described struct {
 	sync.Mutex
-	document J
 	compiler *jsonschema.Compiler
-	patterns map[string]*regexp.Regexp
+	paths    []string
+	schemas  map[string]*jsonschema.Schema
 }
-
-var pathParameter = regexp.MustCompile(`\{\w+\}`)
 
 // forbidOtherFields makes a field that the description lacks a failure. The
 // published description stays open, so that clients accept fields added later.
@@ -36,42 +35,72 @@ func forbidOtherFields(node any) {
 func checkAgainstDescription(site *Site, method, path string, reply Reply) {
 	t := site.T
 	t.Helper()
-	if reply.J == nil || site.OtherRelease {
+	if reply.J == nil || site.OtherRelease || !loadDescription(site) {
 		return
 	}
-	described.Lock()
-	defer described.Unlock()
-	if described.compiler == nil {
-		fetched := Fetch(t, http.MethodGet, site.URL+"/api/openapi.json", nil)
-		if fetched.Status == 0 {
-			return
-		}
-		described.document, described.compiler, described.patterns = fetched.Is(200).J, jsonschema.NewCompiler(), map[string]*regexp.Regexp{}
-		forbidOtherFields(map[string]any(described.document))
-		described.compiler.AssertFormat()
-		Must(t, described.compiler.AddResource("api.json", map[string]any(described.document)))
-		for template := range described.document["paths"].(map[string]any) {
-			described.patterns[template] = regexp.MustCompile("^" + pathParameter.ReplaceAllString(template, "[^/]+") + `(\?|$)`)
-		}
-	}
-	best := ""
-	for template, pattern := range described.patterns {
-		if pattern.MatchString(path) && (best == "" || strings.Count(template, "{") < strings.Count(best, "{")) {
-			best = template
-		}
-	}
-	pointer, status := "#/components/schemas/Failure", "default"
-	if reply.Status < 300 {
-		status = strconv.Itoa(reply.Status)
-	}
+	pointer := "#/components/schemas/Failure"
 	if reply.Status < 300 || reply.J["response_map"] != nil {
-		pointer = "#/paths/" + strings.NewReplacer("/", "~1", "{", "%7B", "}", "%7D").Replace(best) + "/" + strings.ToLower(method) + "/responses/" + status + "/content/application~1json/schema"
+		status := "default"
+		if reply.Status < 300 {
+			status = strconv.Itoa(reply.Status)
+		}
+		pointer = "#/paths/" + pointerEscapes.Replace(describedPath(path)) + "/" + strings.ToLower(method) + "/responses/" + status + "/content/application~1json/schema"
 	}
-	schema, err := described.compiler.Compile("api.json" + pointer)
+	schema, err := describedSchema(pointer)
 	if err == nil {
 		err = schema.Validate(map[string]any(reply.J))
 	}
 	if err != nil {
 		t.Errorf("%s does not answer as /api/openapi.json says: %v\n%.600s", reply.call, err, reply.Body)
 	}
+}
+
+var pointerEscapes = strings.NewReplacer("/", "~1", "{", "%7B", "}", "%7D")
+
+// loadDescription reports false if the site has gone away before any has given it.
+func loadDescription(site *Site) bool {
+	described.Lock()
+	defer described.Unlock()
+	if described.compiler != nil {
+		return true
+	}
+	fetched := Fetch(site.T, http.MethodGet, site.URL+"/api/openapi.json", nil)
+	if fetched.Status == 0 {
+		return false
+	}
+	document := map[string]any(fetched.Is(200).J)
+	forbidOtherFields(document)
+	compiler := jsonschema.NewCompiler()
+	compiler.AssertFormat()
+	Must(site.T, compiler.AddResource("api.json", document))
+	described.compiler = compiler
+	described.schemas = map[string]*jsonschema.Schema{}
+	described.paths = slices.SortedFunc(maps.Keys(document["paths"].(map[string]any)), func(a, b string) int {
+		return strings.Count(a, "{") - strings.Count(b, "{")
+	})
+	return true
+}
+
+// describedPath is the one with the fewest parameters that fits.
+func describedPath(path string) string {
+	path, _, _ = strings.Cut(path, "?")
+	segments := strings.Split(path, "/")
+	fits := func(described, given string) bool {
+		return described == given || (strings.HasPrefix(described, "{") && given != "")
+	}
+	for _, template := range described.paths {
+		if strings.Count(template, "/") == len(segments)-1 && slices.EqualFunc(strings.Split(template, "/"), segments, fits) {
+			return template
+		}
+	}
+	return ""
+}
+
+func describedSchema(pointer string) (_ *jsonschema.Schema, err error) {
+	described.Lock()
+	defer described.Unlock()
+	if described.schemas[pointer] == nil {
+		described.schemas[pointer], err = described.compiler.Compile("api.json" + pointer)
+	}
+	return described.schemas[pointer], err
 }

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"net/http/httptest"
 	"net/netip"
+	"net/url"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -46,8 +47,9 @@ type Env struct {
 	Config portal.Config
 	Log    *Buffer
 
-	elapsed *atomic.Int64
-	stop    func()
+	elapsed    *atomic.Int64
+	stop       func()
+	stopWorker func(context.Context) error
 }
 
 // Option changes the settings.
@@ -62,11 +64,23 @@ func Each(t *testing.T, test func(t *testing.T, e *Env), options ...Option) {
 // New starts Portico with its first admin.
 func New(t testing.TB, db Database, options ...Option) *Env {
 	t.Helper()
+	e := NewWithoutWorker(t, db, options...)
+	e.startWorker()
+	return e
+}
+
+// NewWithoutWorker is New for a test in which nothing may happen by itself: jobs stay in their queues.
+func NewWithoutWorker(t testing.TB, db Database, options ...Option) *Env {
+	t.Helper()
 	config := portal.Config{
-		Store: db.migrated(t), Guard: Loopback, GateMaxStale: Never, KeepUsage: 400 * 24 * time.Hour, KeepDeliveries: 30 * 24 * time.Hour, HashMemory: 64,
+		Store: db.Migrated(t), Guard: Loopback, GateMaxStale: Never, KeepUsage: 400 * 24 * time.Hour, KeepDeliveries: 30 * 24 * time.Hour, HashMemory: 64,
 	}
-	config.Notify.Layout, config.Notify.RetryUnit = mail.Render, 5*time.Millisecond
+	config.Notify.Layout = mail.Render
+	config.Notify.RetryUnit = 5 * time.Millisecond
 	config.Store.Timeouts = store.SameTimeouts(Never)
+	if db == Postgres {
+		config.Store.URL = withSmallestPool(t, config.Store.URL)
+	}
 	for _, option := range options {
 		option(&config)
 	}
@@ -77,15 +91,30 @@ func New(t testing.TB, db Database, options ...Option) *Env {
 	return e
 }
 
+// withSmallestPool spares the server a process for each further connection, and shows a use case that needs too many at once.
+func withSmallestPool(t testing.TB, address string) string {
+	parsed, err := url.Parse(address)
+	Must(t, err)
+	query := parsed.Query()
+	query.Set("pool_max_conns", "4")
+	parsed.RawQuery = query.Encode()
+	return parsed.String()
+}
+
+func (e *Env) startWorker() {
+	e.T.Helper()
+	stop, err := e.App.Start(e.T.Context())
+	Must(e.T, err)
+	e.stopWorker = stop
+}
+
 func start(t testing.TB, config portal.Config, elapsed *atomic.Int64) *Env {
 	t.Helper()
 	server := httptest.NewUnstartedServer(nil)
-	e := &Env{Log: &Buffer{}, elapsed: elapsed}
+	e := &Env{Log: &Buffer{}, elapsed: elapsed, stopWorker: func(context.Context) error { return nil }}
 	config.Notify.Site = models.Site("http://" + server.Listener.Addr().String())
 	config.Store.Clock, config.Store.Log = e.Now, slog.New(slog.NewTextHandler(e.Log, nil))
 	app, err := portal.Open(t.Context(), config)
-	Must(t, err)
-	stopWork, err := app.Start(t.Context())
 	Must(t, err)
 	e.App, e.Config, e.Router = app, config, handlers.New(app, handlers.Options{Demo: true})
 	server.Config.Handler = e.Router
@@ -93,7 +122,7 @@ func start(t testing.TB, config portal.Config, elapsed *atomic.Int64) *Env {
 	e.Site = NewSite(t, server.URL)
 	e.stop = sync.OnceFunc(func() {
 		server.Close()
-		if err := errors.Join(stopWork(context.Background()), app.Close()); err != nil {
+		if err := errors.Join(e.stopWorker(context.Background()), app.Close()); err != nil {
 			t.Errorf("Portico did not stop cleanly: %v", err)
 		}
 		for line := range strings.Lines(e.Log.String()) {
@@ -107,7 +136,11 @@ func start(t testing.TB, config portal.Config, elapsed *atomic.Int64) *Env {
 }
 
 // Replica starts another Portico on the same database and clock.
-func (e *Env) Replica() *Env { return start(e.T, e.Config, e.elapsed) }
+func (e *Env) Replica() *Env {
+	replica := start(e.T, e.Config, e.elapsed)
+	replica.startWorker()
+	return replica
+}
 
 // Stop stops Portico cleanly, as the end of the test would.
 func (e *Env) Stop() { e.stop() }

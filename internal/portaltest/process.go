@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"log/slog"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -48,8 +49,9 @@ type Process struct {
 	// Output is all that the server has printed since it was last started.
 	Output *Buffer
 
-	server *exec.Cmd
-	exited chan struct{}
+	database store.Config
+	server   *exec.Cmd
+	exited   chan struct{}
 }
 
 // RealTimeouts is the setting for a benchmark, and for a test of recovery after a kill, which waits for the real time-out of a job.
@@ -58,6 +60,7 @@ const RealTimeouts = "PORTICO_TEST_TIMEOUT=0s"
 // NewProcess sets Portico up with a database, an address and its first admin, and starts nothing.
 func NewProcess(t testing.TB, db store.Config, settings ...string) *Process {
 	t.Helper()
+	need.FullRun(t, "the built binary")
 	addr := need.FreeAddr(t)
 	p := &Process{Site: NewSite(t, "http://"+addr), Dir: t.TempDir(), Settings: append([]string{
 		"PORTICO_ADDR=" + addr, "PORTICO_DATABASE_URL=" + db.URL, "PORTICO_SECRET=" + db.Secret, "PORTICO_OUTBOUND_ALLOW=127.0.0.0/8",
@@ -67,6 +70,7 @@ func NewProcess(t testing.TB, db store.Config, settings ...string) *Process {
 	if db.SQLitePath != "" {
 		p.Settings = slices.Insert(p.Settings, 0, "PORTICO_DATA_DIR="+filepath.Dir(db.SQLitePath))
 	}
+	p.database = db
 	t.Cleanup(p.Kill)
 	return p
 }
@@ -170,6 +174,30 @@ func (p *Process) Kill() {
 	for line := range strings.Lines(p.Output.String()) {
 		if p.T.Failed() && strings.TrimSpace(line) != "" && !strings.Contains(line, "level=INFO") {
 			p.T.Logf("Portico said: %s", line)
+		}
+	}
+}
+
+// SkipAMinute makes what a killed server holds a minute older: its running jobs, its leases and its place as River's leader.
+// They are on the wall clock, which a test cannot move.
+func (p *Process) SkipAMinute() {
+	p.T.Helper()
+	config := p.database
+	config.KeepSchema = true
+	config.Log = slog.New(slog.DiscardHandler)
+	config.Timeouts = store.SameTimeouts(Never)
+	db, err := store.Open(p.T.Context(), config)
+	Must(p.T, err)
+	defer db.Close()
+	held := map[string][]string{"river_job": {"attempted_at"}, "river_leader": {"elected_at", "expires_at"}, "leases": {"expires_at"}}
+	for table, columns := range held {
+		for _, column := range columns {
+			earlier := "datetime(" + column + ", '-1 minute', 'subsec')"
+			if db.Postgres {
+				earlier = column + " - interval '1 minute'"
+			}
+			_, err := db.Writer.Exec("UPDATE " + table + " SET " + column + " = " + earlier)
+			Must(p.T, err)
 		}
 	}
 }

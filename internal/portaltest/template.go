@@ -48,19 +48,11 @@ func migrate(config store.Config) error {
 	return db.Close()
 }
 
-func dropTemplate() {
-	if templateName != "" {
-		_ = dropDatabase(templateName)
-	}
-}
-
-// migrated is Empty with today's schema.
-func (db Database) migrated(t testing.TB) store.Config {
+// Migrated is Empty with today's schema.
+func (db Database) Migrated(t testing.TB) store.Config {
 	t.Helper()
 	if db == Postgres {
-		needPostgres(t)
-		Must(t, postgresTemplate())
-		return newPostgres(t, templateName)
+		return borrowPostgres(t)
 	}
 	content, err := sqliteTemplate()
 	Must(t, err)

@@ -22,9 +22,18 @@ func Missing(t testing.TB, what string) {
 	t.Skipf("skipped: %s is not installed", what)
 }
 
+// FullRun skips the test in a quick run (go test -short), which starts no other program.
+func FullRun(t testing.TB, what string) {
+	t.Helper()
+	if testing.Short() {
+		t.Skipf("skipped: a quick run does without %s", what)
+	}
+}
+
 // Program returns the path of the first of the names that is installed.
 func Program(t testing.TB, names ...string) string {
 	t.Helper()
+	FullRun(t, names[0])
 	for _, name := range names {
 		for _, candidate := range []string{name, filepath.Join("/usr/sbin", name)} {
 			if path, err := exec.LookPath(candidate); err == nil {

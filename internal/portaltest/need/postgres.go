@@ -39,6 +39,7 @@ func StartPostgres(durable bool) (*Postgres, error) {
 // OwnPostgres is a cluster that one test may stop, and that goes when the test ends.
 func OwnPostgres(t testing.TB, durable bool) *Postgres {
 	t.Helper()
+	FullRun(t, "PostgreSQL")
 	p, err := StartPostgres(durable)
 	if errors.Is(err, ErrNoPostgres) {
 		Missing(t, "PostgreSQL")
@@ -84,6 +85,9 @@ func newPostgres(durable bool) (*Postgres, error) {
 	p := &Postgres{
 		URL: URLAt(addr), Addr: addr, durable: durable, bin: filepath.Dir(initdb[len(initdb)-1]), dir: dir,
 		options: fmt.Sprintf("-p %s -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=400 -c fsync=%t", port, durable),
+	}
+	if !durable {
+		p.options += " -c full_page_writes=off -c autovacuum=off"
 	}
 	p.owner, err = unprivileged(dir)
 	return p, err
