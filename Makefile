@@ -14,7 +14,7 @@ IDENTITY := internal/portaltest/testdata/identity
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 BENCH ?= .
 
-.PHONY: run build install dist test golden crash bench bench-removal lint typecheck generate check-generated
+.PHONY: run build install dist test test-quick test-race golden crash bench bench-removal lint typecheck generate check-generated
 
 run: build
 	bin/portico serve --demo
@@ -29,10 +29,20 @@ install: build
 dist: $(HTMX)
 	VERSION='$(VERSION)' LDFLAGS='$(LDFLAGS)' PLATFORMS='$(PLATFORMS)' .ci/dist
 
-# Much of the time goes in waiting for other processes, so more packages run at once than there may be cores.
-# Go's cache of results does not know of the binary that some tests build, so it is not used.
+# Some tests wait for other processes, so more packages run at once than there may be cores.
+# Go's cache of results does not know of the binary under test, so it is not used.
+TEST := go test -p 4 -count=1 -vet=off -timeout 45m
+
 test: $(HTMX) $(IDENTITY)/node_modules
-	go test -p 4 -count=1 -vet=off -timeout 45m ./...
+	go build -ldflags '-s -w' -o bin/test/portico ./cmd/portico
+	PORTICO_TEST_BINARY="$${PORTICO_TEST_BINARY:-$(CURDIR)/bin/test/portico}" $(TEST) $(TESTFLAGS) ./...
+
+test-quick:
+	$(TEST) -short $(TESTFLAGS) ./...
+
+# The race detector needs cgo, and so a C compiler.
+test-race:
+	CGO_ENABLED=1 $(TEST) -race -short $(TESTFLAGS) ./internal/access/... ./internal/documents ./internal/platform/jobs
 
 golden: $(HTMX)
 	go test ./handlers ./internal/subscriptions -run 'Snapshot|Manual' -update
@@ -41,7 +51,7 @@ crash:
 	go test ./cmd/portico -count=1 -v -timeout 30m -run EveryAcknowledgedChange -kills 200
 
 bench: $(HTMX)
-	go test ./cmd/portico-bench -v -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 90m
+	go test -tags bench ./cmd/portico-bench -v -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 90m
 
 bench-removal:
 	go test ./internal/gateway -run '^$$' -bench Removal -benchtime 1x -timeout 30m
@@ -51,7 +61,7 @@ lint: $(LINT)
 
 typecheck:
 	go build ./...
-	go vet ./...
+	go vet -tags bench ./...
 
 generate:
 	go tool templ fmt -log-level error views

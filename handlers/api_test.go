@@ -13,6 +13,7 @@ import (
 )
 
 func TestTheDescriptionHasExactlyTheRoutersRoutes(t *testing.T) {
+	t.Parallel()
 	e := pt.New(t, pt.SQLite)
 	reference, err := openapi.Parse([]byte(pt.Fetch(t, "GET", e.URL+"/api/openapi.json", nil).Is(200).Body))
 	pt.Must(t, err)
@@ -146,6 +147,7 @@ func TestHeadersRequestIDsHealthAndMetrics(t *testing.T) {
 }
 
 func TestPagesMakeAFixedNumberOfQueries(t *testing.T) {
+	t.Parallel()
 	e := pt.New(t, pt.SQLite)
 	dev := e.Subscriber("dev", e.Product("first", pt.J{"tags": []string{"a"}}))
 	developer, admin := e.SignIn(dev.Email), e.SignIn(pt.AdminEmail)

@@ -1,21 +1,20 @@
 package handlers_test
 
 import (
-	"os"
 	"testing"
 	"time"
 
 	"portico/internal/portal/demo"
 	pt "portico/internal/portaltest"
-	"portico/internal/portaltest/need"
 )
 
 func TestTheMainPathInABrowserBehindNginx(t *testing.T) {
+	t.Parallel()
 	for _, scripts := range []bool{true, false} {
 		t.Run(map[bool]string{true: "with htmx", false: "without JavaScript"}[scripts], func(t *testing.T) {
 			e := pt.New(t, pt.SQLite)
 			front := runGateway(t, "nginx", pt.NewReceiver(t).URL, printedAt(t, "nginx", e.URL)).of("maps")
-			e.Admin.Do("PUT", "/api_products/"+e.Product("maps", pt.J{"name": "Maps", "server_urls": []string{front}})+"/openapi", read(t, "../docs/examples/maps.yaml")).Is(200)
+			e.Admin.Do("PUT", "/api_products/"+e.Product("maps", pt.J{"name": "Maps", "server_urls": []string{front}})+"/openapi", pt.Read(t, "../docs/examples/maps.yaml")).Is(200)
 			dev, admin := e.Browser(), e.Browser()
 			if !scripts {
 				dev, admin = dev.WithoutScripts(), admin.WithoutScripts()
@@ -43,6 +42,7 @@ func TestTheMainPathInABrowserBehindNginx(t *testing.T) {
 }
 
 func TestChangeSuspendResumeAndRevokeInABrowser(t *testing.T) {
+	t.Parallel()
 	e, pipeline := pt.New(t, pt.SQLite), pt.NewReceiver(t)
 	s := e.Subscriber("dev", e.Product("maps", pt.J{"plans": []pt.J{{"id": "bronze", "name": "Bronze"}, {"id": "gold", "name": "Gold"}}}))
 	dev, admin := e.Browser().SignIn(s.Email, pt.Password), e.Browser().SignIn(pt.AdminEmail, pt.Password)
@@ -80,6 +80,7 @@ func TestChangeSuspendResumeAndRevokeInABrowser(t *testing.T) {
 }
 
 func TestSearchBatchAndTryItInTheDemo(t *testing.T) {
+	t.Parallel()
 	e, withoutCORS := pt.New(t, pt.SQLite), pt.NewReceiver(t)
 	pt.Must(t, demo.Seed(t.Context(), e.App))
 	dev := e.Browser().SignIn(demo.DeveloperEmail, demo.Password(e.App))
@@ -103,48 +104,6 @@ func TestSearchBatchAndTryItInTheDemo(t *testing.T) {
 
 	dev.Open("/products/shipping-v2").Follow("/shipments").Click("Shipment again (circular)").Until(`document.querySelectorAll(".fields .fields .path").length > 6`)
 	e.Browser().SignIn(pt.AdminEmail, pt.Password).Open("/provider/mail/subscription_expired").Type("[name=subject]", " ${applicationName}!").Shows("Sample App!")
-}
-
-const runAxe = `axe.run(document, {resultTypes: ["violations"]}).then(result => result.violations.filter(v => ["serious", "critical"].includes(v.impact))
-	.map(v => v.id + ": " + v.nodes.map(n => n.html.slice(0, 150) + " " + n.failureSummary).slice(0, 2).join("\n")).join("\n"))`
-
-// checkAccessible looks at the page that the browser shows, in light at a desk's width and in dark at a phone's.
-func checkAccessible(t *testing.T, b *pt.Browser, name string) {
-	t.Helper()
-	axe, err := os.ReadFile("../static/node_modules/axe-core/axe.min.js")
-	if err != nil {
-		need.Missing(t, "axe-core, which `make test` installs,")
-	}
-	// Everything that folds is opened, except tabs and what would load more.
-	b.Eval(string(axe) + `; document.querySelectorAll("main details:not([name], [hx-get])").forEach(d => d.open = true); ""`)
-	for scheme, width := range map[string]int64{"light": 1280, "dark": 360} {
-		b.Emulate(width, scheme)
-		if violations := b.Eval(runAxe); violations != "" {
-			t.Errorf("%s, %s:\n%s", name, scheme, violations)
-		}
-		if overflow := b.Eval("String(document.documentElement.scrollWidth - document.documentElement.clientWidth)"); overflow != "0" {
-			t.Errorf("%s scrolls sideways by %s px at %d px", name, overflow, width)
-		}
-	}
-}
-
-func TestEveryPageIsAccessibleInLightAndDarkAndFitsAPhone(t *testing.T) {
-	t.Parallel()
-	s := newShowcase(t, pt.SQLite)
-	b, signedIn := s.Browser(), ""
-	for _, p := range s.pages() {
-		if p.fragment {
-			continue
-		}
-		if p.as != signedIn {
-			signedIn = p.as
-			b.SignIn(p.as, demo.Password(s.App))
-		}
-		checkAccessible(t, b.Open(p.path), p.name)
-		if p.status >= 400 {
-			b.Excuse("Failed to load resource")
-		}
-	}
 }
 
 func TestASecondFactorInABrowser(t *testing.T) {

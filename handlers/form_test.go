@@ -17,7 +17,7 @@ func TestAProviderRunsAProductThroughItsForms(t *testing.T) {
 		created := refused.Submit("/products", "server_urls", "https://example.com\r\n").Says("draft is created")
 		path := strings.TrimSuffix(created.Path, "/openapi")
 		api := "/api_products/" + pt.IDOf(path)
-		v.Upload(path+"/openapi", "file", []byte(read(t, "../docs/examples/maps.yaml"))).Says("is imported", "OpenAPI 3.0.3").Submit("/status").Says("is published")
+		v.Upload(path+"/openapi", "file", []byte(pt.Read(t, "../docs/examples/maps.yaml"))).Says("is imported", "OpenAPI 3.0.3").Submit("/status").Says("is published")
 		v.Get(path+"/plans").Submit("/plans", "name", "Free tier", "quota", "10").Submit("/plans", "name", "Free tier", "rate_limit_per_second", "x").Answers(400, "whole number").
 			Submit("/plans", "rate_limit_per_second", "").Submit("/plans/free-tier", "quota", "20").Submit("/plans/plan-1/delete").Says("20 calls a month")
 

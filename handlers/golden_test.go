@@ -46,8 +46,9 @@ func snapshot(t *testing.T, name string, p pt.Page, withLayout bool) {
 var notPages = regexp.MustCompile(`^/(api/|gate/|demo/|static/|\.well-known/|healthz|readyz|metrics|login/sso|portals/:id/logo|products/:id/openapi|provider/products/:id/openapi/(original|revisions)|.*/images/|.*\.(md|txt|xml|atom|csv)$)`)
 
 func TestEveryPageAndFragmentAgainstItsSnapshot(t *testing.T) {
+	t.Parallel()
 	// In turn, because both databases must give the same files.
-	for _, db := range []pt.Database{pt.SQLite, pt.Postgres} {
+	for _, db := range pt.Databases() {
 		t.Run(string(db), func(t *testing.T) {
 			s := newShowcase(t, db)
 			visitors, shown := map[string]*pt.Visitor{"": s.Visitor()}, []string{"/setup/:token", "/account/second-factor", "/login/code"}

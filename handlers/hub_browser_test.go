@@ -14,10 +14,11 @@ import (
 )
 
 func TestTryItWithoutPastingThroughNginx(t *testing.T) {
+	t.Parallel()
 	e, upstream := pt.New(t, pt.SQLite), pt.NewReceiver(t)
 	upstream.Answer(func(pt.Hook) (int, string) { return 200, `{"id":12345678901234567890,"tags":[]}` })
 	front := runGateway(t, "nginx", upstream.URL, printedAt(t, "nginx", e.URL)).of("maps")
-	e.Admin.Do("PUT", "/api_products/"+e.Product("maps", pt.J{"server_urls": []string{front}})+"/openapi", read(t, "../internal/reference/testdata/explode.yaml")).Is(200)
+	e.Admin.Do("PUT", "/api_products/"+e.Product("maps", pt.J{"server_urls": []string{front}})+"/openapi", pt.Read(t, "../internal/reference/testdata/explode.yaml")).Is(200)
 	dev := e.Subscriber("dev", "maps")
 	b := e.Browser().SignIn(dev.Email, pt.Password).Open("/products/maps").Follow("Make a call").Shows("dev-app").
 		Type("[name='query.genre']", "sci fi\n").Click("Send").Shows("200 OK", `"id": 12345678901234567890,`, "/books?genre=", "sci%20fi")

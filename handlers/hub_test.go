@@ -14,7 +14,7 @@ import (
 
 // withDocument publishes a product with one of the reference's fixtures, under that name.
 func withDocument(e *pt.Env, name string, fields ...pt.J) string {
-	e.Admin.Do("PUT", "/api_products/"+e.Product(name, fields...)+"/openapi", read(e.T, "../internal/reference/testdata/"+name+".yaml")).Is(200)
+	e.Admin.Do("PUT", "/api_products/"+e.Product(name, fields...)+"/openapi", pt.Read(e.T, "../internal/reference/testdata/"+name+".yaml")).Is(200)
 	return "/products/" + name
 }
 

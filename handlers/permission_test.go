@@ -23,7 +23,7 @@ var roles = []string{"anonymous", "other", "outsider", "owner", "admin"}
 // "ok" (not refused), "login" (sent to sign in) or a status.
 func expectations(t *testing.T) map[string]string {
 	expected, block := map[string]string{}, ""
-	for line := range strings.Lines(read(t, "testdata/routes.txt")) {
+	for line := range strings.Lines(pt.Read(t, "testdata/routes.txt")) {
 		if line = strings.TrimSpace(line); strings.HasPrefix(line, "[") {
 			block = pt.Find(t, line, `\[(.*?)\]`)
 		} else if line != "" && line[0] != '#' {
@@ -50,7 +50,7 @@ func (e *estate) rebuild() {
 	name := fmt.Sprint("private-", e.serial)
 	point, _ := e.ContactPoint(pt.NewReceiver(e.T), pt.J{"name": name})
 	product := e.Product(fmt.Sprint("public-", e.serial), pt.J{"auth": pt.J{"key-auth": pt.J{}, "jwt": pt.J{}}, "plans": []pt.J{{"id": "a"}, {"id": "b"}}, "credential_policy": "reuse"})
-	e.Admin.Do("PUT", "/api_products/"+product+"/openapi", read(e.T, "../internal/reference/openapi/testdata/shapes.yaml")).Is(200)
+	e.Admin.Do("PUT", "/api_products/"+product+"/openapi", pt.Read(e.T, "../internal/reference/openapi/testdata/shapes.yaml")).Is(200)
 	for _, owner := range []string{"/api_products/" + product, "/portals/default"} {
 		// The portal keeps these from one estate to the next, unless a route has deleted them.
 		e.Admin.Do("POST", owner+"/guides", pt.J{"title": "Start"})

@@ -33,7 +33,7 @@ func TestANewInstallationShowsTheWayToItsFirstCall(t *testing.T) {
 		pt.Equal(t, "at first", next(), "/provider/new-product")
 		e.Product("maps", pt.J{"status": "draft"})
 		pt.Equal(t, "with a product", next(), "/provider/products/maps/openapi")
-		e.Admin.Do("PUT", "/api_products/maps/openapi", read(t, "../docs/examples/maps.yaml")).Is(200)
+		e.Admin.Do("PUT", "/api_products/maps/openapi", pt.Read(t, "../docs/examples/maps.yaml")).Is(200)
 		e.Admin.Patch("/api_products/maps", pt.J{"status": "published"})
 		pt.Equal(t, "once it is published", next(), "/subscribe?product=maps")
 		dev := e.Subscriber("dev", "maps")

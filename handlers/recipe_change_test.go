@@ -11,6 +11,7 @@ import (
 )
 
 func TestOnlyTheTeamThatCallsARemovedOperationIsListedAndMailed(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"nginx", "Caddy"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

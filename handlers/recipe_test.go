@@ -170,7 +170,7 @@ func TestTryItAndCheckMyGatewayBehindARecipe(t *testing.T) {
 		api := pt.NewReceiver(t)
 		api.Answer(func(pt.Hook) (int, string) { return 200, "the tiles" })
 		dev := e.Subscriber("dev", e.Product("maps", pt.J{"plans": []pt.J{{"id": "p", "quota": 1}}}))
-		e.Admin.Do("PUT", "/api_products/maps/openapi", read(t, "../docs/examples/maps.yaml")).Is(200)
+		e.Admin.Do("PUT", "/api_products/maps/openapi", pt.Read(t, "../docs/examples/maps.yaml")).Is(200)
 		e.Admin.Patch("/api_products/maps", pt.J{"server_urls": []string{runGateway(t, name, api.URL, printed(e, name, "maps")).of("maps")}})
 
 		b := e.Browser().SignIn(pt.AdminEmail, pt.Password)

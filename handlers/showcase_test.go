@@ -52,7 +52,7 @@ func newShowcase(t *testing.T, db pt.Database) *showcase {
 	attach["granted_team_ids"], s.point = []string{s.team}, point.ID()
 	s.Admin.Patch("/api_products/payments", attach)
 	s.delivery = s.Admin.Post("/contact_points/"+s.point+"/test", nil).ID()
-	s.Admin.Do("PUT", "/api_products/"+s.Product("shapes", pt.J{"name": "Shapes", "type": "external"})+"/openapi", read(t, "../internal/reference/openapi/testdata/shapes.yaml")).Is(200)
+	s.Admin.Do("PUT", "/api_products/"+s.Product("shapes", pt.J{"name": "Shapes", "type": "external"})+"/openapi", pt.Read(t, "../internal/reference/openapi/testdata/shapes.yaml")).Is(200)
 	s.server = s.Admin.Create("/dcr_providers", pt.J{"name": "Sample ID", "issuer": "https://id.example.com", "audience": "https://api.example.com", "headers": pt.J{"Authorization": "Bearer hush"}}).ID()
 	s.Admin.Patch("/api_products/payments", pt.J{"auth": pt.J{"key-auth": pt.J{}, "oauth": pt.J{}, "jwt": pt.J{}, "dcr": pt.J{"dcr_provider_id": s.server}}})
 	s.portal = s.Admin.Create("/portals", pt.J{"id": "partners", "name": "Partners", "color": "#ffdd00"}).ID()

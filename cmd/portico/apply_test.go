@@ -10,7 +10,7 @@ import (
 
 func TestApplyNamesWhoWouldBreakAndCanRefuse(t *testing.T) {
 	t.Parallel()
-	p := pt.NewProcess(t, pt.SQLite.Empty(t)).Start()
+	p := pt.NewProcess(t, pt.SQLite.Migrated(t)).Start()
 	write := func(name, content string) {
 		pt.Must(t, os.WriteFile(filepath.Join(p.Dir, name), []byte(content), 0o600))
 	}

@@ -15,7 +15,7 @@ func TestAnAxwayAgentsEnvironmentWorks(t *testing.T) {
 	t.Parallel()
 	const prefix, smtp = "CENTRAL_SUBSCRIPTIONS_", "CENTRAL_SUBSCRIPTIONS_NOTIFICATIONS_SMTP_"
 	approver, listener, box := pt.NewReceiver(t), pt.NewReceiver(t), pt.NewMailbox(t, pt.MailServer{Login: "LOGIN"})
-	p := pt.NewProcess(t, pt.SQLite.Empty(t),
+	p := pt.NewProcess(t, pt.SQLite.Migrated(t),
 		prefix+"APPROVAL_MODE=webhook", prefix+"APPROVAL_WEBHOOK_URL="+approver.URL, prefix+"APPROVAL_WEBHOOK_HEADERS=Header=X-One,Value=1, Header=X-Two,Value=a,b",
 		prefix+"NOTIFICATIONS_WEBHOOK_URL="+listener.URL, "APIMANAGER_ALLOWAPPLICATIONAUTOCREATION=false",
 		smtp+"HOST=127.0.0.1", fmt.Sprint(smtp, "PORT=", box.SMTP.Port), smtp+"AUTHTYPE=LOGIN", smtp+"USERNAME=portico", smtp+"PASSWORD="+pt.Password,
@@ -45,7 +45,7 @@ func TestAnAxwayAgentsEnvironmentWorks(t *testing.T) {
 func TestAxwaysWebhooksHearOfEveryChangeInTheChosenFormat(t *testing.T) {
 	t.Parallel()
 	approver, listener := pt.NewReceiver(t), pt.NewReceiver(t)
-	p := pt.NewProcess(t, pt.SQLite.Empty(t), "CENTRAL_SUBSCRIPTIONS_APPROVAL_MODE=manual", "CENTRAL_SUBSCRIPTIONS_APPROVAL_WEBHOOK_URL="+approver.URL,
+	p := pt.NewProcess(t, pt.SQLite.Migrated(t), "CENTRAL_SUBSCRIPTIONS_APPROVAL_MODE=manual", "CENTRAL_SUBSCRIPTIONS_APPROVAL_WEBHOOK_URL="+approver.URL,
 		"CENTRAL_SUBSCRIPTIONS_NOTIFICATIONS_WEBHOOK_URL="+listener.URL, "PORTICO_AXWAY_WEBHOOK_FORMAT=axway_base64")
 	pt.Has(t, p.Refuses("serve", "PORTICO_AXWAY_WEBHOOK_FORMAT=slack"), "PORTICO_AXWAY_WEBHOOK_FORMAT must be one of axway, axway_base64")
 	dev := p.Start().Subscriber("dev", p.Product("maps"))

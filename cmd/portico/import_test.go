@@ -26,7 +26,7 @@ func TestTheManualTakesKeysFromASpreadsheetToNginx(t *testing.T) {
 		need.Program(t, program)
 	}
 	pt.OnBoth(t, func(t *testing.T, db pt.Database) {
-		p, api, front := pt.NewProcess(t, db.Empty(t)).Start(), pt.NewReceiver(t), need.FreeAddr(t)
+		p, api, front := pt.NewProcess(t, db.Migrated(t)).Start(), pt.NewReceiver(t), need.FreeAddr(t)
 		t.Cleanup(func() {
 			text, _ := os.ReadFile(p.Dir + "/nginx.pid")
 			if pid, err := strconv.Atoi(strings.TrimSpace(string(text))); err == nil && t.Failed() {

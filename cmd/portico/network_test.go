@@ -50,7 +50,7 @@ func TestSelfSignedServersAreTrustedThroughTheCAFile(t *testing.T) {
 	t.Parallel()
 	box, server := pt.NewMailbox(t, pt.MailServer{StartTLS: true}), selfSigned(t)
 	relay := fmt.Sprint("PORTICO_SMTP_URL=smtp://127.0.0.1:", box.SMTP.Port)
-	p := pt.NewProcess(t, pt.SQLite.Empty(t), relay, "PORTICO_SMTP_FROM=portal@example.com", "PORTICO_OIDC_ISSUER="+server.URL, "PORTICO_OIDC_CLIENT_ID=portico").Start()
+	p := pt.NewProcess(t, pt.SQLite.Migrated(t), relay, "PORTICO_SMTP_FROM=portal@example.com", "PORTICO_OIDC_ISSUER="+server.URL, "PORTICO_OIDC_CLIENT_ID=portico").Start()
 	testMail := func() string { return outcomeOf(p, p.Admin.Post("/deliveries/test_mail", nil)) }
 	pt.Has(t, testMail(), "failed", "PORTICO_CA_FILE", "starttls=false")
 	pt.Has(t, testWebhook(p, server.URL), "failed", "PORTICO_CA_FILE")
@@ -79,7 +79,7 @@ func TestOutboundCallsGoThroughTheProxyAndPastTheGuard(t *testing.T) {
 	t.Parallel()
 	proxy, log := tinyproxy(t)
 	plain, secure, issuer := pt.NewReceiver(t), selfSigned(t), selfSigned(t)
-	p := pt.NewProcess(t, pt.SQLite.Empty(t), "PORTICO_OUTBOUND_PROXY=http://portico:hush@"+proxy, "PORTICO_CA_FILE="+pt.CAFile(t, secure),
+	p := pt.NewProcess(t, pt.SQLite.Migrated(t), "PORTICO_OUTBOUND_PROXY=http://portico:hush@"+proxy, "PORTICO_CA_FILE="+pt.CAFile(t, secure),
 		"PORTICO_OIDC_ISSUER="+issuer.URL, "PORTICO_OIDC_CLIENT_ID=portico").Start()
 	pt.Equal(t, "results", testWebhook(p, plain.URL+"/hook")+testWebhook(p, secure.URL), "delivered delivered ")
 	pt.Fetch(t, "GET", p.URL+"/login/sso", nil).Is(303)
@@ -98,7 +98,7 @@ func TestOutboundCallsGoThroughTheProxyAndPastTheGuard(t *testing.T) {
 
 func TestFaultyNetworkSettingsAreNamed(t *testing.T) {
 	t.Parallel()
-	p := pt.NewProcess(t, pt.SQLite.Empty(t))
+	p := pt.NewProcess(t, pt.SQLite.Migrated(t))
 	for setting, cause := range map[string]string{
 		"PORTICO_CA_FILE=missing.pem": "no such file", "PORTICO_CA_FILE=" + os.DevNull: "no certificate", "PORTICO_CA_FILE=" + os.Args[0]: "1 MiB",
 		"PORTICO_OUTBOUND_PROXY=portico:hush@127.0.0.1:3128": "must look like", "PORTICO_OUTBOUND_NO_PROXY=http://a": "neither",

@@ -27,7 +27,7 @@ func TestBehindTheExampleTLSProxy(t *testing.T) {
 	pt.Must(t, os.WriteFile(filepath.Join(dir, "portal.crt"), pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: lender.Certificate().Raw}), 0o600))
 
 	site := "https://" + addr
-	p := pt.NewProcess(t, pt.SQLite.Empty(t), "PORTICO_BASE_URL="+site, "PORTICO_TRUSTED_PROXIES=127.0.0.1").Start()
+	p := pt.NewProcess(t, pt.SQLite.Migrated(t), "PORTICO_BASE_URL="+site, "PORTICO_TRUSTED_PROXIES=127.0.0.1").Start()
 	example, err := os.ReadFile("../../docs/examples/deploy/nginx-tls.conf")
 	pt.Must(t, err)
 	need.Nginx(t, dir, addr, strings.NewReplacer("listen 443", "listen "+addr, "/etc/ssl/portico", dir, "http://127.0.0.1:8080", p.URL).Replace(string(example)))

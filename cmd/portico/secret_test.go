@@ -12,7 +12,7 @@ const newSecret = "another master secret, for tests of the rotation"
 
 func TestRotatingTheSecretStopsAServerThatHasTheOldOne(t *testing.T) {
 	pt.OnBoth(t, func(t *testing.T, db pt.Database) {
-		p := pt.NewProcess(t, db.Empty(t)).Start()
+		p := pt.NewProcess(t, db.Migrated(t)).Start()
 		dev, cookie := p.Subscriber("dev", p.Product("maps")), p.SignIn(pt.AdminEmail).Cookies()
 		pt.Has(t, p.Refuses("secret rotate"), "PORTICO_NEW_SECRET")
 		pt.Has(t, p.Refuses("secret rotate", "PORTICO_NEW_SECRET="+pt.Secret), "the present one", "not rotated")

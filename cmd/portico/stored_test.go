@@ -56,11 +56,13 @@ func TestDataOfEveryReleaseOpensWhole(t *testing.T) {
 			})
 		}
 		t.Run(filepath.Base(dir)+" in place", func(t *testing.T) {
+			t.Parallel()
 			config := pt.SQLite.Empty(t)
 			pt.Must(t, os.WriteFile(config.SQLitePath, unzip(t, readFile(t, filepath.Join(dir, "portico.db.gz"))), 0o600))
 			verify(pt.NewProcess(t, config, settings...))
 		})
 		t.Run(filepath.Base(dir)+" backed up before the upgrade", func(t *testing.T) {
+			t.Parallel()
 			config, file := pt.SQLite.Empty(t), filepath.Join(t.TempDir(), "portico.backup")
 			pt.Must(t, os.WriteFile(config.SQLitePath, unzip(t, readFile(t, filepath.Join(dir, "portico.db.gz"))), 0o600))
 			pt.NewProcess(t, config).Run("", "backup", file)

@@ -64,6 +64,7 @@ func TestAnApproverSuspendsAndAnAdminDeletesALeakedKey(t *testing.T) {
 }
 
 func TestAnAccountsTokenIsNotCalledHarmless(t *testing.T) {
+	t.Parallel()
 	e := pt.New(t, pt.SQLite)
 	pt.Has(t, e.Admin.Do("POST", "/credentials/find", pt.J{"key": e.Developer("dev").Token}).Is(400).Body, "account's API token")
 }

@@ -8,6 +8,7 @@ import (
 )
 
 func TestCallersLearnTheirLimits(t *testing.T) {
+	t.Parallel()
 	e := pt.New(t, pt.SQLite)
 	call := func(product string, plan pt.J) func(status int, limits string) {
 		plan["id"] = "p"

@@ -137,6 +137,7 @@ func TestAStrangersSecondFactorDoesNotLockTheOwnerOut(t *testing.T) {
 }
 
 func TestRightCodesLockNobodyOut(t *testing.T) {
+	t.Parallel()
 	e := pt.New(t, pt.SQLite)
 	dev := e.Developer("Capital")
 	for _, code := range dev.Enrol(e.Now).RecoveryCodes[:7] {
@@ -146,6 +147,7 @@ func TestRightCodesLockNobodyOut(t *testing.T) {
 }
 
 func TestClearingAFactorForgetsItsWrongCodes(t *testing.T) {
+	t.Parallel()
 	e := pt.New(t, pt.SQLite)
 	dev := e.Developer("dev")
 	dev.Enrol(e.Now)

@@ -1,28 +1,15 @@
 package catalog_test
 
 import (
-	"compress/gzip"
-	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/PuerkitoBio/goquery"
 
 	pt "portico/internal/portaltest"
-	"portico/internal/reference/openapi"
-	"portico/static"
 )
 
 func TestMain(m *testing.M) { pt.Main(m) }
-
-func read(t *testing.T, path string) string {
-	t.Helper()
-	content, err := os.ReadFile(path)
-	pt.Must(t, err)
-	return string(content)
-}
 
 func TestProductDefaultsAndChanges(t *testing.T) {
 	pt.Each(t, func(t *testing.T, e *pt.Env) {
@@ -81,7 +68,7 @@ func TestAProviderCannotSendSecretsElsewhere(t *testing.T) {
 func TestWhoSeesWhichProductsAndOperations(t *testing.T) {
 	pt.Each(t, func(t *testing.T, e *pt.Env) {
 		insider, outsider := e.Developer("insider"), e.Developer("outsider")
-		shapes := read(t, "../reference/openapi/testdata/shapes.yaml")
+		shapes := pt.Read(t, "../reference/openapi/testdata/shapes.yaml")
 		for id, fields := range map[string]pt.J{
 			"open": {}, "members": {"visibility": "logged_in"}, "draft": {"status": "draft"}, "closed": {"can_view_unsubscribed": false},
 			"granted": {"visibility": "teams", "granted_team_ids": insider.Get("/teams").Pluck("id")},
@@ -113,25 +100,6 @@ func TestWhoSeesWhichProductsAndOperations(t *testing.T) {
 	})
 }
 
-// OpenAPI: then a broken file.
-func TestABrokenFileLeavesTheStoredOneAlone(t *testing.T) {
-	pt.Each(t, func(t *testing.T, e *pt.Env) {
-		good, path := "\uFEFF"+read(t, "../reference/openapi/testdata/shapes.yaml"), "/api_products/"+e.Product("shapes")
-		e.Admin.Do("PUT", path+"/openapi", good).Is(200, `"api_count":5`, "is not followed")
-		e.Admin.Do("PUT", path+"/openapi", "openapi: 3.0.0\ninfo:\n  title: a: b\n").Is(400, "line 3")
-		e.Admin.Do("PUT", path+"/openapi", strings.Repeat(" ", 20<<20+1)).Is(413, "20 MiB")
-		admin := e.SignIn(pt.AdminEmail)
-		pt.Has(t, admin.Upload("/provider/products/shapes/openapi", "file", []byte(`{"info": {"_postman_id": "1"}}`)).Answers(400).Words(".field-error"), "Postman")
-		admin.Upload("/provider/products/shapes/openapi", "file", make([]byte, 20<<20+1)).Answers(413, "20 MiB")
-
-		e = e.Restart()
-		pt.Equal(t, "the download", e.Visitor().Get("/products/shapes/openapi").Body, good)
-		e.Visitor().Get("/products/shapes").Says("/shapes/{id}")
-		e.Admin.Delete(path + "/openapi")
-		pt.Equal(t, "removed", e.Count("documents")+e.Count("operations"), 0)
-	})
-}
-
 func TestPortals(t *testing.T) {
 	pt.Each(t, func(t *testing.T, e *pt.Env) {
 		partners := "/portals/" + e.Admin.Create("/portals", pt.J{"name": "Partners", "host": "Partners.example.com", "color": "#FFCC00"}).ID()
@@ -155,37 +123,4 @@ func TestPortals(t *testing.T) {
 		there("/products/ours").Answers(404)
 		e.Visitor().Get("/products/theirs").Answers(404)
 	})
-}
-
-// Every operation's page has the curl line that the validator's test runs, and stays small on the wire.
-func TestRealDocuments(t *testing.T) {
-	t.Parallel()
-	documents, e := pt.RealDocuments(t), pt.New(t, pt.SQLite)
-	onTheWire := func(path string) int {
-		return len(pt.Fetch(t, "GET", e.URL+path, nil, "Accept-Encoding", "gzip").Is(200).Body)
-	}
-	files := static.Files()
-	assets := onTheWire(files.Styles.URL) + onTheWire(files.Script.URL) + onTheWire(files.Icon.URL) + onTheWire(files.HTMX.URL)
-	for i, real := range documents {
-		id, content := e.Product(fmt.Sprint("real", i), pt.J{"type": "external"}), read(t, real.Path)
-		pt.Equal(t, real.Path, e.Admin.Do("PUT", "/api_products/"+id+"/openapi", content).Is(200).S("api_count"), real.Operations)
-		reference, err := openapi.Parse([]byte(content))
-		pt.Must(t, err)
-		largest, anchors := 0, e.Admin.Get("/api_products/"+id+"/operations").Pluck("anchor")
-		pt.Equal(t, "operations listed", len(anchors), reference.Count-reference.Internal)
-		for _, anchor := range anchors {
-			packed := pt.Fetch(t, "GET", e.URL+"/products/"+id+"/operations/"+anchor, nil, "Accept-Encoding", "gzip").Is(200).Body
-			largest = max(largest, len(packed)+assets)
-			unpacked, err := gzip.NewReader(strings.NewReader(packed))
-			pt.Must(t, err)
-			page, err := goquery.NewDocumentFromReader(unpacked)
-			pt.Must(t, err)
-			d, err := reference.Detail(anchor)
-			pt.Must(t, err)
-			call := d.Call(openapi.Request{Server: reference.Servers(d.Operation, nil)[0].URL}).WithPlaceholders(d.Security)
-			pt.Equal(t, anchor, page.Find("pre").First().Text(), call.Curl())
-		}
-		t.Logf("%s: the largest operation takes %d KB with styles and scripts", filepath.Base(real.Path), largest/1000)
-		pt.Equal(t, real.Path+" stays under 100 KB", largest < 100_000, true)
-	}
 }

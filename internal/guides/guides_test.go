@@ -128,6 +128,7 @@ func TestAFolderReplacesTheGuidesAndLinksThemUp(t *testing.T) {
 }
 
 func TestAGuideIsWrittenPreviewedAndMovedInThePage(t *testing.T) {
+	t.Parallel()
 	e := pt.New(t, pt.SQLite)
 	admin, base := e.SignIn(pt.AdminEmail), "/provider/products/"+e.Product("maps")
 	preview := admin.Get(base+"/new-guide").Submit("/guides", "title", "First", "body", "**Bold**", "preview", "true").Says()

@@ -106,6 +106,7 @@ func TestASubscriptionsEventsReachAReceiverInOrder(t *testing.T) {
 }
 
 func TestMailOverEveryKindOfConnection(t *testing.T) {
+	t.Parallel()
 	for _, server := range []pt.MailServer{{}, {Login: "LOGIN"}, {StartTLS: true}, {StartTLS: true, Login: "PLAIN"}, {StartTLS: true, Login: "LOGIN"}, {ImplicitTLS: true, Login: "PLAIN"}} {
 		t.Run(fmt.Sprintf("%+v", server), func(t *testing.T) {
 			t.Parallel()

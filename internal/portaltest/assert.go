@@ -1,46 +1,25 @@
 package portaltest
 
 import (
-	"reflect"
-	"strings"
 	"sync"
 	"testing"
+
+	"portico/internal/portaltest/expect"
 )
 
-// Must ends the test on an error.
-func Must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+// These are expect's, so that a test of the whole portal needs one import.
+var (
+	Must  = expect.Must
+	Has   = expect.Has
+	Lacks = expect.Lacks
+	Read  = expect.Read
+	Zip   = expect.Zip
+)
 
-// Equal ends the test unless the two are deeply equal.
+// Equal is expect's too.
 func Equal[T any](t testing.TB, what string, got, want T) {
 	t.Helper()
-	if !reflect.DeepEqual(got, want) {
-		t.Fatalf("%s:\n got %+v\nwant %+v", what, got, want)
-	}
-}
-
-// Has ends the test unless the text holds every part.
-func Has(t testing.TB, text string, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if !strings.Contains(text, part) {
-			t.Fatalf("missing %q in:\n%.3000s", part, text)
-		}
-	}
-}
-
-// Lacks ends the test if the text holds any part.
-func Lacks(t testing.TB, text string, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if i := strings.Index(text, part); i >= 0 {
-			t.Fatalf("unwanted %q in:\n%.600s", part, text[max(i-300, 0):])
-		}
-	}
+	expect.Equal(t, what, got, want)
 }
 
 // Race starts n calls at the same moment and counts their results.

@@ -8,15 +8,16 @@ import (
 )
 
 // Checkpoint is a copy of a database's rows, kept inside that database.
-type Checkpoint struct {
-	db      *sql.DB
-	restore string
-}
+type Checkpoint struct{ steps []*sql.Stmt }
 
-// Restore puts every table back as it was. Nothing else may write meanwhile.
+// Restore puts every table back as it was. Nothing else may use the database meanwhile.
 func (c Checkpoint) Restore() error {
-	_, err := c.db.Exec(c.restore)
-	return err
+	for _, step := range c.steps {
+		if _, err := step.Exec(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Checkpoint is for an Env without a worker. The numbering of changes goes on, as it must for a running process.
@@ -59,9 +60,21 @@ func newCheckpoint(db *sql.DB, postgres bool, name string, except ...string) (Ch
 		inserts = append(inserts, "INSERT INTO "+table+" SELECT * FROM "+copies+table)
 	}
 	if postgres {
-		return Checkpoint{db, asOneStatement(deletes) + ";" + asOneStatement(inserts)}, nil
+		return prepared(db, asOneStatement(deletes), asOneStatement(inserts))
 	}
-	return Checkpoint{db, "BEGIN; PRAGMA defer_foreign_keys = ON;" + strings.Join(slices.Concat(deletes, inserts), ";") + "; COMMIT"}, nil
+	all := strings.Join(slices.Concat(deletes, inserts), ";")
+	return prepared(db, "PRAGMA foreign_keys = OFF; BEGIN;"+all+"; COMMIT; PRAGMA foreign_keys = ON")
+}
+
+func prepared(db *sql.DB, statements ...string) (c Checkpoint, err error) {
+	for _, statement := range statements {
+		step, err := db.Prepare(statement)
+		if err != nil {
+			return c, err
+		}
+		c.steps = append(c.steps, step)
+	}
+	return c, nil
 }
 
 // asOneStatement has PostgreSQL check references only at the end, so that the tables need no order.

@@ -21,7 +21,8 @@ var (
 
 func sharedChromium(t testing.TB) context.Context {
 	t.Helper()
-	program := need.Program(t, "chromium", "chromium-browser", "google-chrome")
+	// The headless shell is the same engine without the browser's own windows, which cost more than most tests.
+	program := need.Program(t, "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 	chromiumOnce.Do(func() { chromium, errChromium = startChromium(program) })
 	Must(t, errChromium)
 	return chromium

@@ -41,11 +41,11 @@ func (p *IdentityProvider) Start(site *Site) {
 	need.Serve(p.t, p.addr, Node(p.t, "server.js", p.Issuer, site.URL, p.file))
 }
 
-// Node runs a script that has the tests' npm packages. The test must be in a package two folders below the project's.
+// Node runs a script that has the tests' npm packages.
 func Node(t testing.TB, args ...string) *exec.Cmd {
 	t.Helper()
 	command := exec.Command(need.Program(t, "node"), args...)
-	command.Dir = "../../internal/portaltest/testdata/identity"
+	command.Dir = filepath.Join(projectRoot(t), "internal/portaltest/testdata/identity")
 	if _, err := os.Stat(command.Dir + "/node_modules"); err != nil {
 		need.Missing(t, "the npm packages, which `make test` installs,")
 	}
@@ -65,4 +65,16 @@ func (p *IdentityProvider) Set(login string, claims J) {
 func (v *Visitor) SignOn(login string) Page {
 	v.Site.T.Helper()
 	return v.Get("/login/sso?next=/account").Submit("", "login", login, "password", "any").Submit("")
+}
+
+func projectRoot(t testing.TB) string {
+	dir, err := os.Getwd()
+	Must(t, err)
+	for dir != filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			break
+		}
+		dir = filepath.Dir(dir)
+	}
+	return dir
 }

@@ -15,6 +15,7 @@ import (
 	"portico/internal/reference/document"
 	"portico/internal/reference/openapi"
 	"portico/internal/reference/snippet"
+	"portico/models"
 )
 
 func fixtures(t *testing.T) []string {
@@ -25,7 +26,7 @@ func fixtures(t *testing.T) []string {
 	return append(paths, demos...)
 }
 
-// runner makes one program of a document's snippets, since starting one for each would take minutes.
+// runner makes one program of many snippets, since starting one for each would take minutes.
 type runner struct {
 	command []string
 	code    func(snippet.Call) string
@@ -33,11 +34,12 @@ type runner struct {
 }
 
 func eachAs(format string) func([]string) string {
-	return func(snippets []string) (program string) {
+	return func(snippets []string) string {
+		var program strings.Builder
 		for _, code := range snippets {
-			program += fmt.Sprintf(format, document.Quote(code))
+			fmt.Fprintf(&program, format, document.Quote(code))
 		}
-		return program
+		return program.String()
 	}
 }
 
@@ -58,73 +60,72 @@ func joinGo(snippets []string) string {
 
 var runners = map[string]runner{
 	"curl":   {[]string{"sh", "calls.sh"}, snippet.Call.Curl, func(snippets []string) string { return strings.Join(snippets, "\n") }},
-	"Go":     {[]string{"go", "run", "calls.go"}, snippet.Call.Go, joinGo},
+	"Go":     {[]string{"go", "run", "-gcflags=-N -l", "calls.go"}, snippet.Call.Go, joinGo},
 	"Python": {[]string{"python3", "calls.py"}, snippet.Call.Python, eachAs("try: exec(%s, {})\nexcept Exception as e: print(e)\n")},
 	"JavaScript": {[]string{"node", "calls.mjs"}, snippet.Call.JavaScript,
 		eachAs("await import('data:text/javascript,' + encodeURIComponent(%s)).catch(console.log);\n")},
 }
 
-// refusals runs a document's snippets in one language.
-func (r runner) refusals(t *testing.T, reference *openapi.Reference, v *validator) map[string]string {
+// run makes the calls in one language.
+func (r runner) run(t *testing.T, calls []snippet.Call) {
 	dir := t.TempDir()
 	write := func(name, content string) { pt.Must(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600)) }
 	for _, extension := range []string{"bin", "png", "jpg", "gif", "pdf", "zip", "csv", "json", "xml", "txt"} {
 		write("file."+extension, `"content"`)
 	}
-	var snippets []string
-	for position, o := range v.operations {
-		d, err := reference.Detail(o.Anchor)
-		pt.Must(t, err)
-		snippets = append(snippets, r.code(d.Call(openapi.Request{Server: fmt.Sprint(v.URL, "/", position)}).WithPlaceholders(d.Security)))
-	}
-	write(r.command[len(r.command)-1], r.join(snippets))
+	write(r.command[len(r.command)-1], r.join(models.Map(calls, r.code)))
 	command := exec.Command(need.Program(t, r.command[0]), r.command[1:]...)
-	command.Dir, command.Env = dir, append(os.Environ(), "no_proxy=127.0.0.1")
+	command.Dir = dir
+	command.Env = append(os.Environ(), "no_proxy=127.0.0.1")
 	if output, err := command.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %.2000s", err, output)
 	}
-	return v.take()
 }
 
 // checkSnippets returns how many curl lines there were, and how many passed.
-func checkSnippets(t *testing.T, path string) (all, passed int) {
+func checkSnippets(t *testing.T, paths []string) (all, passed int) {
 	need.Program(t, "curl")
-	reference := parse(t, path)
-	operations := slices.DeleteFunc(slices.Clone(reference.Operations), func(o openapi.Operation) bool { return o.Webhook })
-	if len(operations) == 0 {
-		return 0, 0
+	var calls []snippet.Call
+	validators := map[string]*validator{}
+	for _, path := range paths {
+		reference := parse(t, path)
+		operations := slices.DeleteFunc(slices.Clone(reference.Operations), func(o openapi.Operation) bool { return o.Webhook })
+		if len(operations) == 0 {
+			continue
+		}
+		v := newValidator(t, path, operations)
+		validators[path] = v
+		for position, o := range operations {
+			d, err := reference.Detail(o.Anchor)
+			pt.Must(t, err)
+			calls = append(calls, d.Call(openapi.Request{Server: fmt.Sprint(v.URL, "/", position)}).WithPlaceholders(d.Security))
+		}
 	}
-	v := newValidator(t, path, operations)
+	passed = len(calls)
 	for language, r := range runners {
-		refused := r.refusals(t, reference, v)
-		for anchor, reason := range refused {
-			if !excused(filepath.Base(path), anchor, reason) {
-				t.Errorf("%s %s in %s: %.400s", filepath.Base(path), anchor, language, reason)
+		r.run(t, calls)
+		for path, v := range validators {
+			for anchor, reason := range v.take() {
+				if !excused(filepath.Base(path), anchor, reason) {
+					t.Errorf("%s %s in %s: %.400s", filepath.Base(path), anchor, language, reason)
+				}
+				if language == "curl" {
+					passed--
+				}
 			}
 		}
-		if language == "curl" {
-			passed = len(operations) - len(refused)
-		}
 	}
-	return len(operations), passed
+	return len(calls), passed
 }
 
 func TestTheFixturesSnippetsPassAValidator(t *testing.T) {
 	t.Parallel()
-	for _, path := range fixtures(t) {
-		checkSnippets(t, path)
-	}
+	checkSnippets(t, fixtures(t))
 }
 
 func TestRealDocumentsSnippetsPassAValidator(t *testing.T) {
 	t.Parallel()
-	all, passed := 0, 0
-	for _, real := range pt.RealDocuments(t) {
-		t.Run(filepath.Base(real.Path), func(t *testing.T) {
-			lines, good := checkSnippets(t, real.Path)
-			all, passed = all+lines, passed+good
-		})
-	}
+	all, passed := checkSnippets(t, models.Map(pt.RealDocuments(t), func(real pt.RealDocument) string { return real.Path }))
 	t.Logf("%d of %d curl lines pass", passed, all)
 	pt.Equal(t, "at least 97% pass", passed*100 >= all*97, true)
 }

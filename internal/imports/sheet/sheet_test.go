@@ -10,7 +10,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"portico/internal/imports/sheet"
-	pt "portico/internal/portaltest"
+	"portico/internal/portaltest/expect"
 )
 
 const clean = "email,name,application,product,key,expires_at\nzoe@example.com,Zoë Sample,Café,maps,000123,2030-01-31\n"
@@ -31,9 +31,9 @@ func TestFilesAsSpreadsheetsSaveThemReadLikeCleanOnes(t *testing.T) {
 		"cells":            {swap("zoe@", " ZOE@", "000123", `="000123"`, "maps", "\"maps\u00a0\"", "é", "e\u0301", "ë S", "ë\u00a0S", "2030-01-31", "31.1.2030"), 2},
 	} {
 		got, err := sheet.Read([]byte(c.text))
-		pt.Must(t, err)
+		expect.Must(t, err)
 		want.Line = c.line
-		pt.Equal(t, name+" "+fmt.Sprint(got.Faults), got.Rows, []sheet.Row{want})
+		expect.Equal(t, name+" "+fmt.Sprint(got.Faults), got.Rows, []sheet.Row{want})
 	}
 }
 
@@ -45,11 +45,11 @@ func TestADateIsReadOnlyIfItHasOneMeaning(t *testing.T) {
 		"47514": "not a date", "2030-02-30": "not a date", "2030-01-31 12:00:00 CET": "not a date",
 	} {
 		got, err := sheet.Read([]byte("email;application;product;expires_at\na@example.com;App;maps;" + text))
-		pt.Must(t, err)
+		expect.Must(t, err)
 		if len(got.Rows) == 1 {
-			pt.Equal(t, text, got.Rows[0].ExpiresAt.Format(time.RFC3339), want)
+			expect.Equal(t, text, got.Rows[0].ExpiresAt.Format(time.RFC3339), want)
 		} else {
-			pt.Has(t, got.Faults[0].Message, text, want)
+			expect.Has(t, got.Faults[0].Message, text, want)
 		}
 	}
 }
@@ -68,10 +68,10 @@ func TestEveryBadRowIsNamedByItsLine(t *testing.T) {
 		text += row[0] + "\n"
 	}
 	got, err := sheet.Read([]byte(text))
-	pt.Must(t, err)
-	pt.Equal(t, "good and bad", []int{len(got.Rows), len(got.Faults)}, []int{0, len(rows)})
+	expect.Must(t, err)
+	expect.Equal(t, "good and bad", []int{len(got.Rows), len(got.Faults)}, []int{0, len(rows)})
 	for i, row := range rows {
-		pt.Has(t, got.Faults[i].String(), fmt.Sprintf("Line %d: ", i+2), row[1])
+		expect.Has(t, got.Faults[i].String(), fmt.Sprintf("Line %d: ", i+2), row[1])
 	}
 }
 
@@ -81,7 +81,7 @@ func TestAFileThatIsNoTableIsRefusedWithTheCause(t *testing.T) {
 		"email,application,product\n\n": "no rows", "email,application,product,key,API key\n": "two columns for key",
 	} {
 		_, err := sheet.Read([]byte(text))
-		pt.Has(t, fmt.Sprint(err), cause)
+		expect.Has(t, fmt.Sprint(err), cause)
 	}
 }
 

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"portico/internal/platform/outbound"
-	pt "portico/internal/portaltest"
+	"portico/internal/portaltest/expect"
 )
 
 // The proxy here passes nothing on, and the resolver asks nobody.
@@ -19,7 +19,7 @@ func TestTheGuardSeesTheDestinationBehindAProxy(t *testing.T) {
 	proxy := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { asked <- r.Host }))
 	defer proxy.Close()
 	address, err := outbound.ParseProxy(proxy.URL)
-	pt.Must(t, err)
+	expect.Must(t, err)
 	noDNS := &net.Resolver{PreferGo: true, Dial: func(context.Context, string, string) (net.Conn, error) { return nil, errors.New("no DNS") }}
 	client := outbound.New(outbound.Guard{}, outbound.Network{Proxy: address, Resolver: noDNS}, time.Hour)
 	_, port, _ := net.SplitHostPort(address.Host)
@@ -32,12 +32,12 @@ func TestTheGuardSeesTheDestinationBehindAProxy(t *testing.T) {
 	} {
 		_, err := client.Do(t.Context(), outbound.Request{Method: http.MethodPost, URL: "http://" + host + ":" + port})
 		if refusal == "" {
-			pt.Must(t, err)
-			pt.Equal(t, "passed on", <-asked, host+":"+port)
+			expect.Must(t, err)
+			expect.Equal(t, "passed on", <-asked, host+":"+port)
 		} else if err == nil || len(asked) > 0 {
 			t.Fatalf("%s reached the proxy", host)
 		} else {
-			pt.Has(t, err.Error(), refusal)
+			expect.Has(t, err.Error(), refusal)
 		}
 	}
 }

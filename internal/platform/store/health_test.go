@@ -11,6 +11,7 @@ import (
 func TestMain(m *testing.M) { pt.Main(m) }
 
 func TestTheProbeWritesToTheDiskAndIsNoChange(t *testing.T) {
+	t.Parallel()
 	config := pt.New(t, pt.SQLite).Config.Store
 	config.SQLitePath = pt.SQLite.Empty(t).SQLitePath
 	db, err := store.Open(t.Context(), config)

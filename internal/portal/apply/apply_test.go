@@ -54,7 +54,7 @@ func TestApplyingTwiceChangesNothing(t *testing.T) {
 func TestAFaultyFileChangesNothingAndNamesItsLine(t *testing.T) {
 	t.Setenv("PORTICO_TEST_HOOK", "http://127.0.0.1:1/hook")
 	webhook := "type: email\n    addresses: [api-team@example.com]"
-	for _, db := range []pt.Database{pt.SQLite, pt.Postgres} {
+	for _, db := range pt.Databases() {
 		e := pt.New(t, db)
 		for want, replacement := range map[string][]string{
 			`line 16: Unknown key "term_dys"`:        {"term_days", "term_dys"},
@@ -120,6 +120,7 @@ func TestReferencesAreFollowedInsideTheCataloguesFolderOnly(t *testing.T) {
 }
 
 func TestCataloguesAsPeopleWriteThem(t *testing.T) {
+	t.Parallel()
 	for file, want := range map[string]string{"apply-missing-type.yaml": "2 changes", "apply-value-spaces.json": "2 changes", "apply-cp932.json": "Save it as UTF-8"} {
 		pt.Has(t, applyFile(pt.New(t, pt.SQLite), "testdata/"+file), want)
 	}

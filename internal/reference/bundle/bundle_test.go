@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	pt "portico/internal/portaltest"
+	"portico/internal/portaltest/expect"
 	"portico/internal/reference/bundle"
 	"portico/internal/reference/document"
 )
@@ -14,10 +14,10 @@ const head = "openapi: 3.0.3\ninfo: {title: T, version: '1'}\n"
 
 func unzip(t *testing.T, files ...string) (*document.Node, bundle.Result) {
 	t.Helper()
-	result, err := bundle.Unzip(pt.Zip(t, files...), "")
-	pt.Must(t, err)
+	result, err := bundle.Unzip(expect.Zip(t, files...), "")
+	expect.Must(t, err)
 	file, err := document.Parse(result.Content)
-	pt.Must(t, err)
+	expect.Must(t, err)
 	return file.Root, result
 }
 
@@ -50,38 +50,38 @@ post:
 		"/components/schemas/Pet/discriminator/mapping":            `{"cat":"#/components/schemas/cat","dog":"Dog"}`,
 		"/components/schemas/cat/allOf":                            `[{"$ref":"#/components/schemas/Pet"},{"$ref":"#/components/schemas/wild_cat"}]`,
 	} {
-		pt.Equal(t, pointer, root.At(pointer).Compact(1000), want)
+		expect.Equal(t, pointer, root.At(pointer).Compact(1000), want)
 	}
-	pt.Equal(t, "warnings", result.Warnings, nil)
+	expect.Equal(t, "warnings", result.Warnings, nil)
 }
 
 func TestSwaggerGetsDefinitions(t *testing.T) {
 	root, _ := unzip(t, "s.yaml", "swagger: '2.0'\npaths: {/: {get: {responses: {200: {schema: {$ref: Pet.json}}}}}}", "Pet.json", `{"type": "object"}`)
-	pt.Equal(t, "definitions", root.Get("definitions").Compact(100), `{"Pet":{"type":"object"}}`)
+	expect.Equal(t, "definitions", root.Get("definitions").Compact(100), `{"Pet":{"type":"object"}}`)
 }
 
 func TestWhatLeadsNowhereStaysAndIsNamed(t *testing.T) {
 	root, result := unzip(t, "openapi.yaml", head+"paths:\n  /a: {$ref: a.yaml}\n  /b: {$ref: ../b.yaml}\n  /c: {$ref: c.yaml}\n  /d: {$ref: 'a.yaml#/d'}\n  /e: {$ref: key.pem}",
 		"a.yaml", "get: {$ref: a.yaml}", "../b.yaml", "get: {summary: outside}", "key.pem", "get: {summary: outside}")
-	pt.Equal(t, "kept", root.At("/paths/~1b/$ref").Str(), "../b.yaml")
-	pt.Lacks(t, string(result.Content), "outside")
-	pt.Has(t, strings.Join(result.Warnings, "\n"), `a.yaml, line 1: the reference "a.yaml" leads back to itself.`, `openapi.yaml, line 5: the reference "../b.yaml" leads out of the folder`,
+	expect.Equal(t, "kept", root.At("/paths/~1b/$ref").Str(), "../b.yaml")
+	expect.Lacks(t, string(result.Content), "outside")
+	expect.Has(t, strings.Join(result.Warnings, "\n"), `a.yaml, line 1: the reference "a.yaml" leads back to itself.`, `openapi.yaml, line 5: the reference "../b.yaml" leads out of the folder`,
 		`"c.yaml" names a file that is missing`, `"a.yaml#/d" leads nowhere`)
 }
 
 func TestTheRootIsTheShallowestDocument(t *testing.T) {
 	files := []string{"r/package.json", `{"dependencies": {"openapi": "1.0"}}`, "r/v1/a.yaml", head + "x-is: a", "r/v1/old/c.yaml", head + "x-is: c"}
 	_, result := unzip(t, files...)
-	pt.Equal(t, "a single file stays as it is", string(result.Content), head+"x-is: a")
+	expect.Equal(t, "a single file stays as it is", string(result.Content), head+"x-is: a")
 
-	tie := pt.Zip(t, append(files, "r/v2/b.yaml", head+"x-is: b")...)
+	tie := expect.Zip(t, append(files, "r/v2/b.yaml", head+"x-is: b")...)
 	_, err := bundle.Unzip(tie, "")
-	pt.Has(t, fmt.Sprint(err), "r/v1/a.yaml, r/v2/b.yaml")
+	expect.Has(t, fmt.Sprint(err), "r/v1/a.yaml, r/v2/b.yaml")
 	result, err = bundle.Unzip(tie, "v2/b.yaml")
-	pt.Must(t, err)
-	pt.Has(t, string(result.Content), "x-is: b")
+	expect.Must(t, err)
+	expect.Has(t, string(result.Content), "x-is: b")
 	_, err = bundle.Unzip(tie, "../b.yaml")
-	pt.Has(t, fmt.Sprint(err), "not in the zip")
+	expect.Has(t, fmt.Sprint(err), "not in the zip")
 }
 
 func TestLimitsHoldForWhatAZipUnpacksTo(t *testing.T) {
@@ -92,15 +92,15 @@ func TestLimitsHoldForWhatAZipUnpacksTo(t *testing.T) {
 		doubling = append(doubling, fmt.Sprint(i, ".yaml"), fmt.Sprintf("- $ref: %d.yaml\n- $ref: %[1]d.yaml", i+1))
 	}
 	for want, content := range map[string][]byte{
-		"holds no JSON or YAML file":    pt.Zip(t, "a.yaml", "a: b"),
-		"cannot be read":                pt.Zip(t, "openapi.yaml", head)[:40],
-		"openapi.yaml: Error on line 3": pt.Zip(t, "openapi.yaml", head+"a: b: c"),
-		"a.yaml: Error on line 1":       pt.Zip(t, "openapi.yaml", root, "a.yaml", "a: b: c"),
-		"more than the limit of 20 MiB": pt.Zip(t, "openapi.yaml", head+large+large),
-		"b.yaml: With it the document":  pt.Zip(t, "openapi.yaml", root, "a.yaml", large, "b.yaml", large),
-		"1,000,000 values":              pt.Zip(t, doubling...),
+		"holds no JSON or YAML file":    expect.Zip(t, "a.yaml", "a: b"),
+		"cannot be read":                expect.Zip(t, "openapi.yaml", head)[:40],
+		"openapi.yaml: Error on line 3": expect.Zip(t, "openapi.yaml", head+"a: b: c"),
+		"a.yaml: Error on line 1":       expect.Zip(t, "openapi.yaml", root, "a.yaml", "a: b: c"),
+		"more than the limit of 20 MiB": expect.Zip(t, "openapi.yaml", head+large+large),
+		"b.yaml: With it the document":  expect.Zip(t, "openapi.yaml", root, "a.yaml", large, "b.yaml", large),
+		"1,000,000 values":              expect.Zip(t, doubling...),
 	} {
 		_, err := bundle.Unzip(content, "")
-		pt.Has(t, fmt.Sprint(err), want)
+		expect.Has(t, fmt.Sprint(err), want)
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	pt "portico/internal/portaltest"
+	"portico/internal/portaltest/expect"
 	"portico/internal/reference/openapi"
 	"portico/models"
 )
@@ -44,12 +44,12 @@ components:
 func TestWhatIsInternalIsNowhere(t *testing.T) {
 	reference := parse(t, partlyInternal)
 	download, err := reference.JSON()
-	pt.Must(t, err)
-	pt.Lacks(t, string(download), "secret")
-	pt.Equal(t, "the download is whole", parse(t, string(download)).Warnings, []string{"Line 1: info.title is missing."})
-	pt.Equal(t, "anchors are as they were with everything shown", models.Map(reference.Operations, func(o openapi.Operation) string { return o.Anchor }), []string{"get-books", "same-6"})
-	pt.Equal(t, "sections", outlineOf(reference.Sections), "books[get-books] Operations[same-6] Models[Book Unused]")
-	pt.Equal(t, "call", detail(t, reference, "same-6").Call(openapi.Request{}).Body, "{\n  \"title\": \"string\"\n}")
+	expect.Must(t, err)
+	expect.Lacks(t, string(download), "secret")
+	expect.Equal(t, "the download is whole", parse(t, string(download)).Warnings, []string{"Line 1: info.title is missing."})
+	expect.Equal(t, "anchors are as they were with everything shown", models.Map(reference.Operations, func(o openapi.Operation) string { return o.Anchor }), []string{"get-books", "same-6"})
+	expect.Equal(t, "sections", outlineOf(reference.Sections), "books[get-books] Operations[same-6] Models[Book Unused]")
+	expect.Equal(t, "call", detail(t, reference, "same-6").Call(openapi.Request{}).Body, "{\n  \"title\": \"string\"\n}")
 }
 
 func outlineOf(sections []*openapi.Section) string {
@@ -60,10 +60,10 @@ func outlineOf(sections []*openapi.Section) string {
 }
 
 func TestSectionsFollowGroupsDisplayNamesAndNesting(t *testing.T) {
-	pt.Equal(t, "x-tagGroups", outlineOf(parse(t, fixture(t, "../../testdata/tags.yaml")).Sections),
+	expect.Equal(t, "x-tagGroups", outlineOf(parse(t, fixture(t, "../../testdata/tags.yaml")).Sections),
 		"Lending desk[guide[] Book catalogue[listBooks] loans[listBooks listLoans] favourites[listBooks]]")
 	nested := parse(t, "openapi: 3.2.0\ntags: [{name: a, summary: Shop, parent: b}, {name: b, parent: a}]\npaths: {/x: {get: {tags: [a]}}}")
-	pt.Equal(t, "parents, in a circle", outlineOf(nested.Sections), "b[Shop[get-x]]")
+	expect.Equal(t, "parents, in a circle", outlineOf(nested.Sections), "b[Shop[get-x]]")
 }
 
 func TestJSONSchemasWaysOfReferringAndOfBeingNull(t *testing.T) {
@@ -83,8 +83,8 @@ components:
     Name: {$id: "https://example.com/name", $ref: "#/$defs/text", $defs: {text: {type: string}}}
     Node: {$dynamicAnchor: node, type: number}
 `).Model("All")
-	pt.Must(t, err)
-	pt.Equal(t, "fields", outline(model.Schema), "All{anchor:integer id:string defs:boolean dynamic:number maybe:integernullable}")
+	expect.Must(t, err)
+	expect.Equal(t, "fields", outline(model.Schema), "All{anchor:integer id:string defs:boolean dynamic:number maybe:integernullable}")
 }
 
 func TestNothingIsCutInMidWord(t *testing.T) {
@@ -92,8 +92,8 @@ func TestNothingIsCutInMidWord(t *testing.T) {
 	d := detail(t, parse(t, "openapi: 3.0.0\npaths: {/: {post: {operationId: x, description: "+long+
 		", parameters: [{name: q, in: header, required: true, example: "+long+"}], requestBody: {content: {text/plain: {example: "+long+"}}}}}}"), "x")
 	call := d.Call(openapi.Request{})
-	pt.Equal(t, "whole", []string{call.Header("q") + " ", call.Body + " "}, []string{long, long})
-	pt.Equal(t, "summary", strings.HasSuffix(d.Summary, " seventeen…"), true)
+	expect.Equal(t, "whole", []string{call.Header("q") + " ", call.Body + " "}, []string{long, long})
+	expect.Equal(t, "summary", strings.HasSuffix(d.Summary, " seventeen…"), true)
 }
 
 func TestAGivenRequestThatItsSchemaRefusesIsRepaired(t *testing.T) {
@@ -103,7 +103,7 @@ paths: {/: {post: {operationId: x, requestBody: {content: {application/json: {
   example: {name: Kept, size: huge},
   schema: {required: [code], properties: {name: {type: string}, size: {enum: [small]}, code: {type: integer, minimum: 5}}}}}}}}}
 `), "x")
-	pt.Equal(t, "body", models.OneLine(d.Call(openapi.Request{}).Body), `{ "name": "Kept", "size": "small", "code": 5 }`)
+	expect.Equal(t, "body", models.OneLine(d.Call(openapi.Request{}).Body), `{ "name": "Kept", "size": "small", "code": 5 }`)
 }
 
 func TestAnInternalFieldIsTakenOutOfExamplesToo(t *testing.T) {
@@ -113,9 +113,9 @@ paths: {/: {post: {requestBody: {content: {application/json: {
   examples: {one: {value: [{title: Kept, secretCost: 1}]}},
   schema: {items: {example: {secretCost: 2}, properties: {title: {}, secretCost: {x-internal: true}}}}}}}}}}
 `).JSON()
-	pt.Must(t, err)
-	pt.Has(t, string(download), "Kept")
-	pt.Lacks(t, string(download), "secret")
+	expect.Must(t, err)
+	expect.Has(t, string(download), "Kept")
+	expect.Lacks(t, string(download), "secret")
 }
 
 func TestAWebhooksPayloadTravelsAsAResponseDoes(t *testing.T) {
@@ -124,7 +124,7 @@ openapi: 3.1.0
 webhooks: {made: {post: {operationId: x, requestBody: {content: {application/json: {
   schema: {properties: {id: {type: integer, readOnly: true}, pin: {type: string, writeOnly: true}}}}}}}}}
 `), "x")
-	pt.Equal(t, "payload", models.OneLine(d.Body.Content("").Example(0).Text), `{ "id": 1 }`)
+	expect.Equal(t, "payload", models.OneLine(d.Body.Content("").Example(0).Text), `{ "id": 1 }`)
 }
 
 func TestTitledChoicesPatternedKeysAndRequiredLists(t *testing.T) {
@@ -137,9 +137,9 @@ paths: {/: {post: {operationId: x,
   requestBody: {content: {application/json: {schema: {type: object, patternProperties: {"^x-": {type: integer}}, minProperties: 1, additionalProperties: false}}}}}}}
 `)
 	d := detail(t, reference, "x")
-	pt.Equal(t, "options", d.Parameters[1].Options, []string{"s", "l"})
-	pt.Equal(t, "body", models.OneLine(d.Call(openapi.Request{}).Body), `{ "x-": 1 }`)
+	expect.Equal(t, "options", d.Parameters[1].Options, []string{"s", "l"})
+	expect.Equal(t, "body", models.OneLine(d.Call(openapi.Request{}).Body), `{ "x-": 1 }`)
 	_, err := d.Typed(openapi.Request{}, nil)
-	pt.Has(t, fmt.Sprint(err), "Colours is required")
-	pt.Equal(t, "found by a parameter's name", len(reference.Search("", "colours")), 1)
+	expect.Has(t, fmt.Sprint(err), "Colours is required")
+	expect.Equal(t, "found by a parameter's name", len(reference.Search("", "colours")), 1)
 }

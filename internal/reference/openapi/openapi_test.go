@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	pt "portico/internal/portaltest"
+	"portico/internal/portaltest/expect"
 	"portico/internal/reference/document"
 	"portico/internal/reference/openapi"
 	"portico/models"
@@ -15,21 +15,21 @@ import (
 func parse(t *testing.T, source string) *openapi.Reference {
 	t.Helper()
 	reference, err := openapi.Parse([]byte(source))
-	pt.Must(t, err)
+	expect.Must(t, err)
 	return reference
 }
 
 func fixture(t testing.TB, name string) string {
 	t.Helper()
 	content, err := os.ReadFile("testdata/" + name)
-	pt.Must(t, err)
+	expect.Must(t, err)
 	return string(content)
 }
 
 func detail(t *testing.T, reference *openapi.Reference, anchor string) openapi.Detail {
 	t.Helper()
 	d, err := reference.Detail(anchor)
-	pt.Must(t, err)
+	expect.Must(t, err)
 	return d
 }
 
@@ -55,27 +55,27 @@ func outline(s openapi.Schema) string {
 func TestInheritanceDiscriminatorsAndCycles(t *testing.T) {
 	reference := parse(t, fixture(t, "shapes.yaml"))
 	d := detail(t, reference, "createShape")
-	pt.Equal(t, "the parent", outline(*d.Body.Contents[0].Schema),
+	expect.Equal(t, "the parent", outline(*d.Body.Contents[0].Schema),
 		"Shape{kind*:string inside:↺Shape circle:Circle{kind*:string radius*:numberabove 0 inside:↺Shape} box:Box{kind*:string inside:↺Shape corners:Point{x:integer y:integer or null}}}")
-	pt.Equal(t, "an example with its discriminator", models.OneLine(d.Body.Contents[0].Examples[0].Text), `{ "kind": "circle", "radius": 2.5 }`)
-	pt.Equal(t, "a child by itself", outline(*d.Responses[0].Contents[0].Schema)[:66], "Circle{kind*:string radius*:numberabove 0 id:stringread-only insid")
-	pt.Equal(t, "a callback", d.Callbacks[0].Method+" "+d.Callbacks[0].Path, "POST {$request.query.url}")
+	expect.Equal(t, "an example with its discriminator", models.OneLine(d.Body.Contents[0].Examples[0].Text), `{ "kind": "circle", "radius": 2.5 }`)
+	expect.Equal(t, "a child by itself", outline(*d.Responses[0].Contents[0].Schema)[:66], "Circle{kind*:string radius*:numberabove 0 id:stringread-only insid")
+	expect.Equal(t, "a callback", d.Callbacks[0].Method+" "+d.Callbacks[0].Path, "POST {$request.query.url}")
 	loop, err := reference.Schema("#/components/schemas/Ping")
-	pt.Must(t, err)
-	pt.Equal(t, "two that inherit from each other", outline(loop), "Ping{pong:string ping:string}")
+	expect.Must(t, err)
+	expect.Equal(t, "two that inherit from each other", outline(loop), "Ping{pong:string ping:string}")
 }
 
 func TestOperationsParametersAndServers(t *testing.T) {
 	reference := parse(t, fixture(t, "shapes.yaml"))
-	pt.Equal(t, "operations", models.Map(reference.Operations, func(o openapi.Operation) string { return fmt.Sprint(o.Tags) + " " + o.Method + " " + o.Anchor }),
+	expect.Equal(t, "operations", models.Map(reference.Operations, func(o openapi.Operation) string { return fmt.Sprint(o.Tags) + " " + o.Method + " " + o.Anchor }),
 		[]string{"[First] GET get-shapes-id", "[Second] POST createShape", "[] QUERY query-shapes", "[] COPY copy-shapes", "[] GET get-shapes-id-5", "[] POST post-drawn"})
-	pt.Equal(t, "count, without the webhook", reference.Count, 5)
+	expect.Equal(t, "count, without the webhook", reference.Count, 5)
 	d := detail(t, reference, "get-shapes-id")
-	pt.Equal(t, "servers", [][]string{reference.ServersFor(openapi.Operation{}, nil), reference.ServersFor(d.Operation, nil), reference.ServersFor(d.Operation, []string{"https://own.example.com/"})},
+	expect.Equal(t, "servers", [][]string{reference.ServersFor(openapi.Operation{}, nil), reference.ServersFor(d.Operation, nil), reference.ServersFor(d.Operation, []string{"https://own.example.com/"})},
 		[][]string{{"https://eu.example.com/v1"}, {"https://shapes.example.com"}, {"https://own.example.com"}})
-	pt.Equal(t, "call", d.Call(openapi.Request{Server: "https://example.com"}).Curl(), "curl 'https://example.com/shapes/a%2Fb?unit=mm' \\\n  -H 'X-Trace: 7'")
-	pt.Equal(t, "search", len(reference.Search("", "SHAPES get")), 2)
-	pt.Equal(t, "warnings", reference.Warnings, []string{
+	expect.Equal(t, "call", d.Call(openapi.Request{Server: "https://example.com"}).Curl(), "curl 'https://example.com/shapes/a%2Fb?unit=mm' \\\n  -H 'X-Trace: 7'")
+	expect.Equal(t, "search", len(reference.Search("", "SHAPES get")), 2)
+	expect.Equal(t, "warnings", reference.Warnings, []string{
 		`Line 56: the reference to "common.yaml#/Error" is not followed: its file is missing, or lies outside the zip or the catalogue's folder.`,
 		`Line 57: the reference "#/components/responses/Gone" leads nowhere.`,
 	})
@@ -83,10 +83,10 @@ func TestOperationsParametersAndServers(t *testing.T) {
 
 func TestSwagger(t *testing.T) {
 	reference := parse(t, fixture(t, "swagger.yaml"))
-	pt.Equal(t, "as written", []string{reference.Spec, reference.Version, reference.ServersFor(openapi.Operation{}, nil)[0]}, []string{"Swagger 2.0", "1.0", "https://example.com/v2"})
-	pt.Equal(t, "a form", detail(t, reference, "upload").Call(openapi.Request{Server: "https://example.com"}).Curl(), "curl -X POST https://example.com/files \\\n  -F file=@file.bin \\\n  --form-string note=hello")
+	expect.Equal(t, "as written", []string{reference.Spec, reference.Version, reference.ServersFor(openapi.Operation{}, nil)[0]}, []string{"Swagger 2.0", "1.0", "https://example.com/v2"})
+	expect.Equal(t, "a form", detail(t, reference, "upload").Call(openapi.Request{Server: "https://example.com"}).Curl(), "curl -X POST https://example.com/files \\\n  -F file=@file.bin \\\n  --form-string note=hello")
 	d := detail(t, reference, "save")
-	pt.Equal(t, "body, status, header and security", []string{outline(*d.Body.Contents[0].Schema), d.Responses[0].Status, d.Responses[0].Headers[0].Type, d.Security[0][0].Name},
+	expect.Equal(t, "body, status, header and security", []string{outline(*d.Body.Contents[0].Schema), d.Responses[0].Status, d.Responses[0].Headers[0].Type, d.Security[0][0].Name},
 		[]string{"Folder{name*:string children:↺Folder}", "200", "integer", "X-Key"})
 }
 
@@ -99,9 +99,9 @@ func TestEveryVersionAsJSONAndYAML(t *testing.T) {
 	for _, version := range []string{"3.0.0", "3.0.1", "3.0.3", "3.1.0", "3.2.0", "3.0"} {
 		source := strings.Replace(fixture(t, "shapes.yaml"), "3.2.0", version, 1)
 		file, err := document.Parse([]byte(source))
-		pt.Must(t, err)
+		expect.Must(t, err)
 		asYAML, asJSON := parse(t, source), parse(t, file.Root.JSON(1<<20))
-		pt.Equal(t, version, []any{asJSON.Spec, shown(detail(t, asJSON, "createShape"))}, []any{"OpenAPI " + version, shown(detail(t, asYAML, "createShape"))})
+		expect.Equal(t, version, []any{asJSON.Spec, shown(detail(t, asJSON, "createShape"))}, []any{"OpenAPI " + version, shown(detail(t, asYAML, "createShape"))})
 	}
 }
 
@@ -111,7 +111,7 @@ func TestOtherFilesAreNamedForWhatTheyAre(t *testing.T) {
 		"info: {}\nopenapi: 4.0.0": `line 2: openapi "4.0.0"`, "swagger: '1.2'": "not a version", "openapi: 3.0.0\npaths: [a]": "line 2: paths must be a map",
 	} {
 		_, err := openapi.Parse([]byte(source))
-		pt.Has(t, fmt.Sprint(err), want)
+		expect.Has(t, fmt.Sprint(err), want)
 	}
 }
 

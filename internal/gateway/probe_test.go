@@ -1,4 +1,4 @@
-package probe_test
+package gateway_test
 
 import (
 	"net/http"
@@ -12,11 +12,10 @@ import (
 	"portico/internal/portaltest/need"
 )
 
-func TestMain(m *testing.M) { pt.Main(m) }
-
-const path = "/api_products/maps/probe_gateway"
+const probePath = "/api_products/maps/probe_gateway"
 
 func TestWhatAProbeFinds(t *testing.T) {
+	t.Parallel()
 	e := pt.New(t, pt.SQLite)
 	e.Product("maps")
 	for name, c := range map[string]struct {
@@ -44,7 +43,7 @@ func TestWhatAProbeFinds(t *testing.T) {
 			_, _ = w.Write([]byte("confidential"))
 		}))
 		e.Admin.Patch("/api_products/maps", pt.J{"server_urls": []string{server.URL}})
-		found := e.Admin.Do("POST", path, nil).Is(200)
+		found := e.Admin.Do("POST", probePath, nil).Is(200)
 		pt.Equal(t, name, []string{found.S("ok"), found.S("no_credential.ok"), found.S("wrong_credential.ok"), found.S("preflight.ok")}, c.want)
 		pt.Lacks(t, found.Body, "confidential")
 		server.Close()
@@ -56,11 +55,11 @@ func TestAProbeCallsOnlyTheProductsOwnServers(t *testing.T) {
 	pt.Each(t, func(t *testing.T, e *pt.Env) {
 		first, second := "http://"+need.FreeAddr(t), pt.NewReceiver(t)
 		e.Product("maps")
-		pt.Has(t, e.Admin.Do("POST", path, nil).Is(409).Body, "no server URL")
-		e.Admin.Do("POST", path, pt.J{"server_url": second.URL}).Is(400)
+		pt.Has(t, e.Admin.Do("POST", probePath, nil).Is(409).Body, "no server URL")
+		e.Admin.Do("POST", probePath, pt.J{"server_url": second.URL}).Is(400)
 		e.Admin.Patch("/api_products/maps", pt.J{"server_urls": []string{first, second.URL}})
-		e.Account("other", "provider").Do("POST", path, pt.J{"server_url": second.URL}).Is(403)
-		pt.Has(t, e.Admin.Post(path, nil).S("no_credential.message"), "unreachable")
+		e.Account("other", "provider").Do("POST", probePath, pt.J{"server_url": second.URL}).Is(403)
+		pt.Has(t, e.Admin.Post(probePath, nil).S("no_credential.message"), "unreachable")
 		pt.Equal(t, "calls so far", len(second.All()), 0)
 
 		e.SignIn(pt.AdminEmail).Get("/provider/products/maps/gateway").Submit("/probe", "server_url", second.URL).Says("Anybody can call this address")
@@ -69,18 +68,20 @@ func TestAProbeCallsOnlyTheProductsOwnServers(t *testing.T) {
 }
 
 func TestAProbeGoesThroughTheGuard(t *testing.T) {
+	t.Parallel()
 	e, server := pt.New(t, pt.SQLite, func(c *portal.Config) { c.Guard = outbound.Guard{} }), pt.NewReceiver(t)
 	e.Product("maps", pt.J{"server_urls": []string{server.URL}})
-	pt.Has(t, e.Admin.Do("POST", path, nil).Is(400).Body, "PORTICO_OUTBOUND_ALLOW")
+	pt.Has(t, e.Admin.Do("POST", probePath, nil).Is(400).Body, "PORTICO_OUTBOUND_ALLOW")
 	e.Admin.Patch("/api_products/maps", pt.J{"server_urls": []string{strings.Replace(server.URL, "127.0.0.1", "maps.localhost", 1)}})
-	pt.Has(t, e.Admin.Post(path, nil).S("no_credential.message"), "PORTICO_OUTBOUND_ALLOW")
+	pt.Has(t, e.Admin.Post(probePath, nil).S("no_credential.message"), "PORTICO_OUTBOUND_ALLOW")
 	pt.Equal(t, "calls", len(server.All()), 0)
 }
 
 func TestAnAPIOnTheHubsOwnOriginNeedsNoPreflight(t *testing.T) {
+	t.Parallel()
 	e := pt.New(t, pt.SQLite)
 	e.Product("maps", pt.J{"server_urls": []string{e.URL + "/demo/maps/tiles"}})
-	found := e.Admin.Post(path, nil)
+	found := e.Admin.Post(probePath, nil)
 	pt.Equal(t, "ok", found.S("ok"), "true")
 	pt.Has(t, found.S("preflight.message"), "Not needed")
 }

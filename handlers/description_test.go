@@ -1,4 +1,4 @@
-package api_test
+package handlers_test
 
 import (
 	"encoding/json"
@@ -12,8 +12,6 @@ import (
 
 	pt "portico/internal/portaltest"
 )
-
-func TestMain(m *testing.M) { pt.Main(m) }
 
 type schema struct {
 	Ref      string `json:"$ref"`
@@ -44,6 +42,7 @@ func described(e *pt.Env) (d description, source []byte) {
 }
 
 func TestTheExamplesWorkAndWhatIsCalledRequiredIs(t *testing.T) {
+	t.Parallel()
 	e := pt.New(t, pt.SQLite)
 	d, _ := described(e)
 	tried := 0
@@ -65,6 +64,7 @@ func TestTheExamplesWorkAndWhatIsCalledRequiredIs(t *testing.T) {
 }
 
 func TestEachListTakesTheOrdersThatAreDescribed(t *testing.T) {
+	t.Parallel()
 	e := pt.New(t, pt.SQLite)
 	dev := e.Subscriber("dev", e.Product("maps"))
 	ids := strings.NewReplacer("{portal_id}", "default", "api_products/{id}", "api_products/maps", "applications/{id}", "applications/"+dev.App,
@@ -87,6 +87,7 @@ func TestEachListTakesTheOrdersThatAreDescribed(t *testing.T) {
 
 // typed-client.ts marks each mistake with @ts-expect-error, so it compiles only if the compiler finds them all.
 func TestAGeneratedClientCatchesMistakesAtCompileTime(t *testing.T) {
+	t.Parallel()
 	_, source := described(pt.New(t, pt.SQLite))
 	dir := t.TempDir()
 	run := func(args ...string) {

@@ -1,4 +1,4 @@
-package portaltest
+package expect
 
 import (
 	"archive/zip"

@@ -1,13 +1,16 @@
-package catalog_test
+package documents_test
 
 import (
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"testing"
 	"time"
 
 	pt "portico/internal/portaltest"
 )
+
+func TestMain(m *testing.M) { pt.Main(m) }
 
 func named(title string) string {
 	return "openapi: 3.0.3\ninfo: {title: T}\npaths: {/" + title + ": {get: {operationId: " + title + "}}}"
@@ -82,7 +85,7 @@ func TestADocumentFollowsItsURLAndSurvivesItsFailures(t *testing.T) {
 
 func TestOnlyApproversGetWhatIsInternal(t *testing.T) {
 	pt.Each(t, func(t *testing.T, e *pt.Env) {
-		original, path := read(t, "../reference/testdata/x-internal.yaml"), "/api_products/"+e.Product("books")
+		original, path := pt.Read(t, "../reference/testdata/x-internal.yaml"), "/api_products/"+e.Product("books")
 		pt.Equal(t, "count", e.Admin.Do("PUT", path+"/openapi", original).Is(200, "purge").S("api_count"), "2")
 		e.Visitor().Get("/").Says("1 operation")
 		pt.Equal(t, "the original", e.SignIn(pt.AdminEmail).Get("/provider/products/books/openapi/original").Body, original)
@@ -103,5 +106,45 @@ func TestOnlyApproversGetWhatIsInternal(t *testing.T) {
 		pt.Must(t, e.App.Documents.Reindex(t.Context()))
 		hidden()
 		pt.Equal(t, "derived again", []int{e.Count("operations"), e.Count("products WHERE indexed AND sort_key <> '' AND internal_count = 1")}, []int{1, 1})
+	})
+}
+
+// OpenAPI: then a broken file.
+func TestABrokenFileLeavesTheStoredOneAlone(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		good, path := "\uFEFF"+pt.Read(t, "../reference/openapi/testdata/shapes.yaml"), "/api_products/"+e.Product("shapes")
+		e.Admin.Do("PUT", path+"/openapi", good).Is(200, `"api_count":5`, "is not followed")
+		e.Admin.Do("PUT", path+"/openapi", "openapi: 3.0.0\ninfo:\n  title: a: b\n").Is(400, "line 3")
+		e.Admin.Do("PUT", path+"/openapi", strings.Repeat(" ", 20<<20+1)).Is(413, "20 MiB")
+		admin := e.SignIn(pt.AdminEmail)
+		pt.Has(t, admin.Upload("/provider/products/shapes/openapi", "file", []byte(`{"info": {"_postman_id": "1"}}`)).Answers(400).Words(".field-error"), "Postman")
+		admin.Upload("/provider/products/shapes/openapi", "file", make([]byte, 20<<20+1)).Answers(413, "20 MiB")
+
+		e = e.Restart()
+		pt.Equal(t, "the download", e.Visitor().Get("/products/shapes/openapi").Body, good)
+		e.Visitor().Get("/products/shapes").Says("/shapes/{id}")
+		e.Admin.Delete(path + "/openapi")
+		pt.Equal(t, "removed", e.Count("documents")+e.Count("operations"), 0)
+	})
+}
+
+func TestAnOperationThatBecomesInternalLeavesTheTeamsReports(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		const before = "openapi: 3.0.0\npaths: {/books: {get: {}}, '/purge/{id}': {post: {}}}"
+		path := "/api_products/" + e.Product("books")
+		e.Admin.Do("PUT", path+"/openapi", before).Is(200)
+		dev := e.Subscriber("dev", "books")
+		e.Call("books", dev.APIKey, "GET /books").Is(200)
+		e.Call("books", dev.APIKey, "POST /purge/7").Is(200)
+		e.Settle()
+		usage := "/applications/" + dev.App + "/usage"
+		dev.Do("GET", usage, nil).Is(200, "POST /purge/{id}")
+
+		e.Admin.Do("PUT", path+"/openapi", strings.Replace(before, "{id}': {post: {}", "{book}': {post: {x-internal: true}", 1)).Is(200)
+		browser := e.SignIn(dev.Email)
+		for _, report := range []pt.Reply{dev.Do("GET", usage, nil), browser.Get(usage).Reply, browser.Get(usage + ".csv").Reply} {
+			pt.Lacks(t, report.Is(200, "GET /books").Body, "purge")
+		}
+		e.Admin.Do("GET", path+"/usage", nil).Is(200, "POST /purge/{id}")
 	})
 }

@@ -1,4 +1,4 @@
-package catalog_test
+package documents_test
 
 import (
 	"encoding/xml"
