@@ -1,7 +1,10 @@
 package handlers_test
 
 import (
+	"bytes"
 	"fmt"
+	"maps"
+	"mime/multipart"
 	"net/http"
 	"net/url"
 	"regexp"
@@ -11,169 +14,196 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"portico/internal/imports"
 	pt "portico/internal/portaltest"
-	"portico/models"
 )
 
-// roles are the columns of testdata/routes.txt. The outsider is a provider of other products.
-var roles = []string{"anonymous", "other", "outsider", "owner", "admin"}
+// The roles are the columns of testdata/routes.txt, which says who they are.
+const (
+	anonymous = iota
+	other
+	outsider
+	approver
+	provider
+	owner
+	admin
+)
 
-// expectations reads blocks of routes under the answers that the roles get:
-// "ok" (not refused), "login" (sent to sign in) or a status.
-func expectations(t *testing.T) map[string]string {
-	expected, block := map[string]string{}, ""
+var roles = [...]string{"anonymous", "other", "outsider", "approver", "provider", "owner", "admin"}
+
+// routeCase is one line of testdata/routes.txt, for one method.
+type routeCase struct {
+	answers    string
+	situations []string
+	input      string
+}
+
+var routeLine = regexp.MustCompile(`^(\S+) (\S+)((?: @\S+)*) ?(.*)$`)
+
+// routeCases are by method and path.
+func routeCases(t *testing.T) map[string][]routeCase {
+	cases := map[string][]routeCase{}
+	var answers string
 	for line := range strings.Lines(pt.Read(t, "testdata/routes.txt")) {
-		if line = strings.TrimSpace(line); strings.HasPrefix(line, "[") {
-			block = pt.Find(t, line, `\[(.*?)\]`)
-		} else if line != "" && line[0] != '#' {
-			methods, path, _ := strings.Cut(line, " ")
-			for method := range strings.SplitSeq(methods, ",") {
-				expected[method+" "+path] = block
+		line = strings.TrimSpace(line)
+		if strings.HasPrefix(line, "[") {
+			answers = strings.Trim(line, "[]")
+		} else if parts := routeLine.FindStringSubmatch(line); parts != nil && line[0] != '#' {
+			for method := range strings.SplitSeq(parts[1], ",") {
+				key := method + " " + parts[2]
+				cases[key] = append(cases[key], routeCase{answers, strings.Fields(parts[3]), parts[4]})
 			}
 		}
 	}
-	return expected
+	return cases
 }
 
-// estate is what the owner has. Everything in it has "private" in its name.
-type estate struct {
-	*pt.Env
-	owner  *pt.Client
-	serial int
-	// ids fill a path's parameters, by the segment before them.
-	ids map[string]string
-}
-
-func (e *estate) rebuild() {
-	e.serial++
-	name := fmt.Sprint("private-", e.serial)
-	point, _ := e.ContactPoint(pt.NewReceiver(e.T), pt.J{"name": name})
-	product := e.Product(fmt.Sprint("public-", e.serial), pt.J{"auth": pt.J{"key-auth": pt.J{}, "jwt": pt.J{}}, "plans": []pt.J{{"id": "a"}, {"id": "b"}}, "credential_policy": "reuse"})
-	e.Admin.Do("PUT", "/api_products/"+product+"/openapi", pt.Read(e.T, "../internal/reference/openapi/testdata/shapes.yaml")).Is(200)
-	for _, owner := range []string{"/api_products/" + product, "/portals/default"} {
-		// The portal keeps these from one estate to the next, unless a route has deleted them.
-		e.Admin.Do("POST", owner+"/guides", pt.J{"title": "Start"})
-		e.Admin.Do("PUT", owner+"/images/flow.svg", "<svg/>").Is(200)
+// keyOf finds a route's lines. A product's routes must answer alike with and without a portal in front.
+func keyOf(route *echo.Route, cases map[string][]routeCase) string {
+	path := strings.Replace(route.Path, "/portals/:portal_id/api_products", "/api_products", 1)
+	if _, anyMethod := cases["* "+path]; anyMethod {
+		return "* " + path
 	}
-	team := e.owner.Create("/teams", pt.J{"name": fmt.Sprint("team-", e.serial)}).ID()
-	member := e.Admin.Create("/developers", pt.J{"email": name + "@example.com"})
-	e.owner.Create("/teams/"+team+"/members", pt.J{"email": member.S("email")})
-	app := e.owner.Create("/applications", pt.J{"name": name, "team_id": team}).ID()
-	sub := e.owner.Subscribe(app, product, pt.J{"use_case": name})
-	e.SignIn(e.owner.Email)
-	signIn := e.owner.Get("/me/sign_ins?order_by=created_at").List()[0].ID()
-	server := e.Admin.Create("/dcr_providers", pt.J{"name": fmt.Sprint("server-", e.serial), "issuer": point.S("url"), "audience": "apis"}).ID()
-	admin, err := e.App.Accounts.ByToken(e.T.Context(), pt.AdminToken, "")
-	pt.Must(e.T, err)
-	staged, err := e.App.Imports.Stage(e.T.Context(), admin, imports.Checked{Import: models.Import{Status: models.ImportDone}})
-	pt.Must(e.T, err)
-	e.ids = map[string]string{
-		"recipes": "nginx", "revisions": "1",
-		"guides": "start", "images": "flow.svg", "groups": "first", "models": "Box",
-		"imports":       staged.ID,
-		"dcr_providers": server, "oauth-servers": server, "labels": "developer_application",
-		"sign_ins": signIn, "sign-ins": signIn,
-		"api_products": product, "products": product, "gate": product, "demo": product, "applications": app, "subscriptions": pt.IDOf(sub), "teams": team,
-		"credentials": e.owner.Get("/applications/" + app + "/credentials").List()[0].ID(), "jwts": e.owner.Create(sub+"/jwts", pt.J{"name": name}).S("name"),
-		"approvals": e.owner.Patch(sub, pt.J{"plan_id": "b"}).S("approval_id"), "tokens": e.owner.Create("/tokens", pt.J{"name": name}).ID(),
-		"members": member.ID(), "developers": member.ID(), "contact_points": point.ID(), "contact-points": point.ID(), "notifications": point.ID(),
-		"gateways":   e.Admin.Create("/gateways", pt.J{"name": name, "type": "pipeline", "url": point.S("url")}).ID(),
-		"deliveries": e.Admin.Get("/deliveries").List()[0].ID(), "mail": "subscription_expired", "mail_templates": "subscription_expired",
-		"portals": "default", "plans": "a", "operations": "createShape", "static": "portico.css",
+	return route.Method + " " + path
+}
+
+func TestEveryRouteHasAStatedAnswerForEveryRole(t *testing.T) {
+	pt.OnBoth(t, func(t *testing.T, db pt.Database) {
+		e := newEstate(t, db)
+		cases := routeCases(t)
+		unused := maps.Clone(cases)
+		routes := e.Router.Routes()
+		slices.SortFunc(routes, func(a, b *echo.Route) int { return strings.Compare(a.Path+a.Method, b.Path+b.Method) })
+		for _, route := range routes {
+			key := keyOf(route, cases)
+			delete(unused, key)
+			if route.Method == http.MethodConnect {
+				continue
+			}
+			if len(cases[key]) == 0 {
+				t.Errorf("testdata/routes.txt lacks %s", key)
+			}
+			for _, c := range cases[key] {
+				e.try(route, c)
+			}
+		}
+		for key := range unused {
+			t.Errorf("testdata/routes.txt has %s, which the router has not", key)
+		}
+	})
+}
+
+// try has every role ask, each time of the same records.
+func (e *estate) try(route *echo.Route, c routeCase) {
+	t := e.T
+	name := strings.Join(append([]string{route.Method, route.Path}, c.situations...), " ")
+	var answers, complaints []string
+	for role := range roles {
+		e.arrange(c.situations, role)
+		if strings.Contains(route.Path, "products/:id") && role != admin {
+			draft := strings.Replace(route.Path, "products/:id", "products/"+e.ids["draft"], 1)
+			if answer, _ := e.ask(route.Method, draft, c.input, role); !slices.Contains([]string{"login", "401", "403", "404"}, answer) {
+				t.Errorf("%s reaches a draft as %s: %s", name, roles[role], answer)
+			}
+		}
+		answer, reply := e.ask(route.Method, route.Path, c.input, role)
+		answers = append(answers, answer)
+		audited := e.Count("audit_entries") != e.audited
+		if audited && answer != "ok" {
+			t.Errorf("%s as %s was refused and changed something", name, roles[role])
+		}
+		e.changed = audited || (answer == "ok" && route.Method != http.MethodGet)
+		if answer == "400" || answer == "409" {
+			complaints = append(complaints, complaintIn(reply))
+		}
+		// Whoever has a decision URL is the request's approver.
+		byToken := strings.HasPrefix(route.Path, "/decisions/")
+		for word, knownTo := range secretWords {
+			if strings.Contains(reply.Body, word) && !slices.Contains(knownTo, role) && !byToken {
+				t.Errorf("%s shows %q to %s", name, word, roles[role])
+			}
+		}
+	}
+	if got := strings.Join(answers, " "); got != c.answers {
+		slices.Sort(complaints)
+		t.Errorf("%s answers [%s]; testdata/routes.txt says [%s] %s", name, got, c.answers, slices.Compact(complaints))
 	}
 }
 
-var parameter = regexp.MustCompile(`([\w-]+)/(:\w+|\*)`)
+var complaint = regexp.MustCompile(`(?:"message":"|role="alert"[^>]*>|field-error[^>]*>)\s*(?:<\w[^>]*>)*([^<]{1,160})`)
 
-func (e *estate) fill(path string) string {
-	return parameter.ReplaceAllStringFunc(strings.TrimSuffix(path, "/*"), func(match string) string {
+func complaintIn(reply pt.Reply) string {
+	if found := complaint.FindStringSubmatch(reply.Body); found != nil {
+		return found[1]
+	}
+	return ""
+}
+
+// ask answers "ok" only for a success.
+func (e *estate) ask(method, path, input string, role int) (string, pt.Reply) {
+	method = strings.Replace(method, echo.RouteNotFound, "PURGE", 1)
+	path = e.fillPath(path)
+	input = e.fillInput(input, role)
+	if strings.HasPrefix(input, "?") {
+		path += input
+		input = ""
+	}
+	body := []byte(input)
+	headers := []string{"Cookie", e.cookies[role], "Content-Type", "application/x-www-form-urlencoded"}
+	field, file, isFile := strings.Cut(input, "<")
+	switch {
+	case strings.HasPrefix(path, "/api/") || path == "/metrics":
+		headers = []string{"Authorization", "Bearer " + e.clients[role].Token}
+		if isFile {
+			body = []byte(e.files[file])
+		}
+	case isFile:
+		body, headers[3] = e.upload(field, file)
+	}
+	reply := pt.Fetch(e.T, method, e.URL+path, body, headers...)
+	switch {
+	case strings.HasPrefix(reply.Header.Get("Location"), "/login?"):
+		return "login", reply
+	case slices.Contains([]int{200, 201, 204, 303}, reply.Status):
+		return "ok", reply
+	}
+	return fmt.Sprint(reply.Status), reply
+}
+
+func (e *estate) upload(field, file string) (body []byte, contentType string) {
+	var buffer bytes.Buffer
+	form := multipart.NewWriter(&buffer)
+	part, err := form.CreateFormFile(field, file)
+	pt.Must(e.T, err)
+	_, err = part.Write([]byte(e.files[file]))
+	pt.Must(e.T, err)
+	pt.Must(e.T, form.Close())
+	return buffer.Bytes(), form.FormDataContentType()
+}
+
+var (
+	parameter   = regexp.MustCompile(`([\w-]+)/(:\w+|\*)`)
+	placeholder = regexp.MustCompile(`\$[\w-]+`)
+)
+
+// fillPath goes by the segment before each parameter.
+func (e *estate) fillPath(path string) string {
+	path = strings.Replace(strings.TrimSuffix(path, "/*"), "/:edit", "/delete", 1)
+	return parameter.ReplaceAllStringFunc(path, func(match string) string {
 		collection, _, _ := strings.Cut(match, "/")
 		if id := e.ids[collection]; id != "" {
-			return collection + "/" + id
+			return collection + "/" + url.PathEscape(id)
 		}
 		return collection + "/unknown"
 	})
 }
 
-// body is valid wherever a use case would look at its input before the caller's rights.
-const body = `{"name": "Renamed", "role": "member", "signup": "open", "ids": ["x"], "application_id": "APP", "applications": ["APP"], "api_products": ["PRODUCT"], "ok": true}`
-
-func TestEveryRouteHasAStatedAnswerForEveryRole(t *testing.T) {
-	pt.Each(t, func(t *testing.T, env *pt.Env) {
-		e := &estate{Env: env, owner: env.Developer("owner")}
-		clients := []*pt.Client{{}, e.Developer("other"), e.Account("outsider", "provider"), e.owner, e.Admin}
-		cookies := make([]string, len(clients))
-		signIn := func() {
-			for i, client := range clients[1:] {
-				cookies[i+1] = e.SignIn(client.Email).Cookies()
-			}
+// fillInput prefers a value that is the role's own.
+func (e *estate) fillInput(input string, role int) string {
+	return placeholder.ReplaceAllStringFunc(input, func(match string) string {
+		value, found := e.ids[roles[role]+"'s "+match[1:]]
+		if !found {
+			value = e.ids[match[1:]]
 		}
-		signIn()
-		draft := e.Product("private-draft", pt.J{"status": "draft"})
-		e.rebuild()
-		ask := func(method, path string, role int) (string, pt.Reply) {
-			form := url.Values{"name": {"Renamed"}, "role": {"member"}}
-			if strings.HasSuffix(path, "/jwts/delete") {
-				form.Set("name", e.ids["jwts"])
-			}
-			reply := pt.Fetch(t, method, e.URL+path+"?ref=%23/components/schemas/Box", []byte(form.Encode()),
-				"Cookie", cookies[role], "Content-Type", "application/x-www-form-urlencoded")
-			if strings.HasPrefix(path, "/api/") || path == "/metrics" {
-				reply = pt.Fetch(t, method, e.URL+path, []byte(strings.NewReplacer("APP", e.ids["applications"], "PRODUCT", e.ids["products"]).Replace(body)), "Authorization", "Bearer "+clients[role].Token)
-			}
-			switch {
-			case strings.HasPrefix(reply.Header.Get("Location"), "/login?"):
-				return "login", reply
-			case slices.Contains([]int{200, 201, 204, 303, 400, 409}, reply.Status):
-				return "ok", reply
-			}
-			return fmt.Sprint(reply.Status), reply
-		}
-
-		expected, routes := expectations(t), e.Router.Routes()
-		slices.SortFunc(routes, func(a, b *echo.Route) int { return strings.Compare(a.Path+a.Method, b.Path+b.Method) })
-		for _, route := range routes {
-			key, method := route.Method+" "+route.Path, strings.Replace(route.Method, echo.RouteNotFound, "PURGE", 1)
-			if _, anyMethod := expected["* "+route.Path]; anyMethod {
-				key = "* " + route.Path
-			}
-			if method == http.MethodConnect {
-				continue
-			}
-			var answers []string
-			for role, name := range roles {
-				before := e.Count("audit_entries")
-				answer, reply := ask(method, e.fill(route.Path), role)
-				answers = append(answers, answer)
-				changed := e.Count("audit_entries") != before
-				if changed && answer != "ok" {
-					t.Errorf("%s as %s was refused and changed something", key, name)
-				}
-				if name != "owner" && name != "admin" {
-					pt.Lacks(t, reply.Body, "private-")
-				}
-				if strings.Contains(route.Path, "products/:id") && name != "admin" {
-					if answer, _ := ask(method, strings.Replace(e.fill(route.Path), e.ids["products"], draft, 1), role); answer == "ok" {
-						t.Errorf("%s reaches a draft as %s", key, name)
-					}
-				}
-				if changed && !strings.HasSuffix(route.Path, "/me") && route.Path != "/account" {
-					e.rebuild()
-				}
-			}
-			if got := strings.Join(answers, " "); got != expected[key] {
-				t.Errorf("%s answers [%s]; testdata/routes.txt says [%s]", key, got, expected[key])
-			}
-			if route.Path == "/logout" || key == "DELETE /api/me/sign_ins" {
-				signIn()
-				e.rebuild()
-			}
-		}
-		for key := range expected {
-			if !slices.ContainsFunc(routes, func(r *echo.Route) bool { return key == r.Method+" "+r.Path || key == "* "+r.Path }) {
-				t.Errorf("testdata/routes.txt has %s, which the router has not", key)
-			}
-		}
+		return value
 	})
 }
