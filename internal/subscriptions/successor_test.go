@@ -20,7 +20,7 @@ func versions(e *pt.Env, v2 pt.J) pt.Subscriber {
 	return dev
 }
 
-func TestMovingKeepsTheTermsAndTheKeys(t *testing.T) {
+func TestMovingKeepsThePlanAndTheKeys(t *testing.T) {
 	pt.Each(t, func(t *testing.T, e *pt.Env) {
 		dev := versions(e, pt.J{"plans": []pt.J{{"id": "a"}, {"id": "b", "name": "large"}}})
 		stays := e.Subscriber("stays", "v1")
@@ -103,4 +103,36 @@ func TestAMovedKeyIsPushedForBothVersions(t *testing.T) {
 	dev := versions(e, pt.J{"approval_mode": "auto", "gateway_id": e.Admin.Create("/gateways", pt.J{"name": "Edge", "type": "pipeline", "url": pipeline.URL}).ID()})
 	dev.Create(dev.Sub+"/move", nil)
 	pt.Has(t, pipeline.Take(1)[0].Body, dev.APIKey)
+}
+
+func TestTheDialogSaysWhatAMoveThenDoesWithAKey(t *testing.T) {
+	t.Parallel()
+	key, jwt := pt.J{"key-auth": pt.J{}}, pt.J{"jwt": pt.J{}}
+	for name, c := range map[string]struct {
+		old, successor pt.J
+		gateway, says  string
+		status         int
+	}{
+		"the same kind":       {old: key, successor: key, says: "Your keys open both versions", status: 200},
+		"another kind":        {old: key, successor: jwt, says: "takes another kind of credential", status: 403},
+		"one kind fewer":      {old: pt.J{"key-auth": pt.J{}, "basic-auth": pt.J{}}, successor: key, says: "of this kind: Basic auth", status: 200},
+		"on the same pipeline": {old: key, successor: key, gateway: "pipeline", says: "Your keys open both versions", status: 200},
+		"on the same Kong":    {old: key, successor: key, gateway: "kong", says: "except any that is for this subscription only", status: 403},
+	} {
+		t.Run(name, func(t *testing.T) {
+			pt.OnBoth(t, func(t *testing.T, db pt.Database) {
+				e := pt.NewWithoutWorker(t, db)
+				dev := versions(e, pt.J{"auth": c.successor, "approval_mode": "auto"})
+				e.Admin.Patch("/api_products/v1", pt.J{"auth": c.old})
+				if c.gateway != "" {
+					gateway := e.Admin.Create("/gateways", pt.J{"name": "Edge", "type": c.gateway, "url": pt.NewReceiver(t).URL})
+					for _, version := range []string{"v1", "v2"} {
+						e.Admin.Patch("/api_products/"+version, pt.J{"gateway_id": gateway.ID(), "gateway_target": version})
+					}
+				}
+				e.SignIn(dev.Email).Get(dev.Sub).Says(c.says).Submit("/move").Says("subscribed to the new version")
+				e.Gate("v2", dev.APIKey).Is(c.status)
+			})
+		})
+	}
 }
