@@ -37,6 +37,15 @@ type Filter struct {
 	Turn           string                `query:"turn" doc:"Whose turn it is." oneof:"approver,team"`
 }
 
+func (f Filter) check() error {
+	return models.FirstError(
+		models.CheckFilter("turn", []string{"approver", "team"}, f.Turn),
+		models.CheckFilter("event", models.ApprovalEvents, f.Event),
+		models.CheckFilter("status", []models.ApprovalStatus{models.ApprovalPending, models.ApprovalFinished}, f.Status),
+		models.CheckFilter("result", []models.Result{models.ResultAccepted, models.ResultRejected, models.ResultCancelled}, f.Result),
+	)
+}
+
 func withProduct(db *gorm.DB) *gorm.DB {
 	return db.Preload("Subscription.Product", func(db *gorm.DB) *gorm.DB { return db.Omit("description", "terms_text") })
 }
@@ -53,10 +62,10 @@ var Listing = store.Listing{
 
 // List returns the approvals of the actor's products as they are now, so that waiting requests follow a product to a new team.
 func (s *Service) List(ctx context.Context, actor models.Actor, filter Filter) (models.Page[models.Approval], error) {
-	if err := models.FirstError(actor.NeedProvider(), models.CheckFilter("turn", []string{"approver", "team"}, filter.Turn),
-		models.CheckFilter("event", models.ApprovalEvents, filter.Event),
-		models.CheckFilter("status", []models.ApprovalStatus{models.ApprovalPending, models.ApprovalFinished}, filter.Status),
-		models.CheckFilter("result", []models.Result{models.ResultAccepted, models.ResultRejected, models.ResultCancelled}, filter.Result)); err != nil {
+	if err := actor.NeedProvider(); err != nil {
+		return models.Page[models.Approval]{}, err
+	}
+	if err := filter.check(); err != nil {
 		return models.Page[models.Approval]{}, err
 	}
 	query := permit.Approvals(s.store.Read(ctx), actor)
@@ -124,17 +133,21 @@ func (s *Service) DecideWith(ctx context.Context, actor models.Actor, id string,
 }
 
 func (s *Service) decide(tx *store.Tx, approval models.Approval, result models.Result, reason string) (models.Approval, error) {
-	err := models.FirstError(
-		models.CheckOneOf("result", result, models.ResultAccepted, models.ResultRejected),
-		models.CleanText("reason", &reason, models.MaxNote),
-		approval.NeedOpen())
-	if err != nil {
+	if err := checkDecision(approval, result, &reason); err != nil {
 		return approval, err
 	}
 	if approval.Event == models.ApproveRegistration {
 		return s.accounts.DecideSignupIn(tx, approval, result, reason)
 	}
 	return s.subscriptions.DecideIn(tx, approval, result, reason)
+}
+
+func checkDecision(approval models.Approval, result models.Result, reason *string) error {
+	return models.FirstError(
+		models.CheckOneOf("result", result, models.ResultAccepted, models.ResultRejected),
+		models.CleanText("reason", reason, models.MaxNote),
+		approval.NeedOpen(),
+	)
 }
 
 // DecideMany decides each on its own: one that somebody else was quicker on holds up no other.
