@@ -10,6 +10,7 @@ import (
 )
 
 // lexerNames keeps to the languages of API documentation. A lexer is compiled when it is first used.
+// Chroma has no way to import only some: its one package registers the names of all.
 var lexerNames = map[string]string{
 	"shell": "bash", "sh": "bash", "bash": "bash", "curl": "bash", "console": "bash", "json": "json", "yaml": "yaml", "yml": "yaml", "xml": "xml", "html": "xml",
 	"go": "go", "golang": "go", "python": "python", "py": "python", "javascript": "javascript", "js": "javascript", "node": "javascript",
