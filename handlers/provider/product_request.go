@@ -16,7 +16,7 @@ const requestsTab = "/requests"
 func mountProductRequests(r web.Routes) {
 	const path = products + "/:id" + requestsTab
 	r.GET(path, withProduct(func(c *web.Context, p view.Managed) error {
-		teams, err := c.App.Accounts.TeamsWithProviders(c.Ctx, c.Actor, models.Map(p.ApprovalSteps, func(s models.ApprovalStep) string { return s.TeamID }))
+		teams, err := c.App.Accounts.TeamsForSteps(c.Ctx, c.Actor, models.Map(p.ApprovalSteps, func(s models.ApprovalStep) string { return s.TeamID }))
 		if err != nil {
 			return err
 		}

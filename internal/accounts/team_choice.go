@@ -11,8 +11,8 @@ import (
 	"portico/models"
 )
 
-// TeamsWithProviders are those that can decide a step, and any others among the ids. Each has its Owner.
-func (s *Service) TeamsWithProviders(ctx context.Context, actor models.Actor, also []string) ([]models.Team, error) {
+// TeamsForSteps are those that can decide a step, and any others among the ids. Each has its Owner.
+func (s *Service) TeamsForSteps(ctx context.Context, actor models.Actor, also []string) ([]models.Team, error) {
 	if err := actor.NeedProvider(); err != nil {
 		return nil, err
 	}

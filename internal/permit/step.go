@@ -9,13 +9,20 @@ import (
 // A step of an approval is decided by the enabled providers in the step's team, or by any admin.
 // An approval without a step is decided by whoever manages the product.
 
-// deciders are the accounts that can decide anything: Actor.Provides, for somebody who can sign in.
-const deciders = "accounts.role IN ('admin', 'provider') AND NOT accounts.disabled"
+const (
+	// providers is Actor.Provides.
+	providers = "accounts.role IN ('admin', 'provider')"
+	deciders  = providers + " AND NOT accounts.disabled"
+)
 
 // DecidingTeams are those that can decide a step, because a member can.
-func DecidingTeams(db *gorm.DB) *gorm.DB {
-	return allTeams(db).
-		Where("teams.id IN (SELECT team_id FROM members JOIN accounts ON accounts.id = account_id WHERE " + deciders + ")")
+func DecidingTeams(db *gorm.DB) *gorm.DB { return teamsWith(db, deciders) }
+
+// TeamsWithProviders are DecidingTeams, and those that would be if a disabled member were enabled again.
+func TeamsWithProviders(db *gorm.DB) *gorm.DB { return teamsWith(db, providers) }
+
+func teamsWith(db *gorm.DB, accounts string) *gorm.DB {
+	return allTeams(db).Where("teams.id IN (SELECT team_id FROM members JOIN accounts ON accounts.id = account_id WHERE " + accounts + ")")
 }
 
 // Deciders are the accounts that decide for any of the teams.

@@ -14,7 +14,6 @@ import (
 	"portico/internal/documents"
 	"portico/internal/guides"
 	"portico/internal/notify"
-	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -161,14 +160,15 @@ func findProduct(db *gorm.DB, p product) (models.Product, bool, error) {
 }
 
 func (s *Service) applyProduct(tx *store.Tx, p product, quiet bool) (string, error) {
-	if err := resolveNames(tx, &p); err != nil {
-		return "", err
-	}
 	p.ID = strings.TrimSpace(p.ID)
 	stored, found, err := findProduct(tx.DB, p)
-	switch {
-	case err != nil:
+	if err != nil {
 		return "", err
+	}
+	if err := resolveNames(tx, &p, stored); err != nil {
+		return "", err
+	}
+	switch {
 	case found && cmp.Or(p.PortalID, stored.PortalID) != stored.PortalID:
 		return "", models.Invalid("portal_id", "A product cannot move to another portal.")
 	case found:
@@ -185,33 +185,6 @@ func (s *Service) applyProduct(tx *store.Tx, p product, quiet bool) (string, err
 	return stored.ID, s.documents.AttachIn(tx, stored.ID, *p.upload, p.review, documents.Publishing{Note: p.ChangelogNote, Quiet: quiet})
 }
 
-// resolveNames puts ids in the place of the names of contact points, the gateway and the OAuth server.
-func resolveNames(tx *store.Tx, p *product) error {
-	if err := resolve(tx, "contact_points", &p.ApprovalContactPointID.Value); err != nil {
-		return err
-	}
-	if err := resolve(tx, "gateways", &p.GatewayID.Value); err != nil {
-		return err
-	}
-	if settings, accepted := p.Auth.Value[models.DCR]; accepted {
-		if err := resolve(tx, "dcr_providers", &settings.ProviderID); err != nil {
-			return err
-		}
-		p.Auth.Value[models.DCR] = settings
-	}
-	for i := range p.ApprovalSteps.Value {
-		if err := resolveTeam(tx, &p.ApprovalSteps.Value[i].TeamID); err != nil {
-			return err
-		}
-	}
-	for i := range p.Notifications.Value {
-		if err := resolve(tx, "contact_points", &p.Notifications.Value[i].ContactPointID); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 func (s *Service) create(tx *store.Tx, p product) (models.Product, error) {
 	if p.TeamID.Value == "" {
 		team := catalogueTeam
@@ -224,34 +197,4 @@ func (s *Service) create(tx *store.Tx, p product) (models.Product, error) {
 		p.TeamID = models.Some(team.ID)
 	}
 	return s.catalog.CreateIn(tx, p.PortalID, p.Input)
-}
-
-// resolve turns a name into its id. Anything else is left for the use case to judge.
-func resolve(tx *store.Tx, table string, reference *string) error {
-	var ids []string
-	err := tx.Table(table).Where("name = ?", strings.TrimSpace(*reference)).Pluck("id", &ids).Error
-	if len(ids) > 0 {
-		*reference = ids[0]
-	}
-	return err
-}
-
-// resolveTeam is resolve for a name that anybody can give a team. Only a team with a provider in it counts, and only if it is the only one.
-func resolveTeam(tx *store.Tx, reference *string) error {
-	var ids []string
-	name := strings.TrimSpace(*reference)
-	named := permit.DecidingTeams(tx.DB).Select("id").Where("name = ?", name)
-	if err := tx.Table("teams").Where("NOT deleted AND (id = ? OR id IN (?))", name, named).Pluck("id", &ids).Error; err != nil {
-		return err
-	}
-	if len(ids) > 1 && !slices.Contains(ids, name) {
-		return models.Invalid("approval_steps", "Several teams are named %q. Give the team's id.", name)
-	}
-	if len(ids) == 1 {
-		*reference = ids[0]
-		return nil
-	}
-	// The id of a deleted team passes, since a step may keep it.
-	return store.Require(tx.Table("teams").Where("id = ?", name),
-		models.Invalid("approval_steps", "No team with an enabled provider in it is named %q. Create it first, under Teams.", models.Excerpt(name, 100)))
 }

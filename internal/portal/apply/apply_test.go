@@ -161,11 +161,33 @@ func TestTheManualsApprovalsApplyOnceTheirTeamsExist(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "catalogue.yaml")
 		pt.Must(t, os.WriteFile(path, []byte(strings.TrimPrefix(strings.Split(string(manual), "```")[1], "yaml\n")), 0o600))
 		e.Developer("dev").Create("/teams", pt.J{"name": "Security"})
-		pt.Has(t, applyFile(e, path), `No team with an enabled provider in it is named "Security"`)
+		pt.Has(t, applyFile(e, path), `No team with a provider in it is named "Security"`)
 
 		provider := e.Account("provider", "provider")
 		security, sales := provider.Create("/teams", pt.J{"name": "Security"}).ID(), provider.Create("/teams", pt.J{"name": "Sales"}).ID()
 		applyFile(e, path)
 		pt.Has(t, fmt.Sprint(e.Admin.Get("/api_products/maps")), security, sales, "Your company", "30 days")
+	})
+}
+
+func TestAStepKeepsItsTeamWhenTheTeamsProviderLeaves(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		apply := func(product string) string {
+			path := filepath.Join(t.TempDir(), "catalogue.yaml")
+			file := "products: [{id: " + product + ", name: " + product + ", approval_steps: [{name: Review, team_id: Security}]}]"
+			pt.Must(t, os.WriteFile(path, []byte(file), 0o600))
+			return applyFile(e, path)
+		}
+		security := e.Account("leaver", "provider").Create("/teams", pt.J{"name": "Security"}).ID()
+		apply("maps")
+		e.Admin.Patch("/developers/leaver", pt.J{"disabled": true})
+		pt.Lacks(t, apply("maps"), "Security")
+		pt.Has(t, apply("new"), `Nobody in the team "Security" can decide`)
+
+		e.Account("namesake", "provider").Create("/teams", pt.J{"name": "Security"})
+		for _, product := range []string{"maps", "new"} {
+			pt.Has(t, apply(product), `Several teams are named "Security"`)
+		}
+		pt.Has(t, fmt.Sprint(e.Admin.Get("/api_products/maps")["approval_steps"]), security)
 	})
 }
