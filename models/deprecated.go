@@ -29,6 +29,8 @@ func (r Route) Pattern() string { return string(r.Key()) }
 //
 // Deprecated: the rule is permit.PublicChanges.
 func (all DocumentChanges) Without(routes Routes) DocumentChanges {
-	operations := routes.ByKey()
-	return slices.DeleteFunc(slices.Clone(all), func(c DocumentChange) bool { return operations[c.Route().Key()].Internal })
+	return slices.DeleteFunc(slices.Clone(all), func(c DocumentChange) bool {
+		internal := slices.ContainsFunc(routes.Operations, func(r Route) bool { return r.Internal && r.Key() == c.Route().Key() })
+		return internal && !slices.Contains(routes.Operations, c.Route())
+	})
 }

@@ -14,15 +14,19 @@ import (
 // This file keeps the flagged operations out of all that names operations elsewhere: changes, and counts of calls.
 // An operation that becomes internal is hidden in what was recorded before, too.
 
-// internalKeys are those that only internal operations have.
-func internalKeys(routes models.Routes) map[models.OperationKey]bool {
+// hiddenAmong tells which operations may not be named. It goes by the key, so that renaming a parameter hides no less.
+// Only where a public operation has the same key does the name decide.
+func hiddenAmong(routes models.Routes) func(models.Route) bool {
 	internal := map[models.OperationKey]bool{}
+	public := map[string]bool{}
 	for _, route := range routes.Operations {
-		if alone, seen := internal[route.Key()]; alone || !seen {
-			internal[route.Key()] = route.Internal
+		if route.Internal {
+			internal[route.Key()] = true
+		} else {
+			public[route.Name()] = true
 		}
 	}
-	return internal
+	return func(route models.Route) bool { return internal[route.Key()] && !public[route.Name()] }
 }
 
 // PublicRoutes are the routes without the internal operations.
@@ -33,8 +37,8 @@ func PublicRoutes(routes models.Routes) models.Routes {
 
 // PublicChanges leaves out what concerns an operation that is internal among the routes.
 func PublicChanges(changes models.DocumentChanges, routes models.Routes) models.DocumentChanges {
-	internal := internalKeys(routes)
-	return slices.DeleteFunc(slices.Clone(changes), func(change models.DocumentChange) bool { return internal[change.Route().Key()] })
+	hidden := hiddenAmong(routes)
+	return slices.DeleteFunc(slices.Clone(changes), func(change models.DocumentChange) bool { return hidden(change.Route()) })
 }
 
 // PublicOperation is SQL for the operation of one of the rows of operation_usage that calls selects.
@@ -46,17 +50,17 @@ func PublicOperation(db, calls *gorm.DB) (clause.Expr, error) {
 	if err != nil {
 		return clause.Expr{}, err
 	}
-	internal := map[string]map[models.OperationKey]bool{}
+	hiddenIn := map[string]func(models.Route) bool{}
 	var hidden []string
 	for _, row := range suspects {
-		if internal[row.ProductID] == nil {
+		if hiddenIn[row.ProductID] == nil {
 			stored, _, err := store.Maybe[models.ProductRoutes](db.Where("product_id = ?", row.ProductID))
 			if err != nil {
 				return clause.Expr{}, err
 			}
-			internal[row.ProductID] = internalKeys(stored.Routes)
+			hiddenIn[row.ProductID] = hiddenAmong(stored.Routes)
 		}
-		if internal[row.ProductID][models.RouteNamed(row.Operation).Key()] {
+		if hiddenIn[row.ProductID](models.RouteNamed(row.Operation)) {
 			hidden = append(hidden, row.ProductID+" "+row.Operation)
 		}
 	}

@@ -175,10 +175,13 @@ func TestChangesToAnInternalOperationAreLeftOut(t *testing.T) {
 		"under an earlier parameter name":  {models.DocumentChange{Method: "DELETE", Path: "/pets/{petId}"}, false},
 		"one that has been removed":        {models.DocumentChange{Method: "PUT", Path: "/pets/{id}"}, true},
 		"a public twin of an internal one": {models.DocumentChange{Method: "GET", Path: "/twins/{a}"}, true},
+		"the internal twin":                {models.DocumentChange{Method: "GET", Path: "/twins/{b}"}, false},
 		"the whole API":                    {models.DocumentChange{Text: "moved"}, true},
 	} {
 		t.Run(name, func(t *testing.T) {
-			pt.Equal(t, "shown", len(permit.PublicChanges(models.DocumentChanges{c.change}, routes)) == 1, c.shown)
+			changes := models.DocumentChanges{c.change}
+			pt.Equal(t, "shown", len(permit.PublicChanges(changes, routes)) == 1, c.shown)
+			pt.Equal(t, "shown by the older name", len(changes.Without(routes)) == 1, c.shown) //nolint:staticcheck // It must go on agreeing.
 		})
 	}
 	pt.Equal(t, "public routes", models.Map(permit.PublicRoutes(routes).Operations, models.Route.Name), []string{"GET /pets", "GET /twins/{a}"})
