@@ -14,6 +14,7 @@ import (
 	"portico/internal/subscriptions"
 	"portico/models"
 	"portico/views/ui"
+	"slices"
 	"strings"
 )
 
@@ -80,7 +81,7 @@ func Ending(product, successor models.Product) templ.Component {
 			var templ_7745c5c3_Var4 string
 			templ_7745c5c3_Var4, templ_7745c5c3_Err = templ.JoinStringErrs(product.EndingAt(ui.In(ctx).Now))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 16, Col: 38}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 17, Col: 38}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var4))
 			if templ_7745c5c3_Err != nil {
@@ -98,7 +99,7 @@ func Ending(product, successor models.Product) templ.Component {
 				var templ_7745c5c3_Var5 string
 				templ_7745c5c3_Var5, templ_7745c5c3_Err = templruntime.NewAttributeExpression(ProductURL(ctx, successor)).ResolveURL(ctx)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 18, Col: 60}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 19, Col: 60}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var5)
 				if templ_7745c5c3_Err != nil {
@@ -111,7 +112,7 @@ func Ending(product, successor models.Product) templ.Component {
 				var templ_7745c5c3_Var6 string
 				templ_7745c5c3_Var6, templ_7745c5c3_Err = templ.JoinStringErrs(successor.Title())
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 18, Col: 82}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 19, Col: 82}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var6))
 				if templ_7745c5c3_Err != nil {
@@ -177,7 +178,7 @@ func ending(p SubscriptionPage, status models.Status) templ.Component {
 					var templ_7745c5c3_Var9 string
 					templ_7745c5c3_Var9, templ_7745c5c3_Err = templruntime.NewAttributeExpression(SubscriptionsPath(p.Side) + "/" + p.Moved.ID).ResolveURL(ctx)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 30, Col: 81}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 31, Col: 81}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var9)
 					if templ_7745c5c3_Err != nil {
@@ -190,7 +191,7 @@ func ending(p SubscriptionPage, status models.Status) templ.Component {
 					var templ_7745c5c3_Var10 string
 					templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(ui.StatusWords(p.Moved.StatusAt(ui.In(ctx).Now)))
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 30, Col: 154}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 31, Col: 154}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
 					if templ_7745c5c3_Err != nil {
@@ -236,18 +237,21 @@ func moveText(sub models.Subscription, successor models.Product) string {
 }
 
 func keysText(keys subscriptions.MovingKeys) string {
-	if len(keys.Accepted) == 0 {
-		return " The new version takes another kind of credential."
+	// A named JWT is for one subscription, whatever the new version accepts.
+	following := slices.DeleteFunc(slices.Clone(keys.Accepted), func(kind models.CredentialKind) bool { return kind == models.JWT })
+	if len(following) == 0 {
+		return " None of your credentials opens the new version, so you will need a new one."
 	}
-	text := " The application's keys open both versions, except any that is for this subscription only."
-	if keys.ConfinedFollow {
-		text = " Your keys open both versions. Only a named JWT has to be issued anew."
-	}
+	subject := "keys"
+	text := ""
 	if len(keys.Refused) > 0 {
-		kinds := strings.Join(models.Map(keys.Refused, models.CredentialKind.Label), ", ")
-		text = " The new version does not accept your credentials of this kind: " + kinds + ". For the other kinds:" + text
+		subject = "other keys"
+		text = " These credentials do not open the new version: " + strings.Join(models.Map(keys.Refused, models.CredentialKind.Label), ", ") + "."
 	}
-	return text
+	if keys.ConfinedFollow {
+		return text + " Your " + subject + " open both versions. Only a named JWT has to be issued anew."
+	}
+	return text + " The application's " + subject + " open both versions, except any that is for this subscription only."
 }
 
 // MoveButton says nothing of the keys.
