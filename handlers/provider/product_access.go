@@ -6,6 +6,7 @@ import (
 	"portico/handlers/web"
 	"portico/internal/accounts"
 	"portico/internal/catalog"
+	"portico/internal/permit"
 	"portico/models"
 	view "portico/views/provider"
 )
@@ -80,7 +81,7 @@ func showAccess(c *web.Context, p view.Managed) error {
 		page.Ungranted -= counts[team.ID]
 		if slices.Contains(granted, team.ID) {
 			// A grant only counts for anything while the product is for granted teams.
-			if p.Visibility != models.VisibleTeams {
+			if !permit.NeedsGrant(p.Visibility) {
 				counts[team.ID] = 0
 			}
 			page.Granted = append(page.Granted, view.GrantedTeam{Team: team, Subscriptions: counts[team.ID]})

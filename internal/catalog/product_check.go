@@ -148,7 +148,7 @@ func checkLifecycle(tx *store.Tx, before, p models.Product) error {
 		return models.Conflict("The product's status is retired, which is final.")
 	}
 	widens := p.Status == models.ProductPublished &&
-		(before.Status != p.Status || len(newlyGranted(before, p)) > 0 || (before.Visibility == models.VisibleTeams && p.Visibility != before.Visibility))
+		(before.Status != p.Status || len(newlyGranted(before, p)) > 0 || (permit.NeedsGrant(before.Visibility) && !permit.NeedsGrant(p.Visibility)))
 	if before.Cascading && widens {
 		return models.Conflict("The product's subscriptions are still being cancelled. Try again in a moment.")
 	}

@@ -137,7 +137,7 @@ func (p *planner) checkHolder(h holder, application models.Application) error {
 func (p *planner) checkProduct(e entry, product models.Product, subscribed bool) error {
 	_, hasPlan := product.Plan(e.Plan)
 	switch {
-	case product.Status != models.ProductPublished || product.Type != models.ProductGateway || product.Cascading:
+	case !permit.TakesSubscribers(&product) || product.Cascading:
 		return models.Conflict("The product %s takes no subscriptions now: it must be published, and not external.", e.Product)
 	case e.Secret != "" && !product.Auth.Accepts(e.Kind()):
 		return models.Conflict("The product %s does not accept %s.", product.Title(), e.Kind())

@@ -17,9 +17,12 @@ func OpenTo(product models.Product, teamID string) bool {
 
 // OpenGiven is OpenTo for a caller that has its own index of the grants.
 func OpenGiven(product *models.Product, granted bool) bool {
-	return product.Type == models.ProductGateway &&
-		product.Status == models.ProductPublished &&
-		(granted || !NeedsGrant(product.Visibility))
+	return TakesSubscribers(product) && (granted || !NeedsGrant(product.Visibility))
+}
+
+// TakesSubscribers is the part of the rule that is the same for every team.
+func TakesSubscribers(product *models.Product) bool {
+	return product.Type == models.ProductGateway && product.Status == models.ProductPublished
 }
 
 // NeedsGrant reports whether a product with that visibility is open only to the teams that it names.
