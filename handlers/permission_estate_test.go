@@ -11,6 +11,7 @@ import (
 // secretWords are in the names of the estate's records, with the roles that may read them.
 var secretWords = map[string][]int{
 	"private-request": {approver, provider, owner, admin},
+	"private-note":    {approver, provider, admin},
 	"private-key":     {provider, owner, admin},
 	"private-token":   {owner, admin},
 	"private-member":  {provider, owner, admin},
@@ -140,12 +141,14 @@ func (e *estate) addSubscription() {
 	app := dev.Create("/applications", pt.J{"name": "private-request", "team_id": e.ids["teams"]}).ID()
 	e.name(app, "applications")
 	e.name(dev.Create("/applications", pt.J{"name": "Idle", "team_id": e.ids["teams"]}).ID(), "idle-application")
-	e.name(pt.IDOf(dev.Subscribe(app, "maps")), "subscriptions")
+	e.name(pt.IDOf(dev.Subscribe(app, "maps", pt.J{"use_case": "private-request", "answers": pt.J{"why": "private-request"}})), "subscriptions")
 	e.name(dev.Get("/applications/" + app + "/credentials").List()[0].ID(), "credentials")
 	key, _ := dev.Key(app)
 	e.name(key, "key")
 	e.name(dev.Create(e.subscription()+"/jwts", pt.J{"name": "private-key"}).S("name"), "jwts")
 	e.name(dev.Patch(e.subscription(), pt.J{"plan_id": "b"}).S("approval_id"), "approvals")
+	dev.Create(e.subscription()+"/messages", pt.J{"text": "private-request"})
+	e.Admin.Create("/approvals/"+e.ids["approvals"]+"/messages", pt.J{"text": "private-note", "internal": true})
 	e.name(e.Admin.Get("/deliveries?direction=asc&api_product_id=maps&event=subscription_approval_created").List()[0].ID(), "deliveries")
 	e.Exec("UPDATE deliveries SET status = 'failed'")
 }

@@ -163,6 +163,8 @@ func (e *estate) ask(method, path, input string, role int) (string, pt.Reply) {
 	switch {
 	case strings.HasPrefix(reply.Header.Get("Location"), "/login?"):
 		return "login", reply
+	case reply.Status == 200 && strings.Contains(input, `"ids"`) && !strings.Contains(reply.Body, `"ok":true`):
+		return "none", reply
 	case slices.Contains([]int{200, 201, 204, 303}, reply.Status):
 		return "ok", reply
 	}
