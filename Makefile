@@ -31,7 +31,7 @@ dist: $(HTMX)
 
 # Some tests wait for other processes, so more packages run at once than there may be cores.
 # Go's cache of results does not know of the binary under test, so it is not used.
-TEST := go test -p 4 -count=1 -vet=off -timeout 45m
+TEST := go test -p 3 -count=1 -vet=off -timeout 45m
 
 test: $(HTMX) $(IDENTITY)/node_modules
 	go build -ldflags '-s -w' -o bin/test/portico ./cmd/portico

@@ -31,8 +31,9 @@ func Main(m *testing.M) {
 	if len(os.Args) == 2 && os.Args[1] == compare.Command {
 		compare.Serve()
 	}
-	// Tests mostly wait for jobs and other processes, so more run at once than there may be cores. The command line can say otherwise.
-	_ = flag.Set("test.parallel", strconv.Itoa(max(10, runtime.GOMAXPROCS(0))))
+	// Tests wait for jobs and other processes, so two run for each core. With many more, the idle Porticos take the time.
+	// The command line can say otherwise.
+	_ = flag.Set("test.parallel", strconv.Itoa(2*runtime.GOMAXPROCS(0)))
 	// Their heaps are small, so by default the collector would run all the time.
 	debug.SetGCPercent(400)
 	defer func() {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"portico/internal/platform/store"
+	"portico/internal/portaltest/need"
 )
 
 // Migrating costs more than most tests, so each package does it once and its tests get copies.
@@ -56,7 +57,10 @@ func (db Database) Migrated(t testing.TB) store.Config {
 	}
 	content, err := sqliteTemplate()
 	Must(t, err)
-	config := db.Empty(t)
+	dir, err := os.MkdirTemp(need.Memory(), "portico-sqlite-")
+	Must(t, err)
+	t.Cleanup(func() { Must(t, os.RemoveAll(dir)) })
+	config := store.Config{SQLitePath: filepath.Join(dir, "portico.db"), Secret: Secret}
 	Must(t, os.WriteFile(config.SQLitePath, content, 0o600))
 	return config
 }

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -43,6 +44,16 @@ func Program(t testing.TB, names ...string) string {
 	}
 	Missing(t, names[0])
 	return ""
+}
+
+// Memory is a folder for data that need not reach a disk. It is the usual temporary one unless Linux has ample room in memory.
+func Memory() string {
+	const folder, ample = "/dev/shm", 4 << 30
+	var room syscall.Statfs_t
+	if syscall.Statfs(folder, &room) != nil || room.Bavail*uint64(room.Bsize) < ample {
+		return os.TempDir()
+	}
+	return folder
 }
 
 // FreeAddr returns a loopback address on which nothing listens.

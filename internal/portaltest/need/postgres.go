@@ -73,7 +73,11 @@ func newPostgres(durable bool) (*Postgres, error) {
 	if len(initdb) == 0 {
 		return nil, ErrNoPostgres
 	}
-	dir, err := os.MkdirTemp("", "portico-postgres-")
+	parent := Memory()
+	if durable {
+		parent = os.TempDir()
+	}
+	dir, err := os.MkdirTemp(parent, "portico-postgres-")
 	if err != nil {
 		return nil, err
 	}
