@@ -32,13 +32,15 @@ dist: $(HTMX)
 # Some tests wait for other processes, so more packages run at once than there may be cores.
 # Go's cache of results does not know of the binary under test, so it is not used.
 TEST := go test -p 3 -count=1 -vet=off -timeout 45m
+# The packages that take longest start first.
+PACKAGES := ./handlers ./internal/gateway ./cmd/portico ./internal/reference ./internal/documents ./...
 
 test: $(HTMX) $(IDENTITY)/node_modules
 	go build -ldflags '-s -w' -o bin/test/portico ./cmd/portico
-	PORTICO_TEST_BINARY="$${PORTICO_TEST_BINARY:-$(CURDIR)/bin/test/portico}" $(TEST) $(TESTFLAGS) ./...
+	PORTICO_TEST_BINARY="$${PORTICO_TEST_BINARY:-$(CURDIR)/bin/test/portico}" $(TEST) $(TESTFLAGS) $(PACKAGES)
 
 test-quick:
-	$(TEST) -short $(TESTFLAGS) ./...
+	$(TEST) -short $(TESTFLAGS) $(PACKAGES)
 
 # The race detector needs cgo, and so a C compiler.
 test-race:
