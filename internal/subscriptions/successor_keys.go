@@ -12,9 +12,10 @@ import (
 
 // MovingKeys is what a move to a successor does with the application's credentials.
 type MovingKeys struct {
-	// Accepted and Refused are the old version's kinds of credential, by what the successor makes of them.
-	Accepted, Refused []models.CredentialKind
-	// ConfinedFollow says that a key for the old subscription alone opens the new one too. A named JWT never does.
+	// Following are the old version's kinds of credential that open the successor too, and Staying are the others.
+	Following, Staying []models.CredentialKind
+	// ConfinedFollow says that this holds also for a credential that was issued for the old subscription alone.
+	// Both subscriptions then get one key line, and Subscription.OpenedBy lets a line's keys open all of it.
 	ConfinedFollow bool
 }
 
@@ -25,22 +26,31 @@ func (s *Service) KeysOnMove(ctx context.Context, old, successor models.Product)
 
 func keysOnMove(db *gorm.DB, old, successor models.Product) (keys MovingKeys, err error) {
 	for _, kind := range old.Auth.Kinds() {
-		otherServer := kind == models.DCR && *old.Auth.DCR != models.Deref(successor.Auth.DCR)
-		if successor.Auth.Accepts(kind) && !otherServer {
-			keys.Accepted = append(keys.Accepted, kind)
+		if follows(kind, old.Auth, successor.Auth) {
+			keys.Following = append(keys.Following, kind)
 		} else {
-			keys.Refused = append(keys.Refused, kind)
+			keys.Staying = append(keys.Staying, kind)
 		}
 	}
-	if len(keys.Accepted) == 0 {
+	keys.ConfinedFollow = len(keys.Following) > 0
+	if !keys.ConfinedFollow || old.GatewayID == nil || *old.GatewayID != models.Deref(successor.GatewayID) {
 		return keys, nil
 	}
 	// On APISIX and Kong a key belongs to one consumer, so it cannot serve two subscriptions on the same gateway.
-	oneConsumer, err := store.Exists(db.Model(&models.Gateway{}).
-		Where("id = ? AND id = ?", models.Deref(old.GatewayID), models.Deref(successor.GatewayID)).
-		Where("type <> ?", models.GatewayPipeline))
-	keys.ConfinedFollow = !oneConsumer
+	keys.ConfinedFollow, err = store.Exists(db.Model(&models.Gateway{}).Where("id = ? AND type = ?", old.GatewayID, models.GatewayPipeline))
 	return keys, err
+}
+
+func follows(kind models.CredentialKind, old, successor models.Auth) bool {
+	switch kind {
+	case models.JWT:
+		// A named JWT is signed for one product.
+		return false
+	case models.DCR:
+		return *old.DCR == models.Deref(successor.DCR)
+	default:
+		return successor.Accepts(kind)
+	}
 }
 
 // joinKeyLine returns the line for the new subscription, or nil if the confined keys do not follow.

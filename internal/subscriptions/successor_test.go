@@ -113,12 +113,12 @@ func TestTheDialogSaysWhatAMoveThenDoesWithAKey(t *testing.T) {
 		gateway, says  string
 		status         int
 	}{
-		"the same kind":        {old: key, successor: key, says: "Your keys open both versions", status: 200},
-		"another kind":         {old: key, successor: jwt, says: "None of your credentials opens", status: 403},
-		"only JWTs in common":  {old: pt.J{"key-auth": pt.J{}, "jwt": pt.J{}}, successor: jwt, says: "None of your credentials opens", status: 403},
-		"one kind fewer":       {old: pt.J{"key-auth": pt.J{}, "basic-auth": pt.J{}}, successor: key, says: "do not open the new version: Basic auth. Your other keys", status: 200},
-		"on the same pipeline": {old: key, successor: key, gateway: "pipeline", says: "Your keys open both versions", status: 200},
-		"on the same Kong":     {old: key, successor: key, gateway: "kong", says: "except any that is for this subscription only", status: 403},
+		"the same kind":        {old: key, successor: key, says: "will open both versions: API key.", status: 200},
+		"another kind":         {old: key, successor: jwt, says: "None of your credentials will open", status: 403},
+		"only JWTs in common":  {old: pt.J{"key-auth": pt.J{}, "jwt": pt.J{}}, successor: jwt, says: "None of your credentials will open", status: 403},
+		"one kind fewer":       {old: pt.J{"key-auth": pt.J{}, "basic-auth": pt.J{}}, successor: key, says: "only the old version: Basic auth.", status: 200},
+		"on the same pipeline": {old: key, successor: key, gateway: "pipeline", says: "will open both versions: API key.", status: 200},
+		"on the same Kong":     {old: key, successor: key, gateway: "kong", says: "issued for this subscription alone will not", status: 403},
 	} {
 		t.Run(name, func(t *testing.T) {
 			pt.OnBoth(t, func(t *testing.T, db pt.Database) {

@@ -14,7 +14,6 @@ import (
 	"portico/internal/subscriptions"
 	"portico/models"
 	"portico/views/ui"
-	"slices"
 	"strings"
 )
 
@@ -81,7 +80,7 @@ func Ending(product, successor models.Product) templ.Component {
 			var templ_7745c5c3_Var4 string
 			templ_7745c5c3_Var4, templ_7745c5c3_Err = templ.JoinStringErrs(product.EndingAt(ui.In(ctx).Now))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 17, Col: 38}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 16, Col: 38}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var4))
 			if templ_7745c5c3_Err != nil {
@@ -99,7 +98,7 @@ func Ending(product, successor models.Product) templ.Component {
 				var templ_7745c5c3_Var5 string
 				templ_7745c5c3_Var5, templ_7745c5c3_Err = templruntime.NewAttributeExpression(ProductURL(ctx, successor)).ResolveURL(ctx)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 19, Col: 60}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 18, Col: 60}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var5)
 				if templ_7745c5c3_Err != nil {
@@ -112,7 +111,7 @@ func Ending(product, successor models.Product) templ.Component {
 				var templ_7745c5c3_Var6 string
 				templ_7745c5c3_Var6, templ_7745c5c3_Err = templ.JoinStringErrs(successor.Title())
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 19, Col: 82}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 18, Col: 82}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var6))
 				if templ_7745c5c3_Err != nil {
@@ -178,7 +177,7 @@ func ending(p SubscriptionPage, status models.Status) templ.Component {
 					var templ_7745c5c3_Var9 string
 					templ_7745c5c3_Var9, templ_7745c5c3_Err = templruntime.NewAttributeExpression(SubscriptionsPath(p.Side) + "/" + p.Moved.ID).ResolveURL(ctx)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 31, Col: 81}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 30, Col: 81}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var9)
 					if templ_7745c5c3_Err != nil {
@@ -191,7 +190,7 @@ func ending(p SubscriptionPage, status models.Status) templ.Component {
 					var templ_7745c5c3_Var10 string
 					templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(ui.StatusWords(p.Moved.StatusAt(ui.In(ctx).Now)))
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 31, Col: 154}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 30, Col: 154}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
 					if templ_7745c5c3_Err != nil {
@@ -237,24 +236,23 @@ func moveText(sub models.Subscription, successor models.Product) string {
 }
 
 func keysText(keys subscriptions.MovingKeys) string {
-	// A named JWT is for one subscription, whatever the new version accepts.
-	following := slices.DeleteFunc(slices.Clone(keys.Accepted), func(kind models.CredentialKind) bool { return kind == models.JWT })
-	if len(following) == 0 {
-		return " None of your credentials opens the new version, so you will need a new one."
+	if len(keys.Following) == 0 {
+		return "None of your credentials will open the new version, so you will need a new one."
 	}
-	subject := "keys"
-	text := ""
-	if len(keys.Refused) > 0 {
-		subject = "other keys"
-		text = " These credentials do not open the new version: " + strings.Join(models.Map(keys.Refused, models.CredentialKind.Label), ", ") + "."
+	labels := func(kinds []models.CredentialKind) string {
+		return strings.Join(models.Map(kinds, models.CredentialKind.Label), ", ")
 	}
-	if keys.ConfinedFollow {
-		return text + " Your " + subject + " open both versions. Only a named JWT has to be issued anew."
+	text := "These kinds of credential will open both versions: " + labels(keys.Following) + "."
+	if !keys.ConfinedFollow {
+		text += " One that was issued for this subscription alone will not."
 	}
-	return text + " The application's " + subject + " open both versions, except any that is for this subscription only."
+	if len(keys.Staying) > 0 {
+		text += " These will open only the old version: " + labels(keys.Staying) + "."
+	}
+	return text
 }
 
-// MoveButton says nothing of the keys.
+// MoveButton is kept for other modules, and says nothing of the keys.
 //
 // Deprecated: Subscription shows the button, with what the move does to them.
 func MoveButton(sub models.Subscription, successor models.Product) templ.Component {
@@ -311,13 +309,36 @@ func moveButton(sub models.Subscription, successor models.Product, aboutKeys str
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
+			if aboutKeys != "" {
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, "<p>")
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+				var templ_7745c5c3_Var14 string
+				templ_7745c5c3_Var14, templ_7745c5c3_Err = templ.JoinStringErrs(aboutKeys)
+				if templ_7745c5c3_Err != nil {
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/shared/deprecation.templ`, Line: 79, Col: 17}
+				}
+				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var14))
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 15, "</p>")
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, " ")
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
 			if len(successor.Plans) > 1 {
 				templ_7745c5c3_Err = ui.Radios(ui.Field{Name: "plan_id", Label: "Plan", Value: subscriptions.SamePlan(sub, successor), Required: true}, PlanOptions(successor)...).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, " ")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, " ")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -337,7 +358,7 @@ func moveButton(sub models.Subscription, successor models.Product, aboutKeys str
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Confirm(ui.Confirmation{Action: "/subscriptions/" + sub.ID + "/move", Label: "Move to the new version", Verb: "Move", Title: "Move " + sub.Application.Name + "?", Text: moveText(sub, successor) + aboutKeys, Compact: true}).Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Confirm(ui.Confirmation{Action: "/subscriptions/" + sub.ID + "/move", Label: "Move to the new version", Verb: "Move", Title: "Move " + sub.Application.Name + "?", Text: moveText(sub, successor), Compact: true}).Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
