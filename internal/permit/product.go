@@ -34,8 +34,8 @@ func sees(actor models.Actor) clause.Expr {
 func reads(actor models.Actor, now time.Time) clause.Expr {
 	const subscribed = "(SELECT product_id FROM subscriptions WHERE application_id IN " + MyApplications +
 		" AND " + store.Subscribed + ")"
-	return gorm.Expr("(? AND (products.can_view_unsubscribed OR ? OR products.id IN "+subscribed+"))",
-		sees(actor), manages(actor, "products.id"), actor.ID, now)
+	subscribes := gorm.Expr("products.id IN "+subscribed, actor.ID, now)
+	return gorm.Expr("(? AND (products.can_view_unsubscribed OR ? OR ?))", sees(actor), manages(actor, "products.id"), subscribes)
 }
 
 // manages is true for admins, and for the providers in the team of the product that the column names.
@@ -67,7 +67,7 @@ func Managed(db *gorm.DB, actor models.Actor, column string) *gorm.DB {
 	return db.Where(manages(actor, column))
 }
 
-// Manages reports whether the actor is an approver of the product.
+// Manages reports whether the actor manages the product, and so is one of its approvers.
 func Manages(db *gorm.DB, actor models.Actor, productID string) (bool, error) {
 	if actor.IsAdmin() || !actor.Provides() {
 		return actor.IsAdmin(), nil
@@ -81,7 +81,7 @@ type Rights struct {
 	successorID    *string
 }
 
-// Manages reports whether the actor is an approver of the product.
+// Manages reports whether the actor manages the product, and so is one of its approvers.
 func (r Rights) Manages() bool { return r.manages }
 
 // Readable reports whether the actor may read the reference and the guides.

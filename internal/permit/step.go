@@ -10,7 +10,7 @@ import (
 // An approval without a step is decided by whoever manages the product.
 
 const (
-	// providers is Actor.Provides.
+	// providers says in SQL what Actor.Provides says in Go.
 	providers = "accounts.role IN ('admin', 'provider')"
 	deciders  = providers + " AND NOT accounts.disabled"
 )

@@ -101,8 +101,12 @@ func (r *Reference) hideOperations() {
 			item = r.webhooks().Get(o.Path)
 		}
 		tags := shownTags
-		if markedInternal(o.node) || markedInternal(o.item) || markedInternal(item) || (len(o.Tags) > 0 && !slices.ContainsFunc(o.Tags, isPublic)) {
-			hidden[o.node], tags = true, hiddenTags
+		// The mark may stand on a path's reference as well as on what it refers to.
+		pathMarked := markedInternal(item) || markedInternal(o.item)
+		onlyInternalTags := len(o.Tags) > 0 && !slices.ContainsFunc(o.Tags, isPublic)
+		if markedInternal(o.node) || pathMarked || onlyInternalTags {
+			hidden[o.node] = true
+			tags = hiddenTags
 		} else {
 			o.node.Get("tags").Remove(func(_ string, tag *node) bool { return internalTags[tagName(tag.Str())] })
 			o.Tags = tagsOf(o.node)
