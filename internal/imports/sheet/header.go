@@ -34,21 +34,24 @@ var spellings = map[string]column{
 	"plan": plan, "planid": plan, "expiresat": expiresAt, "expires": expiresAt, "expiry": expiresAt,
 }
 
-func columnOf(heading string) column {
-	return spellings[strings.Map(func(r rune) rune {
+func columnOf(heading string) column { return spellings[spelling(heading)] }
+
+func spelling(heading string) string {
+	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, norm.NFKC.String(heading))]
+	}, norm.NFKC.String(heading))
 }
 
 type header struct {
 	line      int
 	separator rune
 	// columns has an empty one for each that is not known.
-	columns []column
-	unknown []string
+	columns  []column
+	switches []switchColumn
+	unknown  []string
 }
 
 // linesAbove is how much of a title may stand above the header.
@@ -80,9 +83,11 @@ func parseHeader(line int, text string, separator rune) header {
 	h := header{line: line, separator: separator}
 	// A line that is not CSV has no headings.
 	headings, _ := newReader(text, separator).Read()
-	for _, heading := range headings {
+	for i, heading := range headings {
 		h.columns = append(h.columns, columnOf(heading))
-		if columnOf(heading) == "" && cleanCell(heading) != "" {
+		if kind := switchKinds[spelling(heading)]; kind != 0 {
+			h.switches = append(h.switches, switchColumn{heading: models.Excerpt(cleanCell(heading), 40), position: i, kind: kind})
+		} else if columnOf(heading) == "" && cleanCell(heading) != "" {
 			h.unknown = append(h.unknown, cleanCell(heading))
 		}
 	}

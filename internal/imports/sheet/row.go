@@ -47,17 +47,22 @@ func cleanCell(cell string) string {
 	return cell
 }
 
-// row names every fault of the line.
-func (h header) row(line int, cells []string) (r Row, err error) {
+// checkShape refuses a row whose cells may not be under their headings.
+func (h header) checkShape(cells []string) error {
 	if len(cells) > len(h.columns) && strings.Join(cells[len(h.columns):], "") != "" {
-		return r, refuse("The row has %d cells, and the header %d. Put a value that holds %q between double quotes.", len(cells), len(h.columns), h.separator)
+		return refuse("The row has %d cells, and the header %d. Put a value that holds %q between double quotes.", len(cells), len(h.columns), h.separator)
 	}
 	for i, cell := range cells {
 		// Elsewhere a line break is allowed, unless the rows after it have been swallowed.
 		if strings.Contains(cell, "\n") && ((i < len(h.columns) && h.columns[i] != "") || swallowsRow(cell, h)) {
-			return r, refuse("A cell runs over several lines. Is a double quote not closed?")
+			return refuse("A cell runs over several lines. Is a double quote not closed?")
 		}
 	}
+	return nil
+}
+
+// row names every fault of the line.
+func (h header) row(line int, cells []string) (r Row, err error) {
 	text := func(c column) string { return norm.NFC.String(strings.ReplaceAll(h.cell(cells, c), "\u00a0", " ")) }
 	r = Row{Line: line, Email: text(email), Name: text(name), Application: text(application), Product: text(product), Plan: text(plan)}
 	var dateErr error
@@ -106,10 +111,19 @@ var spoilt = []struct {
 
 var placeholder = regexp.MustCompile(`(?i)^(n/?a|n\.a\.|null|nil|none|tbd|todo|unknown|undefined|\\N|[<\[(]?(redacted|hidden|masked)[>\])]?|[-*x?•._]+)$`)
 
+// masked finds the marks with which tools hide a part of a secret. A password may hold more kinds of them by chance.
+var masked = map[string]*regexp.Regexp{
+	"key":      regexp.MustCompile(`\.{3}|\*{3}|[…•●]|^[xX]{6}|[xX]{6}$|-[xX]{4}-[xX]{4}`),
+	"password": regexp.MustCompile(`\*{4}|[…•●]`),
+}
+
 // checkUnspoilt never quotes the value, which may be a secret after all.
 func checkUnspoilt(field, value string) error {
 	if field != "username" && placeholder.MatchString(value) {
 		return models.Invalid(field, "%s is a placeholder such as N/A or ***, with which anybody could call. Leave the cell empty, or put the real one in.", field)
+	}
+	if marks := masked[field]; marks != nil && marks.MatchString(value) {
+		return models.Invalid(field, "%s is masked: the export has only a part of it. Export it in full.", field)
 	}
 	for _, s := range spoilt {
 		if s.shape.MatchString(value) {

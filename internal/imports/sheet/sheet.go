@@ -24,7 +24,10 @@ const (
 type Sheet struct {
 	Rows             []Row
 	Faults, Warnings []models.LineNote
+	leftOut          int
 }
+
+func (s Sheet) rowsRead() int { return len(s.Rows) + len(s.Faults) + s.leftOut }
 
 func refuse(format string, args ...any) error { return models.Invalid("file", format, args...) }
 
@@ -44,6 +47,9 @@ func Read(content []byte) (s Sheet, err error) {
 		s.Warnings = append(s.Warnings, models.LineNote{Message: warning})
 	}
 	h, body, err := findHeader(text)
+	if format := otherFormat(text); err != nil && format != "" {
+		return s, refuse("The file is %s, and a CSV is needed, with the columns email, application, product and key.", format)
+	}
 	if err != nil {
 		return s, err
 	}
@@ -53,7 +59,7 @@ func Read(content []byte) (s Sheet, err error) {
 	if err := s.readRows(h, body); err != nil {
 		return s, err
 	}
-	if len(s.Rows)+len(s.Faults) == 0 {
+	if s.rowsRead() == 0 {
 		return s, refuse("The file has no rows under its header.")
 	}
 	return s, nil
@@ -71,7 +77,7 @@ func (s *Sheet) readRows(h header, body string) error {
 	reader := newReader(body, h.separator)
 	// ="00123" is how exporters keep leading zeros from a spreadsheet, and is not quoted as CSV asks.
 	reader.LazyQuotes = true
-	for len(s.Rows)+len(s.Faults) <= MaxRows {
+	for s.rowsRead() <= MaxRows {
 		cells, err := reader.Read()
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -84,11 +90,30 @@ func (s *Sheet) readRows(h header, body string) error {
 		if strings.Join(cells, "") == "" || h.repeatedIn(cells) {
 			continue
 		}
-		if row, err := h.row(line, cells); err != nil {
+		if err := s.add(h, line, cells); err != nil {
 			s.Faults = append(s.Faults, models.LineNote{Line: line, Message: err.Error()})
-		} else {
-			s.Rows = append(s.Rows, row)
 		}
 	}
 	return refuse("The file has more than the limit of %s rows. Split it.", models.Number(MaxRows))
+}
+
+// add does not judge the rest of a row that is switched off, where a key may well be masked or a product gone.
+func (s *Sheet) add(h header, line int, cells []string) error {
+	if err := h.checkShape(cells); err != nil {
+		return err
+	}
+	warning, err := h.switchedOff(cells)
+	if err != nil {
+		return err
+	}
+	if warning != "" {
+		s.leftOut++
+		s.Warnings = append(s.Warnings, models.LineNote{Line: line, Message: warning})
+		return nil
+	}
+	row, err := h.row(line, cells)
+	if err == nil {
+		s.Rows = append(s.Rows, row)
+	}
+	return err
 }

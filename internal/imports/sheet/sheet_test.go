@@ -79,6 +79,9 @@ func TestAFileThatIsNoTableIsRefusedWithTheCause(t *testing.T) {
 	for text, cause := range map[string]string{
 		"": "no header", "PK\x03\x04": "workbook", "email,app,key\na,b,c": "Line 1: the header has no column product",
 		"email,application,product\n\n": "no rows", "email,application,product,key,API key\n": "two columns for key",
+		"_format_version: \"3.0\"\nconsumers:\n- username: a@example.com\n": "is YAML, and a CSV is needed", "# Keys\n---\n- email: a\n  key: b": "is YAML",
+		`{"items": [{"email": "a"}]}`: "is JSON, and a CSV is needed", "[\n[\"email\",\"application\",\"product\"]\n]": "is JSON", "<?xml version=\"1.0\"?>": "is XML",
+		"Export: keys\nName,key\nShop,abc": "no header",
 	} {
 		_, err := sheet.Read([]byte(text))
 		expect.Has(t, fmt.Sprint(err), cause)
@@ -95,4 +98,32 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestARowThatIsSwitchedOffIsLeftOut(t *testing.T) {
+	for given, want := range map[string]string{
+		"Enabled=TRUE": "imported", "Enabled=FALSE": "left out", "active=0": "left out", "Is Active=yes": "imported",
+		"state=ACCEPTED": "imported", "State=revoked": "left out", "status=approved": "imported", "Key status=Suspended": "left out", "status=pending": "left out",
+		"revoked=true": "left out", "revoked=false": "imported", "revoked=": "imported", "revoked=revoked": "left out", "is_inactive=1": "left out",
+		"revoked_at=2029-05-01": "left out", "disabled_at=NULL": "imported", "disabled_at=": "imported", "revoked=2029-05-01": "left out",
+		"enabled,revoked=true,true": "left out", "status,enabled=active,no": "left out",
+		"enabled=": "bad", "enabled=maybe": "bad", "state=Texas": "bad", "revoked=soon": "bad", "status=1": "bad",
+	} {
+		heading, value, _ := strings.Cut(given, "=")
+		got, err := sheet.Read([]byte("email,application,product,key," + heading + "\na@example.com,App,maps,a-sample-key," + value))
+		expect.Must(t, err)
+		counts := map[string][]int{"imported": {1, 0, 0}, "left out": {0, 1, 0}, "bad": {0, 0, 1}}
+		expect.Equal(t, given+": rows, warnings and faults", []int{len(got.Rows), len(got.Warnings), len(got.Faults)}, counts[want])
+	}
+}
+
+func TestAMaskedKeyIsRefused(t *testing.T) {
+	for key, masked := range map[string]bool{
+		"Ab3dE9...": true, "****abcd": true, "sk_live_ab…9f": true, "abcd••••": true, "ab...yz": true, "XXXXXXXXabcd": true, "abcd-xxxx-xxxx": true,
+		"a.b.c-1234": false, "se*cret*123": false, "axxxb0123456789": false,
+	} {
+		got, err := sheet.Read([]byte("email,application,product,key\na@example.com,App,maps," + key))
+		expect.Must(t, err)
+		expect.Equal(t, key, strings.Contains(fmt.Sprint(got.Faults), "masked"), masked)
+	}
 }
