@@ -31,6 +31,8 @@ type Member struct {
 	AccountID string `gorm:"primaryKey"`
 	Role      TeamRole
 	CreatedAt time.Time
+	// Confirmed is false while somebody else has merely put the account into the team, which any owner can do.
+	Confirmed bool
 
 	Account Account
 }

@@ -42,7 +42,7 @@ func mountSnapLogic(api routes) {
 	api.guard = byTokenOrPassword
 	r := api.in("SnapLogic", snapLogicPrefix)
 	post(r, "/approve", "Approve a subscription by its names", snapLogic(approveStepOrNamed))
-	post(r, "/revoke", "Revoke a subscription, or one JWT, by its names", snapLogic(onNamed(revokeNamed)))
+	post(r, "/revoke", "Revoke a subscription, or one JWT, by its names", snapLogic(findAndRevoke))
 	post(r, "/renew", "Renew a subscription by its names", snapLogic(onNamed(renewNamed)))
 	register(r, http.MethodDelete, "", "Cancel subscriptions by their names", http.StatusOK, deleteNamed)
 }
@@ -112,6 +112,11 @@ func approveByID(c call, id string) (snapLogicResponse, error) {
 		return snapLogicResponse{Message: "Step '" + approval.StepName + "' approved; the subscription waits for the next step"}, err
 	}
 	return snapLogicResponse{Message: "Subscription status updated to approved"}, err
+}
+
+func findAndRevoke(c call, in snapLogicRequest) (snapLogicResponse, error) {
+	in.ToRemove = true
+	return onNamed(revokeNamed)(c, in)
 }
 
 func revokeNamed(c call, sub subscriptions.Detail, in snapLogicRequest) (snapLogicResponse, error) {

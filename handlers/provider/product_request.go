@@ -6,7 +6,6 @@ import (
 
 	"portico/handlers/web"
 	"portico/internal/catalog"
-	"portico/internal/subscriptions"
 	"portico/models"
 	view "portico/views/provider"
 )
@@ -51,12 +50,7 @@ func mountProductRequests(r web.Routes) {
 			return catalog.Input{ApprovalSteps: models.Some(rearranged(p.ApprovalSteps, slices.Index(p.ApprovalSteps, postedStep(c)), c.Param("edit")))}
 		})
 	})
-	r.POST(products+"/:id/subscribers", func(c *web.Context) error {
-		sub, err := c.App.Subscriptions.SubscribeDirectly(c.Ctx, c.Actor, c.Param("id"), subscriptions.Grant{
-			ApplicationName: c.Posted("application_name"), Email: c.Posted("email"), PlanID: c.Posted("plan_id"), Reason: c.Posted("reason"),
-		})
-		return c.Back(c.Under(products)+"/subscribers", err, sub.Application.Name+" is subscribed.")
-	})
+	r.POST(products+"/:id/subscribers", subscribeDirectly)
 }
 
 type reminderForm struct {

@@ -75,7 +75,7 @@ func joinInvited(tx *store.Tx, account models.Account) error {
 		return err
 	}
 	for _, invitation := range invitations {
-		if _, err := join(tx, invitation.Team, account, invitation.Role); err != nil {
+		if _, err := join(tx, invitation.Team, models.Member{Account: account, Role: invitation.Role}); err != nil {
 			return err
 		}
 	}
@@ -102,6 +102,6 @@ func (s *Service) AcceptInvitation(ctx context.Context, actor models.Actor, toke
 		if err != nil {
 			return models.Member{}, err
 		}
-		return join(tx, invitation.Team, actor.Account, invitation.Role)
+		return join(tx, invitation.Team, models.Member{Account: actor.Account, Role: invitation.Role, Confirmed: true})
 	})
 }

@@ -72,7 +72,7 @@ func (s *Service) AddMember(ctx context.Context, actor models.Actor, teamID stri
 		if !found || (s.notify.MailEnabled() && !account.Verified) {
 			return s.invite(tx, team, in, mail)
 		}
-		member, err := join(tx, team, account, in.Role)
+		member, err := join(tx, team, models.Member{Account: account, Role: in.Role, Confirmed: actor.IsAdmin()})
 		if err != nil {
 			return wire.Member{}, err
 		}

@@ -5,8 +5,12 @@ import (
 	"portico/models"
 )
 
-func join(tx *store.Tx, team models.Team, account models.Account, role models.TeamRole) (models.Member, error) {
-	member := models.Member{TeamID: team.ID, AccountID: account.ID, Role: role, CreatedAt: tx.Now, Account: account}
+// join takes the member's account, role and confirmation.
+func join(tx *store.Tx, team models.Team, member models.Member) (models.Member, error) {
+	account := member.Account
+	member.TeamID = team.ID
+	member.AccountID = account.ID
+	member.CreatedAt = tx.Now
 	watch, err := watchTeams(tx, team.ID)
 	if err != nil {
 		return member, err
@@ -17,7 +21,7 @@ func join(tx *store.Tx, team models.Team, account models.Account, role models.Te
 	if err := tx.Where("team_id = ? AND email = ?", team.ID, account.Email).Delete(&models.Invitation{}).Error; err != nil {
 		return member, err
 	}
-	tx.Log("team.join", team.ID, team.Name, models.Change{Field: account.Email, To: string(role)})
+	tx.Log("team.join", team.ID, team.Name, models.Change{Field: account.Email, To: string(member.Role)})
 	return member, watch.recordChanges(tx)
 }
 

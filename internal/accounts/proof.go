@@ -43,6 +43,11 @@ func (s *Service) takeOver(tx *store.Tx, account models.Account) (Proof, error) 
 	if err := clearPersonalTeam(tx, account); err != nil {
 		return proof, err
 	}
+	// The earlier holder's teams are not the new one's.
+	shared := tx.Model(&models.Member{}).Where("account_id = ? AND team_id NOT IN (SELECT id FROM teams WHERE personal_of = ?)", account.ID, account.ID)
+	if err := shared.UpdateColumn("confirmed", false).Error; err != nil {
+		return proof, err
+	}
 	const unshared = "team_id IN " + permit.MyTeams + " AND team_id NOT IN (SELECT team_id FROM members WHERE account_id <> ?)"
 	own, err := store.All[models.Application](tx.Where("active AND NOT deleted").Where(unshared, account.ID, account.ID))
 	if err != nil {

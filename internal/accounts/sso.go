@@ -141,7 +141,7 @@ func followGroups(tx *store.Tx, account models.Account, identity Identity) error
 		member, isMember := byTeam[team.ID]
 		switch belongs := slices.Contains(identity.Groups, team.SSOGroup); {
 		case belongs && !isMember:
-			_, err = join(tx, team, account, models.TeamMember)
+			_, err = join(tx, team, models.Member{Account: account, Role: models.TeamMember, Confirmed: true})
 		case isMember && !belongs:
 			err = leave(tx, team, member)
 		}

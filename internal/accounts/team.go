@@ -100,7 +100,7 @@ func insertTeam(tx *store.Tx, team *models.Team, ownerID string) error {
 	if err := tx.Create(team).Error; err != nil {
 		return err
 	}
-	return tx.Create(&models.Member{TeamID: team.ID, AccountID: ownerID, Role: models.TeamOwner}).Error
+	return tx.Create(&models.Member{TeamID: team.ID, AccountID: ownerID, Role: models.TeamOwner, Confirmed: true}).Error
 }
 
 // UpdateTeam is for its owners.

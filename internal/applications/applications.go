@@ -84,6 +84,9 @@ func create(tx *store.Tx, in Input) (application models.Application, err error) 
 	if application.Team, err = permit.OwningTeam(tx.DB, tx.Actor, in.TeamID.Value); err != nil {
 		return application, err
 	}
+	if err := tx.ConfirmMember(application.Team.ID); err != nil {
+		return application, err
+	}
 	err = save(tx, "application.create", before, &application, in)
 	return application, err
 }

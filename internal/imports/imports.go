@@ -24,13 +24,12 @@ import (
 
 // Service holds the use cases, which are all for admins.
 type Service struct {
-	store       *store.Store
-	mailEnabled bool
+	store *store.Store
 }
 
 // New registers the worker.
-func New(db *store.Store, mailEnabled bool) *Service {
-	s := &Service{store: db, mailEnabled: mailEnabled}
+func New(db *store.Store) *Service {
+	s := &Service{store: db}
 	jobs.Handle(db.Jobs, s.work)
 	return s
 }
@@ -99,7 +98,7 @@ func loadProducts(db *gorm.DB) ([]models.Product, error) {
 
 func (s *Service) newPlanner(products []models.Product) *planner {
 	byID := models.Index(products, func(p models.Product) string { return p.ID })
-	return &planner{known: newKnown(), products: byID, keys: s.store.Keys, now: s.store.Now(), needVerified: s.mailEnabled}
+	return &planner{known: newKnown(), products: byID, keys: s.store.Keys, now: s.store.Now()}
 }
 
 // rehearse plans every batch, each as if the earlier ones had been made.

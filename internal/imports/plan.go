@@ -22,8 +22,6 @@ type planner struct {
 	products map[string]models.Product
 	keys     *keyring.Keyring
 	now      time.Time
-	// needVerified is set where people can verify their address.
-	needVerified bool
 	// checking is set before anything of the file is made. Only then is Confined decided, so that it does not depend on the batches.
 	checking bool
 }
@@ -126,7 +124,7 @@ func (p *planner) checkHolder(h holder, application models.Application) error {
 		return models.Conflict("The account %s is disabled.", h.Email)
 	case h.Waiting:
 		return models.Conflict("The sign-up of %s waits for a decision.", h.Email)
-	case h.ID != "" && !h.Verified && p.needVerified:
+	case h.ID != "" && !h.Verified:
 		return models.Conflict("Somebody has signed up as %s without verifying the address. Mark the account as verified, or delete it.", h.Email)
 	case application.ID != "" && !application.Active:
 		return models.Conflict("The application is inactive.")
@@ -170,7 +168,7 @@ func (p *planner) addAccount(pl *plan, e entry) holder {
 	account := models.Account{ID: models.NewID(), Email: e.Email, Name: cmp.Or(e.Name, models.Excerpt(local, models.MaxName)), Role: models.RoleDeveloper, Verified: true}
 	team := accounts.PersonalTeam(account)
 	pl.accounts, pl.teams = append(pl.accounts, account), append(pl.teams, team)
-	pl.members = append(pl.members, models.Member{TeamID: team.ID, AccountID: account.ID, Role: models.TeamOwner})
+	pl.members = append(pl.members, models.Member{TeamID: team.ID, AccountID: account.ID, Role: models.TeamOwner, Confirmed: true})
 	p.holders[e.Email] = holder{ID: account.ID, Email: e.Email, TeamID: team.ID, Verified: true}
 	return p.holders[e.Email]
 }

@@ -120,7 +120,7 @@ func Open(ctx context.Context, config Config) (*Portal, error) {
 	p.Documents = documents.New(db, p.Catalog, p.Notify, p.Reports, client)
 	p.Guides = guides.New(db, p.Catalog)
 	p.Probe = &probe.Service{Store: db, Catalog: p.Catalog, Documents: p.Documents, Client: client, Site: p.Site}
-	p.Imports = imports.New(db, p.Notify.MailEnabled())
+	p.Imports = imports.New(db)
 	p.Apply = apply.New(db, p.Catalog, p.Documents, p.Notify, p.DCR)
 
 	p.Metrics = metrics.New(db, p.Access, p.limits)

@@ -2,6 +2,7 @@ package subscriptions
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 
@@ -20,6 +21,8 @@ type Names struct {
 	ApplicationOwner string `json:"application_owner" query:"application_owner" doc:"The e-mail address of a member of its team."`
 	Slug             string `json:"service_slug" query:"service_slug" required:"always"`
 	Version          string `json:"version_name" query:"version_name"`
+	// ToRemove is set by a call that takes access away. Where nothing matches for sure, an address in doubt then counts too.
+	ToRemove bool `json:"-"`
 }
 
 // ErrNoMatch is SnapLogic's wording.
@@ -27,12 +30,30 @@ var ErrNoMatch = &models.Error{Kind: models.KindNotFound, Message: "Unable to fi
 
 // named returns the ids of the matches among those visible that have not ended.
 func named(db, visible *gorm.DB, names Names) ([]models.Subscription, error) {
+	visible = visible.Session(&gorm.Session{})
+	sure, err := matching(db, visible, names, permit.TeamsOfAddress(db, names.ApplicationOwner))
+	if !errors.Is(err, ErrNoMatch) {
+		return sure, err
+	}
+	claimed, err := matching(db, visible, names, permit.TeamsThatClaim(db, names.ApplicationOwner))
+	if err != nil || names.ToRemove {
+		return claimed, err
+	}
+	doubt, err := permit.DoubtAbout(db, names.ApplicationOwner)
+	if err != nil {
+		return nil, err
+	}
+	return nil, models.Conflict("application_owner: %s", doubt)
+}
+
+// matching takes the teams that the application's owner stands for.
+func matching(db, visible *gorm.DB, names Names, teams *gorm.DB) ([]models.Subscription, error) {
 	trim := strings.TrimSpace
 	products := db.Model(&models.Product{}).Select("id").Where("portal_id IN (SELECT id FROM portals WHERE id = ? OR name = ?)", trim(names.Portal), trim(names.Portal))
 	products = store.WhereAny(store.WhereAny(products, "slug", trim(names.Slug)), "version", trim(names.Version))
 	applications := store.WhereAny(db.Model(&models.Application{}).Select("id").Where("NOT deleted"), "name", trim(names.Application))
-	if owner := models.FoldEmail(names.ApplicationOwner); owner != "" {
-		applications = applications.Where("team_id IN (SELECT team_id FROM members JOIN accounts ON id = account_id WHERE email = ?)", owner)
+	if trim(names.ApplicationOwner) != "" {
+		applications = applications.Where("team_id IN (?)", teams)
 	}
 	query := visible.Where(store.Live).Where("product_id IN (?) AND application_id IN (?)", products, applications)
 	if requester := models.FoldEmail(names.Requester); requester != "" {
@@ -85,6 +106,7 @@ func oneNamed(db, visible *gorm.DB, names Names) (id string, err error) {
 // CancelNamed cancels every match that the actor may cancel, in batches, and counts them.
 func (s *Service) CancelNamed(ctx context.Context, actor models.Actor, names Names) (count int, err error) {
 	db := s.store.Read(ctx)
+	names.ToRemove = true
 	subs, err := named(db, permit.EitherSide(db, actor), names)
 	if err != nil {
 		return 0, err

@@ -4,6 +4,8 @@ import (
 	"context"
 	"strings"
 
+	"gorm.io/gorm"
+
 	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/models"
@@ -13,32 +15,21 @@ import (
 type Grant struct {
 	ApplicationID   string `json:"application_id" example:"0198c1de-6f3a-7b21-8a55-3c9d1e7f4a10"`
 	ApplicationName string `json:"application_name"`
-	Email           string `json:"email"`
+	Email           string `json:"email" doc:"The verified address of somebody who made the application's team or has worked in it."`
 	PlanID          string `json:"plan_id" doc:"The product's first plan by default."`
 	Reason          string `json:"reason" doc:"Optional. Both sides see it."`
 }
 
 // SubscribeDirectly is an approver's own decision, and so needs no request, no answers and no approval. The team accepts any terms afterwards.
 func (s *Service) SubscribeDirectly(ctx context.Context, actor models.Actor, productID string, in Grant) (models.Subscription, error) {
-	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (sub models.Subscription, err error) {
-		if sub.Product, err = store.One[models.Product](requestable(tx).Where("id = ?", productID), "Product"); err != nil {
+	return store.Change(ctx, s.store, actor, func(tx *store.Tx) (models.Subscription, error) {
+		sub, err := in.draft(tx.DB, actor, productID)
+		if err != nil {
 			return sub, err
-		}
-		switch approves, err := permit.Manages(tx.DB, actor, productID); {
-		case err != nil:
-			return sub, err
-		case !approves:
-			return sub, models.Forbidden("Only an approver of the product can subscribe an application directly.")
-		case len(sub.Product.ApprovalSteps) > 0 && !actor.IsAdmin():
-			return sub, models.Forbidden("The product has approval steps, so only an admin can subscribe an application directly.")
 		}
 		if err := models.CleanText("reason", &in.Reason, models.MaxNote); err != nil {
 			return sub, err
 		}
-		if sub.Application, err = in.application(tx); err != nil {
-			return sub, err
-		}
-		sub.ApplicationID, sub.ProductID, sub.PlanID = sub.Application.ID, productID, planOrFirst(sub.Product, strings.TrimSpace(in.PlanID))
 		if sub, err = s.create(tx, sub, false); err != nil {
 			return sub, err
 		}
@@ -46,20 +37,82 @@ func (s *Service) SubscribeDirectly(ctx context.Context, actor models.Actor, pro
 	})
 }
 
-func (in Grant) application(tx *store.Tx) (models.Application, error) {
-	query, field := tx.Where("id = ?", strings.TrimSpace(in.ApplicationID)), "application_id"
-	if in.ApplicationID == "" {
-		const theirs = "team_id IN (SELECT team_id FROM members JOIN accounts ON id = account_id WHERE email = ?)"
-		query, field = tx.Where("name = ?", strings.TrimSpace(in.ApplicationName)).Where(theirs, models.FoldEmail(in.Email)), "application_name"
+// Grantee is an application with what tells whose it is.
+type Grantee struct {
+	models.Application
+	// Owners are its team's first few.
+	Owners []models.Account
+}
+
+const maxOwnersShown = 5
+
+// GranteeOf returns the application that SubscribeDirectly would subscribe, and changes nothing.
+func (s *Service) GranteeOf(ctx context.Context, actor models.Actor, productID string, in Grant) (Grantee, error) {
+	db := s.store.Read(ctx)
+	sub, err := in.draft(db, actor, productID)
+	if err != nil {
+		return Grantee{}, err
 	}
-	found, err := store.All[models.Application](query.Where("NOT deleted").Limit(2))
+	if err := checkPair(sub, false); err != nil {
+		return Grantee{}, err
+	}
+	owners, err := store.All[models.Account](permit.EnabledMembers(db, sub.Application.TeamID).
+		Where("members.role = ? AND members.confirmed", models.TeamOwner).Order("members.created_at, accounts.id").Limit(maxOwnersShown))
+	return Grantee{Application: sub.Application, Owners: owners}, err
+}
+
+// draft checks the actor's permission, and finds the product and the application.
+func (in Grant) draft(db *gorm.DB, actor models.Actor, productID string) (sub models.Subscription, err error) {
+	if sub.Product, err = store.One[models.Product](forRequest(permit.Products(db, actor)).Where("id = ?", productID), "Product"); err != nil {
+		return sub, err
+	}
+	switch approves, err := permit.Manages(db, actor, productID); {
+	case err != nil:
+		return sub, err
+	case !approves:
+		return sub, models.Forbidden("Only an approver of the product can subscribe an application directly.")
+	case len(sub.Product.ApprovalSteps) > 0 && !actor.IsAdmin():
+		return sub, models.Forbidden("The product has approval steps, so only an admin can subscribe an application directly.")
+	}
+	if sub.Application, err = in.application(db); err != nil {
+		return sub, err
+	}
+	sub.ApplicationID = sub.Application.ID
+	sub.ProductID = productID
+	sub.PlanID = planOrFirst(sub.Product, strings.TrimSpace(in.PlanID))
+	return sub, nil
+}
+
+func (in Grant) application(db *gorm.DB) (models.Application, error) {
+	applications := db.Model(&models.Application{}).Where("NOT deleted").Session(&gorm.Session{})
+	if in.ApplicationID != "" {
+		application, found, err := store.Maybe[models.Application](applications.Preload("Team").Where("id = ?", strings.TrimSpace(in.ApplicationID)))
+		if err == nil && !found {
+			err = noSuchApplication("application_id")
+		}
+		return application, err
+	}
+	named := applications.Where("name = ?", strings.TrimSpace(in.ApplicationName)).Session(&gorm.Session{})
+	found, err := store.All[models.Application](named.Preload("Team").Where("team_id IN (?)", permit.TeamsOfAddress(db, in.Email)).Limit(2))
 	switch {
 	case err != nil:
 		return models.Application{}, err
-	case len(found) == 0:
-		return models.Application{}, models.Invalid(field, "%s must name an application: give its id, or its exact name and the address of somebody in its team.", field)
+	case len(found) == 1:
+		return found[0], nil
 	case len(found) > 1:
-		return models.Application{}, models.Invalid(field, "%s is that of several applications of that person's teams. Give another member's address, or the application's id.", field)
+		return models.Application{}, models.Invalid("application_name",
+			"application_name is that of several applications of that person's teams. Give another member's address, or the application's id.")
 	}
-	return found[0], nil
+	if err := store.Require(named.Where("team_id IN (?)", permit.TeamsThatClaim(db, in.Email)), noSuchApplication("application_name")); err != nil {
+		return models.Application{}, err
+	}
+	doubt, err := permit.DoubtAbout(db, in.Email)
+	if err != nil {
+		return models.Application{}, err
+	}
+	return models.Application{}, models.Invalid("email", "%s You can also give the application's id.", doubt)
+}
+
+func noSuchApplication(field string) error {
+	return models.Invalid(field, "%s must name an application: give its id, or its exact name and the address of somebody in its team.", field)
 }

@@ -162,6 +162,9 @@ func (s *Service) request(tx *store.Tx, sub models.Subscription, consent models.
 	if sub, err = s.create(tx, sub, newApplication); err != nil {
 		return sub, err
 	}
+	if err := tx.ConfirmMember(sub.Application.TeamID); err != nil {
+		return sub, err
+	}
 	st := step{action: models.ActRequest, party: models.ByTeam, details: sub.Terms, needsApproval: true, event: models.EventRequested}
 	atOnce, err := approvedAtOnce(tx.DB, sub, sub.PlanID, sub.Developer.ID)
 	if err != nil {
