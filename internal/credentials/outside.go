@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"time"
+
+	"gorm.io/gorm"
 
 	"portico/internal/dcr"
 	"portico/internal/dcr/issuer"
@@ -31,6 +34,9 @@ func (s *Service) createOutside(ctx context.Context, actor models.Actor, applica
 	if err != nil {
 		return models.Revealed{}, err
 	}
+	if err := in.OAuth.check(s.store.Read(ctx), actor, applicationID, provider, s.store.Now()); err != nil {
+		return models.Revealed{}, err
+	}
 	client, err := s.obtain(ctx, actor, provider, credential, in.OAuth)
 	if err != nil {
 		return models.Revealed{}, err
@@ -38,6 +44,9 @@ func (s *Service) createOutside(ctx context.Context, actor models.Actor, applica
 	provider.Headers = nil
 	err = s.store.Write(ctx, actor, func(tx *store.Tx) (err error) {
 		if credential, err = in.draft(tx.DB, actor, applicationID); err != nil {
+			return err
+		}
+		if err := in.OAuth.check(tx.DB, actor, applicationID, provider, tx.Now); err != nil {
 			return err
 		}
 		credential.ID, credential.ApplicationID, credential.Prefix = models.NewID(), applicationID, client.ClientID
@@ -50,6 +59,27 @@ func (s *Service) createOutside(ctx context.Context, actor models.Actor, applica
 func (in *ClientInput) clean() error {
 	return models.FirstError(models.CleanText("client_id", &in.ClientID, 255),
 		models.CleanText("client_secret", &in.ClientSecret, maxClientField), models.CleanText("scope", &in.Scope, maxClientField))
+}
+
+// check lets an admin link a client ahead of time, which changes nothing at the server.
+func (in ClientInput) check(db *gorm.DB, actor models.Actor, applicationID string, provider models.DCRProvider, now time.Time) error {
+	if actor.IsAdmin() && in.ClientID != "" {
+		return nil
+	}
+	return needAccepted(db, applicationID, provider, now)
+}
+
+// needAccepted keeps an application away from a server that none of its products uses.
+func needAccepted(db *gorm.DB, applicationID string, provider models.DCRProvider, now time.Time) error {
+	subscribed := db.Model(&models.Subscription{}).Select("product_id").Where("application_id = ?", applicationID).Where(store.Subscribed, now)
+	products, err := store.All[models.Product](db.Select("auth").Where("id IN (?)", subscribed))
+	if err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(products, func(p models.Product) bool { return p.Auth.Admits(models.Credential{ProviderID: &provider.ID}) }) {
+		return models.Conflict("The application needs an active subscription to a product that accepts the tokens of %s.", provider.Name)
+	}
+	return nil
 }
 
 // obtain registers a client, or makes sure that an existing one is the caller's to link.
@@ -93,6 +123,9 @@ func (s *Service) updateOutside(ctx context.Context, actor models.Actor, applica
 	}
 	after, err := in.applyTo(before, s.store.Now())
 	if err != nil || before.ProviderID == nil || slices.Equal(before.RedirectURIs, after.RedirectURIs) {
+		return err
+	}
+	if err := needAccepted(s.store.Read(ctx), applicationID, *before.Provider, s.store.Now()); err != nil {
 		return err
 	}
 	return s.outside.SetRedirectURIs(ctx, before, after.RedirectURIs)
