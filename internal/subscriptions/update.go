@@ -90,8 +90,24 @@ func (s *Service) changeDetails(tx *store.Tx, sub models.Subscription, party mod
 			return sub, err
 		}
 		if atOnce && sub.OpenApproval.HoldReason == "" {
-			return s.move(tx, sub, step{action: models.ActEditToAuto, party: party, details: details})
+			return s.editToAuto(tx, sub, party, details)
 		}
 	}
 	return s.move(tx, sub, step{action: action, party: party, details: details, needsApproval: true, event: models.EventRequested})
+}
+
+// editToAuto asks of the request all that the product now asks of a new one, since no approver will look at it.
+func (s *Service) editToAuto(tx *store.Tx, sub models.Subscription, party models.Party, details models.RequestDetails) (models.Subscription, error) {
+	edited := sub
+	edited.Terms = details
+	if err := checkPair(edited, false); err != nil {
+		return sub, err
+	}
+	if err := needConsent(sub.Product, models.Consent{AcceptTerms: !sub.TermsPending()}); err != nil {
+		return sub, err
+	}
+	if _, err := cleanAnswers(sub.Product, details.Answers.Values()); err != nil {
+		return sub, err
+	}
+	return s.move(tx, sub, step{action: models.ActEditToAuto, party: party, details: details})
 }
