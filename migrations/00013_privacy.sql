@@ -8,3 +8,5 @@ UPDATE members SET confirmed = TRUE WHERE
         WHERE a.team_id = members.team_id AND e.action = 'application.create' AND e.actor_id = members.account_id)
     OR EXISTS (SELECT 1 FROM applications a JOIN subscriptions s ON s.application_id = a.id JOIN audit_entries e ON e.subject_id = s.id
         WHERE a.team_id = members.team_id AND e.action IN ('subscription.request', 'subscription.auto_approve') AND e.actor_id = members.account_id);
+
+ALTER TABLE trial_keys ADD COLUMN origin_id TEXT NOT NULL DEFAULT '';

@@ -15,6 +15,8 @@ type TrialKey struct {
 	Digest         string `gorm:"primaryKey"`
 	SubscriptionID string
 	AccountID      string
+	// OriginID is the sign-in or the API token that took it, and with which it ends.
+	OriginID string
 	// Kind is the one that it stands in for.
 	Kind      CredentialKind
 	ExpiresAt time.Time

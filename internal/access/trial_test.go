@@ -52,6 +52,8 @@ func TestATrialKeyEndsWithItsHoldersAccess(t *testing.T) {
 		e.Gate("maps", leavers).Is(200)
 		owner.Delete(team + "/members/leaving")
 		e.Gate("maps", leavers).Is(401)
+		owner.Create(team+"/members", pt.J{"email": leaving.Email})
+		e.Gate("maps", leavers).Is(401)
 		e.Gate("maps", disableds).Is(200)
 		e.Admin.Patch("/developers/disabled", pt.J{"disabled": true})
 		e.Gate("maps", disableds).Is(401)
@@ -67,5 +69,44 @@ func TestATrialKeyEndsWithItsHoldersAccess(t *testing.T) {
 		owner.Do("POST", sub+"/trial_keys", nil).Is(409, "limit of 50")
 		e.Admin.Patch("/api_products/maps", pt.J{"gateway_id": e.Admin.Create("/gateways", pt.J{"name": "Edge", "type": "pipeline", "url": pt.NewReceiver(t).URL}).ID()})
 		owner.Do("POST", sub+"/trial_keys", nil).Is(409, "does not ask Portico")
+	})
+}
+
+func TestATrialKeyEndsWithTheSignInOrTokenThatTookIt(t *testing.T) {
+	// holder has taken a key in each of three ways, and ends names those that must end.
+	type holder struct {
+		pt.Subscriber
+		browser *pt.Visitor
+		admin   *pt.Client
+	}
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		e.Product("maps")
+		for name, c := range map[string]struct {
+			act  func(h holder)
+			ends string
+		}{
+			"signing-out":    {func(h holder) { h.browser.Post("/logout", nil) }, "browser"},
+			"one-sign-in":    {func(h holder) { h.Delete("/me/sign_ins/" + h.Get("/me/sign_ins").List()[0].ID()) }, "browser"},
+			"other-sign-ins": {func(h holder) { h.Delete("/me/sign_ins") }, "browser"},
+			"a-new-password": {func(h holder) { e.Admin.Patch("/developers/"+h.ID, pt.J{"password": "another password"}) }, "browser token acting"},
+			"the-token":      {func(h holder) { h.Delete("/tokens/" + h.Get("/tokens").List()[0].ID()) }, "token"},
+			"everything":     {func(h holder) { e.Admin.Post("/developers/"+h.ID+"/sign_out", nil) }, "browser token acting"},
+			"the-admin":      {func(h holder) { e.Admin.Delete("/developers/" + h.admin.ID) }, "acting"},
+		} {
+			h := holder{Subscriber: e.Subscriber(name, "maps"), admin: e.Account(name+"-admin", "admin")}
+			h.browser = e.SignIn(h.Email)
+			keys := map[string]string{
+				"browser": h.browser.Post(h.Sub+"/trial-key", nil).Is(201).S("value"),
+				"token":   h.Create(h.Sub+"/trial_keys", nil).S("value"),
+				"acting":  h.admin.With("X-Portal-Developer-ID", h.ID).Create(h.Sub+"/trial_keys", nil).S("value"),
+			}
+			for _, key := range keys {
+				e.Gate("maps", key).Is(200)
+			}
+			c.act(h)
+			for way, key := range keys {
+				pt.Equal(t, name+" ends the key of the "+way, e.Gate("maps", key).Status == 401, strings.Contains(c.ends, way))
+			}
+		}
 	})
 }

@@ -5,6 +5,8 @@ import (
 	"context"
 	"strings"
 
+	"gorm.io/gorm"
+
 	"portico/internal/platform/store"
 	"portico/internal/wire"
 	"portico/models"
@@ -214,7 +216,10 @@ func (s *Service) endOutdated(tx *store.Tx, before, account models.Account) erro
 	if !newGeneration && account.PasswordHash == before.PasswordHash {
 		return nil
 	}
-	if err := own.Delete(&models.SignIn{}).Error; err != nil {
+	if err := endSignIns(tx, account.ID, ""); err != nil {
+		return err
+	}
+	if err := endTrialKeys(tx, gorm.Expr("account_id = ?", account.ID)); err != nil {
 		return err
 	}
 	if err := own.Where("purpose = ?", models.LinkReset).Delete(&models.AccountLink{}).Error; err != nil {

@@ -50,6 +50,9 @@ func (s *Service) remove(tx *store.Tx, account models.Account) error {
 	if err := tx.Delete(&account).Error; err != nil {
 		return err
 	}
+	if err := endOrphanedTrialKeys(tx); err != nil {
+		return err
+	}
 	return watch.recordChanges(tx)
 }
 

@@ -1,6 +1,8 @@
 package accounts
 
 import (
+	"gorm.io/gorm"
+
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -32,6 +34,10 @@ func leave(tx *store.Tx, team models.Team, member models.Member) error {
 		return err
 	}
 	if err := tx.Delete(&member).Error; err != nil {
+		return err
+	}
+	const ofTeam = "account_id = ? AND subscription_id IN (SELECT s.id FROM subscriptions s JOIN applications a ON a.id = s.application_id WHERE a.team_id = ?)"
+	if err := endTrialKeys(tx, gorm.Expr(ofTeam, member.AccountID, team.ID)); err != nil {
 		return err
 	}
 	tx.Log("team.leave", team.ID, team.Name, models.Change{Field: member.Account.Email, From: string(member.Role)})

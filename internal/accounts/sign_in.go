@@ -115,9 +115,16 @@ func (s *Service) BySignIn(ctx context.Context, token string) (Current, error) {
 	}, err
 }
 
-// SignOut ends one sign-in, also for any copy of its cookie.
+// SignOut ends one sign-in, also for any copy of its cookie, and the trial keys that it took.
 func (s *Service) SignOut(ctx context.Context, token string) error {
-	return s.store.Record(ctx, func(tx *store.Tx) error {
-		return tx.Delete(&models.SignIn{Digest: s.store.Keys.Digest(keyring.ForSignIn, token)}).Error
+	signIn, found, err := store.Maybe[models.SignIn](s.store.Read(ctx).Where("digest = ?", s.store.Keys.Digest(keyring.ForSignIn, token)))
+	if err != nil || !found {
+		return err
+	}
+	return s.store.Write(store.Urgent(ctx), models.Portico, func(tx *store.Tx) error {
+		if err := tx.Delete(&signIn).Error; err != nil {
+			return err
+		}
+		return endOrphanedTrialKeys(tx)
 	})
 }

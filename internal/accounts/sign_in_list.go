@@ -27,7 +27,10 @@ func (s *Service) EndSignIn(ctx context.Context, actor models.Actor, id string) 
 			return err
 		}
 		tx.Log("account.end_sign_in", actor.ID, actor.Name, models.Change{Field: "address", From: signIn.Address})
-		return tx.Delete(&signIn).Error
+		if err := tx.Delete(&signIn).Error; err != nil {
+			return err
+		}
+		return endOrphanedTrialKeys(tx)
 	})
 }
 
@@ -44,7 +47,10 @@ func endSignIns(tx *store.Tx, accountID, keepID string) error {
 	if keepID != "" {
 		ended = ended.Where("id <> ?", keepID)
 	}
-	return ended.Delete(&models.SignIn{}).Error
+	if err := ended.Delete(&models.SignIn{}).Error; err != nil {
+		return err
+	}
+	return endOrphanedTrialKeys(tx)
 }
 
 // SignOutEverywhere is for admins. It ends all of an account's sign-ins, API tokens and reset links.

@@ -42,7 +42,10 @@ func (s *Service) DeleteToken(ctx context.Context, actor models.Actor, id string
 			return err
 		}
 		tx.Log("token.delete", id, token.Name)
-		return tx.Delete(&token).Error
+		if err := tx.Delete(&token).Error; err != nil {
+			return err
+		}
+		return endOrphanedTrialKeys(tx)
 	})
 }
 

@@ -1,6 +1,7 @@
 package credentials
 
 import (
+	"cmp"
 	"context"
 
 	"portico/internal/permit"
@@ -31,7 +32,8 @@ func (s *Service) IssueTrial(ctx context.Context, actor models.Actor, subscripti
 		}
 		secret, kind := keyring.NewToken(models.TrialKeyPrefix), sub.Product.Auth.Kinds()[0]
 		key := models.TrialKey{
-			Digest: s.store.Keys.Digest(keyring.ForTrial, secret), SubscriptionID: sub.ID, AccountID: actor.ID, Kind: kind, ExpiresAt: tx.Now.Add(models.TrialKeyLifetime),
+			Digest: s.store.Keys.Digest(keyring.ForTrial, secret), SubscriptionID: sub.ID, AccountID: actor.ID,
+			OriginID: cmp.Or(actor.SignInID, actor.TokenID), Kind: kind, ExpiresAt: tx.Now.Add(models.TrialKeyLifetime),
 		}
 		tx.Audit(models.AuditEntry{Action: "credential.trial", SubjectID: sub.ApplicationID, SubjectName: sub.Application.Name + " → " + sub.Product.Title(), ProductID: &sub.ProductID})
 		header := snippet.Call{}.WithCredential(sub.Product.Auth, kind, "try-it", secret).Headers[0]
