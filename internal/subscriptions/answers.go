@@ -2,7 +2,6 @@ package subscriptions
 
 import (
 	"bytes"
-	"encoding/json"
 	"maps"
 	"slices"
 
@@ -38,16 +37,31 @@ func refuseStrayAnswers(given models.AnswerValues, products ...models.Product) e
 }
 
 // withAnswers puts newer answers over earlier ones. A null takes one back.
+// An answer to a question that is no longer asked stays as it is until then.
 func withAnswers(product models.Product, earlier, newer models.Answers) (models.Answers, error) {
-	given := newer.Values()
-	// What was read can be sent back, even if a question is no longer asked.
 	values := earlier.Values()
-	maps.DeleteFunc(given, func(id string, answer json.RawMessage) bool { return bytes.Equal(values[id], answer) })
+	given := models.AnswerValues{}
+	for id, answer := range newer.Values() {
+		switch {
+		case values[id] != nil && string(answer) == "null":
+			delete(values, id)
+		case !bytes.Equal(values[id], answer):
+			given[id] = answer
+		}
+	}
 	if err := refuseStrayAnswers(given, product); err != nil {
 		return "", err
 	}
 	maps.Copy(values, given)
-	return cleanAnswers(product, values)
+	asked, err := cleanAnswers(product, values)
+	if err != nil {
+		return "", err
+	}
+	for _, field := range product.RequestFields {
+		delete(values, field.ID)
+	}
+	maps.Copy(values, asked.Values())
+	return values.Answers(), nil
 }
 
 // answerChanges names each by its question as it is asked now, since the audit log outlives the questions.

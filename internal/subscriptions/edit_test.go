@@ -28,3 +28,19 @@ func TestAnEditToAnAutomaticPlanMeetsWhatANewRequestMust(t *testing.T) {
 		pt.Equal(t, "at last", []string{dev.Get(sub).S("status"), dev.Get(sub + "/acceptances").S("total")}, []string{"subscribed", "1"})
 	})
 }
+
+func TestAnAnswerOutlivesItsQuestion(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		e.Product("v2", pt.Auto, pt.J{"request_fields": []pt.J{{"id": "size"}}})
+		e.Product("v1", pt.Auto, pt.J{"successor_id": "v2", "request_fields": []pt.J{{"id": "size"}, {"id": "company"}}})
+		dev := e.Subscriber("dev", "v1", pt.J{"answers": pt.J{"size": "S", "company": "Example Ltd"}})
+		e.Admin.Patch("/api_products/v1", pt.J{"request_fields": []pt.J{{"id": "size"}}})
+
+		pt.Equal(t, "after a change", dev.Patch(dev.Sub, pt.J{"answers": pt.J{"size": "M"}}).S("answers"), "map[company:Example Ltd size:M]")
+		e.SignIn(dev.Email).Get(dev.Sub).Submit(dev.Sub, "answers.size", "L").Says("in force")
+		pt.Equal(t, "after the form", dev.Get(dev.Sub).S("answers"), "map[company:Example Ltd size:L]")
+		pt.Equal(t, "what a move carries over", dev.Create(dev.Sub+"/move", nil).S("answers"), "map[size:L]")
+		dev.Do("PATCH", dev.Sub, pt.J{"answers": pt.J{"company": "Other"}}).Is(400, "company")
+		pt.Equal(t, "taken back", dev.Patch(dev.Sub, pt.J{"answers": pt.J{"company": nil}}).S("answers"), "map[size:L]")
+	})
+}

@@ -318,7 +318,7 @@ func questions(p Managed, path string) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = ui.Confirm(ui.Confirmation{Action: path + "/" + field.ID + "/delete", Label: "Delete", Title: "Delete this question?", Text: "Answers that were given stay until their subscription is changed.", Danger: true, Compact: true}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Confirm(ui.Confirmation{Action: path + "/" + field.ID + "/delete", Label: "Delete", Title: "Delete this question?", Text: "The answers that were given stay.", Danger: true, Compact: true}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
