@@ -153,14 +153,21 @@ func duplicateError(err error, credential models.Credential) error {
 	return store.IfDuplicate(err, "username", "The username %q is taken.", models.Deref(credential.Username))
 }
 
-// needSubscribed keeps a suspended or revoked application from making secrets.
+// needSubscribed keeps a suspended or revoked application from making secrets: the credential must open something now.
 func needSubscribed(db *gorm.DB, credential models.Credential, now time.Time) error {
-	if sub := credential.Subscription; sub != nil {
-		if status := sub.StatusAt(now); status != models.StatusSubscribed {
-			return models.Conflict("The subscription's status is %s; a credential needs it subscribed.", status)
-		}
+	active := db.Model(&models.Subscription{}).Where("application_id = ?", credential.Application.ID).Where(store.Subscribed, now)
+	own := credential.Subscription
+	if own == nil {
+		return store.Require(active, models.Conflict("The application needs an active subscription before it can have a new credential."))
+	}
+	status := own.StatusAt(now)
+	if status == models.StatusSubscribed {
 		return nil
 	}
-	return store.Require(db.Model(&models.Subscription{}).Where("application_id = ?", credential.Application.ID).Where(store.Subscribed, now),
-		models.Conflict("The application needs an active subscription before it can have a new credential."))
+	refusal := models.Conflict("The subscription's status is %s; a credential needs it subscribed.", status)
+	if own.KeyLine == nil || credential.Kind == models.JWT {
+		return refusal
+	}
+	// A key that has moved opens the earlier versions too.
+	return store.Require(active.Where("key_line = ?", own.KeyLine), refusal)
 }

@@ -137,3 +137,16 @@ func TestTheDialogSaysWhatAMoveThenDoesWithAKey(t *testing.T) {
 		})
 	}
 }
+
+func TestAMovedKeyCanBeRotatedWhileItOpensEitherVersion(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		dev := versions(e, pt.Auto)
+		moved := "/subscriptions/" + dev.Create(dev.Sub+"/move", nil).ID()
+		e.Admin.Post(moved+"/suspend", nil)
+		rotated := dev.Do("PUT", dev.Credential+"/regenerate", nil).Is(200).S("key-auth.key")
+		pt.Equal(t, "old key, new key, and the suspended version",
+			[]int{e.Gate("v1", dev.APIKey).Status, e.Gate("v1", rotated).Status, e.Gate("v2", rotated).Status}, []int{401, 200, 403})
+		e.Admin.Post(dev.Sub+"/suspend", nil)
+		dev.Do("PUT", dev.Credential+"/regenerate", nil).Is(409, "suspended")
+	})
+}
