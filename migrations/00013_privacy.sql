@@ -10,3 +10,5 @@ UPDATE members SET confirmed = TRUE WHERE
         WHERE a.team_id = members.team_id AND e.action IN ('subscription.request', 'subscription.auto_approve') AND e.actor_id = members.account_id);
 
 ALTER TABLE trial_keys ADD COLUMN origin_id TEXT NOT NULL DEFAULT '';
+
+ALTER TABLE messages ADD COLUMN hidden_from TEXT NOT NULL DEFAULT '';

@@ -19,5 +19,7 @@ type Message struct {
 	Kind                 MessageKind
 	AuthorID, AuthorName string
 	Text                 string
-	CreatedAt            time.Time
+	// HiddenFrom are the ids of the asking team's members when a note was written, with spaces between.
+	HiddenFrom string
+	CreatedAt  time.Time
 }

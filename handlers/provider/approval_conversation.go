@@ -13,12 +13,20 @@ func loadRequest(c *web.Context) (page view.RequestPage, err error) {
 	if page.Approval, err = c.App.Approvals.Get(c.Ctx, c.Actor, id); err != nil {
 		return page, err
 	}
-	page.Conversation = shared.Conversation{Side: models.ByApprover}
+	sight, err := c.App.Approvals.Sight(c.Ctx, c.Actor, id)
+	if err != nil {
+		return page, err
+	}
+	page.Conversation = shared.Conversation{Side: models.ByApprover, NotesHidden: sight.Asks}
 	if page.Status == models.ApprovalPending {
 		page.Conversation.Action = c.Under(inbox) + "/messages"
 	}
 	if page.Conversation.Messages, err = c.App.Approvals.Messages(c.Ctx, c.Actor, id); err != nil {
 		return page, err
+	}
+	if !sight.Present {
+		page.Past = true
+		return page, nil
 	}
 	page.Background, err = c.App.Approvals.Background(c.Ctx, c.Actor, id)
 	return page, err

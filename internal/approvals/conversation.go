@@ -37,18 +37,23 @@ func (s *Service) Write(ctx context.Context, actor models.Actor, id string, in M
 	})
 }
 
-// Messages returns the conversation as the approver may read it.
-func (s *Service) Messages(ctx context.Context, actor models.Actor, id string) ([]models.Message, error) {
+// Sight says how much of a request the approver sees.
+func (s *Service) Sight(ctx context.Context, actor models.Actor, id string) (permit.Sight, error) {
 	db := s.store.Read(ctx)
 	approval, err := load(db, actor, id)
 	if err != nil {
-		return nil, err
+		return permit.Sight{}, err
 	}
-	conversation, err := permit.ConversationForApprover(db, actor, approval)
+	return permit.SightOf(db, actor, approval)
+}
+
+// Messages returns the conversation as the approver may read it.
+func (s *Service) Messages(ctx context.Context, actor models.Actor, id string) ([]models.Message, error) {
+	sight, err := s.Sight(ctx, actor, id)
 	if err != nil {
 		return nil, err
 	}
-	return store.All[models.Message](conversation)
+	return sight.Messages(s.store.Read(ctx))
 }
 
 // Background is what an approver may know of the team that asks.
@@ -68,6 +73,13 @@ func (s *Service) Background(ctx context.Context, actor models.Actor, id string)
 	approval, err := load(db, actor, id)
 	if err != nil || approval.SubscriptionID == nil {
 		return b, err
+	}
+	sight, err := permit.SightOf(db, actor, approval)
+	if err != nil {
+		return b, err
+	}
+	if !sight.Present {
+		return b, models.Forbidden("This step has been decided, so the team's background is no longer shown.")
 	}
 	theirs := db.Model(&models.Subscription{}).
 		Where("application_id IN (SELECT id FROM applications WHERE team_id = (SELECT team_id FROM applications WHERE id = ?))", approval.ApplicationID).

@@ -134,7 +134,7 @@ func TestWhoReadsWhichMessages(t *testing.T) {
 		w.cast()
 		w.made("maps", models.ProductPublished, models.VisiblePublic, false)
 		w.add(&models.Subscription{ID: "sub", ApplicationID: "partners", ProductID: "maps", Status: models.StatusWaiting})
-		approval := models.Approval{ID: "request", SubscriptionID: new("sub"), ApplicationID: new("partners"), ApplicantID: "has-left"}
+		approval := models.Approval{ID: "request", SubscriptionID: new("sub"), ApplicationID: new("partners"), ApplicantID: "has-left", Status: models.ApprovalPending}
 		w.add(&approval)
 		for _, kind := range []models.MessageKind{models.FromTeam, models.FromApprover, models.ApproversNote, "of-a-later-release"} {
 			w.add(&models.Message{ID: string(kind), SubscriptionID: "sub", Kind: kind})
@@ -148,12 +148,14 @@ func TestWhoReadsWhichMessages(t *testing.T) {
 			"an approver":                      {w.account(models.Account{ID: "a", Role: models.RoleProvider}, "makers"), []string{"approver", "note", "team"}},
 			"an approver in the asking team":   {w.account(models.Account{ID: "b", Role: models.RoleProvider}, "makers", "partners"), shared},
 			"an approver who asked, then left": {w.account(models.Account{ID: "has-left", Role: models.RoleProvider}, "makers"), shared},
-			"an admin in the asking team":      {w.account(models.Account{ID: "c", Role: models.RoleAdmin}, "partners"), []string{"approver", "note", "team"}},
+			"an admin in the asking team":      {w.account(models.Account{ID: "c", Role: models.RoleAdmin}, "partners"), shared},
 		} {
 			t.Run(name, func(t *testing.T) {
-				messages, err := permit.ConversationForApprover(w.db, c.actor, approval)
+				sight, err := permit.SightOf(w.db, c.actor, approval)
 				pt.Must(t, err)
-				pt.Equal(t, "reads", w.ids(messages.Table("messages")), c.reads)
+				messages, err := sight.Messages(w.db)
+				pt.Must(t, err)
+				pt.Equal(t, "reads", models.Map(messages, func(m models.Message) string { return m.ID }), c.reads)
 			})
 		}
 	})

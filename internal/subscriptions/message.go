@@ -2,6 +2,7 @@ package subscriptions
 
 import (
 	"context"
+	"strings"
 
 	"portico/internal/permit"
 	"portico/internal/platform/store"
@@ -27,6 +28,13 @@ func AddMessage(tx *store.Tx, sub models.Subscription, kind models.MessageKind, 
 		return models.Message{}, models.Conflict("The conversation has the limit of %d such messages.", maxMessages)
 	}
 	message := models.Message{ID: models.NewID(), SubscriptionID: sub.ID, Kind: kind, AuthorID: tx.Actor.ID, AuthorName: tx.Actor.Name, Text: text}
+	if kind == models.ApproversNote {
+		var members []string
+		if err := tx.Model(&models.Member{}).Where("team_id = ?", sub.Application.TeamID).Pluck("account_id", &members).Error; err != nil {
+			return models.Message{}, err
+		}
+		message.HiddenFrom = strings.Join(members, " ")
+	}
 	err = tx.Create(&message).Error
 	return message, err
 }

@@ -48,12 +48,12 @@ func (s *Service) AskToRenew(ctx context.Context, actor models.Actor, id string,
 			st.event = models.EventRenewed
 			return s.move(tx, sub, st)
 		}
-		if in.Reason != "" {
-			if _, err := AddMessage(tx, sub, models.FromTeam, in.Reason); err != nil {
-				return sub, err
-			}
-		}
 		st.event, st.details, st.needsApproval = models.EventRequested, sub.Terms, true
-		return s.move(tx, sub, st)
+		if sub, err = s.move(tx, sub, st); err != nil || in.Reason == "" {
+			return sub, err
+		}
+		// It comes after the approval, to whose conversation it belongs.
+		_, err = AddMessage(tx, sub, models.FromTeam, in.Reason)
+		return sub, err
 	})
 }
