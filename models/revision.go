@@ -18,6 +18,8 @@ type Revision struct {
 	Author  string
 	// Listed says that the product was published at the time, so that the changelog may show it.
 	Listed bool
+	// NoteListed says that the changelog may show the note of a revision that is not Listed, and nothing else of it.
+	NoteListed bool
 	// NotCompared is why Changes has no more than the operations that were added and removed.
 	NotCompared string
 	Note        string

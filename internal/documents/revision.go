@@ -32,7 +32,12 @@ func (s *Service) Changelog(ctx context.Context, offer catalog.Offer) ([]models.
 		return nil, permit.ErrSubscribersOnly
 	}
 	forReaders := s.store.Read(ctx).Select("product_id", "number", "version", "listed", "not_compared", "note", "changes", "created_at")
-	revisions, err := store.All[models.Revision](forReaders.Where("product_id = ? AND listed", offer.ID).Order("number DESC"))
+	revisions, err := store.All[models.Revision](forReaders.Where("product_id = ? AND (listed OR note_listed)", offer.ID).Order("number DESC"))
+	for i, r := range revisions {
+		if !r.Listed {
+			revisions[i] = models.Revision{ProductID: r.ProductID, Number: r.Number, Version: r.Version, Listed: true, Note: r.Note, CreatedAt: r.CreatedAt}
+		}
+	}
 	return slices.DeleteFunc(revisions, func(r models.Revision) bool { return !inChangelog(r) }), err
 }
 
@@ -61,7 +66,8 @@ func (s *Service) HasChangelog(ctx context.Context, offer catalog.Offer) (bool, 
 	if !offer.Readable() {
 		return false, nil
 	}
-	return store.Exists(s.store.Read(ctx).Table("revisions").Where("product_id = ? AND listed AND (note <> '' OR not_compared <> '' OR changes <> '[]')", offer.ID))
+	return store.Exists(s.store.Read(ctx).Table("revisions").Where("product_id = ?", offer.ID).
+		Where("((listed OR note_listed) AND note <> '') OR (listed AND (not_compared <> '' OR changes <> '[]'))"))
 }
 
 func loadRevision(db *gorm.DB, productID, number string) (models.Revision, error) {
@@ -135,11 +141,7 @@ func (s *Service) SetNote(ctx context.Context, actor models.Actor, id, number st
 			return revision, err
 		}
 		// A note is written to be read, also on a document from before the product was published. Its changes stay unlisted.
-		if !revision.Listed {
-			revision.Listed = true
-			revision.Changes = models.DocumentChanges{}
-			revision.NotCompared = ""
-		}
+		revision.NoteListed = true
 		catalog.Audit(tx, "changelog_note", product, models.Change{Field: "note", From: models.Excerpt(before, 500), To: models.Excerpt(revision.Note, 500)})
 		return revision, tx.Save(&revision).Error
 	})
