@@ -2,6 +2,7 @@ package openapi
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -11,27 +12,53 @@ import (
 
 func markedInternal(n *node) bool { return n.Get("x-internal").True() }
 
-func holdsInternal(n *node) bool {
-	for _, child := range n.Children() {
-		if child.Len() > 0 && holdsInternal(child) {
-			return true
-		}
+// walk visits every map and list, each before what it holds.
+func walk(n *node, visit func(*node)) {
+	if n.Len() == 0 {
+		return
 	}
-	return markedInternal(n)
+	visit(n)
+	for _, child := range n.Children() {
+		walk(child, visit)
+	}
+}
+
+// trimmer is the state of hideInternal.
+type trimmer struct {
+	*Reference
+	// borrowed are the targets of the references that lead to no whole component, as they were before anything was cut.
+	borrowed map[*node]*node
+	// resting remembers restsOnMarked.
+	resting map[*node]bool
 }
 
 // hideInternal takes what is marked x-internal out of the tree, with the tags and components that served only that.
-// Everything shown or downloaded is made from the tree afterwards, so no other file reads the mark.
+// Everything shown or downloaded is made from the tree afterwards, so nothing else reads the mark.
 // What names operations outside the document gets the verdict from markRoutes, by way of permit/internal.go.
 func (r *Reference) hideInternal() {
-	if !holdsInternal(r.root) {
-		return
+	walk(r.root, func(n *node) { r.Trimmed = r.Trimmed || markedInternal(n) })
+	if r.Trimmed {
+		t := trimmer{Reference: r, borrowed: map[*node]*node{}, resting: map[*node]bool{}}
+		t.trim()
 	}
-	r.Trimmed = true
-	usedBefore, fieldsBefore := r.reachable(nil), fieldNames(r.root, map[string]bool{})
+}
+
+func (r *trimmer) trim() {
+	r.noteBorrowed()
+	usedBefore := r.reachable(nil)
+	schemesBefore := r.schemesInUse()
+	fields, parameters := namesIn(r.root)
+
 	r.hideOperations()
-	for _, part := range []*node{r.root.Get("paths"), r.webhooks(), r.root.Get("servers")} {
-		r.hideMarked(part, "paths")
+	r.hideSchemes(schemesBefore)
+	r.hideMarked(r.securitySchemes(), "")
+	for key, part := range r.root.Pairs() {
+		if key != "components" && !slices.Contains(r.shelves(), part) {
+			r.hideMarked(part, key)
+		}
+	}
+	for _, part := range r.borrowed {
+		r.hideMarked(part, "")
 	}
 	var unused []*node
 	for _, shelf := range r.shelves() {
@@ -44,175 +71,105 @@ func (r *Reference) hideInternal() {
 	}
 	used := r.reachable(unused)
 	for _, shelf := range r.shelves() {
+		r.cut(shelf, func(_ string, component *node) bool { return !used[component] && markedInternal(component) })
 		shelf.Remove(func(_ string, component *node) bool { return !used[component] })
 	}
-	fields := fieldNames(r.root, map[string]bool{})
-	removeFromExamples(r.root, false, func(name string) bool { return fieldsBefore[name] && !fields[name] })
-}
-
-// fieldNames adds those of every schema's properties.
-func fieldNames(n *node, names map[string]bool) map[string]bool {
-	for name := range n.Get("properties").Pairs() {
-		names[name] = true
-	}
-	for _, child := range n.Children() {
-		if child.Len() > 0 {
-			fieldNames(child, names)
-		}
-	}
-	return names
-}
-
-// removeFromExamples goes by name alone, and so is for names that no public schema has.
-func removeFromExamples(n *node, inExample bool, hidden func(string) bool) {
-	if inExample {
-		n.Remove(func(name string, _ *node) bool { return hidden(name) })
-	}
-	for key, child := range n.Children() {
-		switch {
-		case inExample, key == "example", key == "examples" && child.Is(document.List):
-			removeFromExamples(child, true, hidden)
-		case key == "examples":
-			for _, example := range child.Pairs() {
-				removeFromExamples(cmp.Or(example.Get("value"), example.Get("dataValue")), true, hidden)
-			}
-		case key == "properties":
-			// A field may itself be named example.
-			for _, field := range child.Pairs() {
-				removeFromExamples(field, false, hidden)
-			}
-		default:
-			removeFromExamples(child, false, hidden)
-		}
-	}
-}
-
-func (r *Reference) hideOperations() {
-	internalTags, hiddenTags, shownTags := map[string]bool{}, map[string]bool{}, map[string]bool{}
-	for _, tag := range r.root.Get("tags").Items() {
-		internalTags[tagName(tag.Get("name").Str())] = markedInternal(tag)
-	}
-	isPublic := func(tag string) bool { return !internalTags[tag] }
-	var shown []Operation
-	hidden := map[*node]bool{}
-	for _, o := range r.Operations {
-		item := r.root.Get("paths", o.Path)
-		if o.Webhook {
-			item = r.webhooks().Get(o.Path)
-		}
-		tags := shownTags
-		// The mark may stand on a path's reference as well as on what it refers to.
-		pathMarked := markedInternal(item) || markedInternal(o.item)
-		onlyInternalTags := len(o.Tags) > 0 && !slices.ContainsFunc(o.Tags, isPublic)
-		if markedInternal(o.node) || pathMarked || onlyInternalTags {
-			hidden[o.node] = true
-			tags = hiddenTags
-		} else {
-			o.node.Get("tags").Remove(func(_ string, tag *node) bool { return internalTags[tagName(tag.Str())] })
-			o.Tags = tagsOf(o.node)
-			shown = append(shown, o)
-		}
-		for _, tag := range o.Tags {
-			tags[tag] = true
-		}
-	}
-	r.Operations = slices.DeleteFunc(shown, func(o Operation) bool { return hidden[o.node] })
-	r.removeOperations(hidden)
-
-	gone := func(name *node) bool {
-		tag := tagName(name.Str())
-		return internalTags[tag] || (hiddenTags[tag] && !shownTags[tag])
-	}
-	r.root.Get("tags").Remove(func(_ string, tag *node) bool { return gone(tag.Get("name")) })
-	r.root.Get("x-tagGroups").Remove(func(_ string, group *node) bool {
-		group.Get("tags").Remove(func(_ string, name *node) bool { return gone(name) })
-		return group.Get("tags").Len() == 0 || markedInternal(group)
-	})
-}
-
-// removeOperations also removes the paths that it leaves empty.
-func (r *Reference) removeOperations(hidden map[*node]bool) {
-	isHidden := func(_ string, n *node) bool { return hidden[r.resolve(n)] }
-	for _, items := range []*node{r.root.Get("paths"), r.webhooks()} {
-		items.Remove(func(path string, item *node) bool {
-			operations := r.operationsOf(path, item)
-			return len(operations) > 0 && !slices.ContainsFunc(operations, func(o Operation) bool { return !hidden[o.node] })
+	for _, owner := range []*node{r.root, r.root.Get("components")} {
+		owner.Remove(func(key string, part *node) bool {
+			return (key == "externalDocs" || strings.HasPrefix(key, "x-")) && markedInternal(part)
 		})
-		for _, item := range items.Pairs() {
-			r.resolve(item).Get("additionalOperations").Remove(isHidden)
-			r.resolve(item).Remove(isHidden)
-			item.Remove(isHidden)
-		}
+	}
+	r.keepBorrowed()
+
+	publicFields, publicParameters := namesIn(r.root)
+	maps.DeleteFunc(fields, func(name string, _ bool) bool { return publicFields[name] })
+	maps.DeleteFunc(parameters, func(name string, _ bool) bool { return publicParameters[name] })
+	if len(fields)+len(parameters) > 0 {
+		mentions{fields: fields, parameters: parameters, swagger: r.swagger}.remove(r.root)
 	}
 }
 
-// hideMarked keeps a reference to a marked schema where a request could not do without it: as a body, an item or a variant.
-func (r *Reference) hideMarked(n *node, name string) {
-	optional := slices.Contains([]string{"paths", "parameters", "responses", "properties", "headers", "examples", "callbacks"}, name)
+// cut removes parts that are internal in their own right.
+func (r *trimmer) cut(owner *node, internal func(key string, part *node) bool) {
+	owner.Remove(internal)
+}
+
+// dispensable are the keys under which a reference to something marked can simply go.
+var dispensable = []string{"paths", "webhooks", "x-webhooks", "parameters", "responses", "properties", "headers", "examples", "callbacks", "links"}
+
+// hideMarked keeps a marked schema only where a call could not do without it: as a body, in a required list, or as the only variant.
+func (r *trimmer) hideMarked(n *node, name string) {
+	if n.Len() == 0 {
+		return
+	}
+	required := models.Index(n.Get("required").Strings(), func(field string) string { return field })
+	r.cut(n.Get("properties"), func(field string, schema *node) bool { return required[field] == "" && r.restsOnMarked(schema) })
 	n.Get("required").Remove(func(_ string, field *node) bool { return r.refersToMarked(n.Get("properties", field.Str())) })
-	n.Remove(func(_ string, child *node) bool {
-		return markedInternal(child) || (optional && r.refersToMarked(child))
+	n.Get("discriminator", "mapping").Remove(func(_ string, target *node) bool { return markedInternal(r.lookup(mappedRef(target.Str()))) })
+
+	hasPublicVariant := (name == "oneOf" || name == "anyOf") && !r.allRestOnMarked(n)
+	r.cut(n, func(_ string, child *node) bool {
+		switch {
+		case hasPublicVariant:
+			return r.restsOnMarked(child)
+		case name == "parameters" || name == "headers":
+			part := r.target(child)
+			return r.refersToMarked(child) || (!part.Get("required").True() && part.Get("in").Str() != "body" && r.restsOnMarked(part.Get("schema")))
+		case slices.Contains(dispensable, name):
+			return r.refersToMarked(child)
+		}
+		return markedInternal(child)
 	})
 	for key, child := range n.Children() {
 		r.hideMarked(child, key)
 	}
 }
 
-func (r *Reference) refersToMarked(n *node) bool {
-	return markedInternal(n) || markedInternal(r.resolve(n))
+// target is resolve as it was before anything was cut.
+func (r *trimmer) target(n *node) *node {
+	for range maxRefChain {
+		if refOf(n) == "" {
+			return n
+		}
+		n = cmp.Or(r.borrowed[n], r.lookup(refOf(n)))
+	}
+	return nil
 }
 
-// shelves are the maps of what other parts refer to.
-func (r *Reference) shelves() (shelves []*node) {
-	if r.swagger {
-		return []*node{r.root.Get("definitions"), r.root.Get("parameters"), r.root.Get("responses")}
-	}
-	for kind, shelf := range r.root.Get("components").Pairs() {
-		if kind != "securitySchemes" && !strings.HasPrefix(kind, "x-") {
-			shelves = append(shelves, shelf)
-		}
-	}
-	return shelves
+func (r *trimmer) refersToMarked(n *node) bool {
+	return markedInternal(n) || markedInternal(r.target(n))
 }
 
-// reachable returns the components that the operations lead to, or those given.
-func (r *Reference) reachable(also []*node) map[*node]bool {
-	found := map[*node]bool{}
-	queue := append([]*node{r.root.Get("paths"), r.webhooks()}, also...)
-	follow := func(ref string) {
-		length := len([]string{"#", "components", "kind", "name"})
-		if r.swagger {
-			length--
-		}
-		keys := strings.Split(ref, "/")
-		queue = append(queue, r.lookup(strings.Join(keys[:min(len(keys), length)], "/")))
+// restsOnMarked reports that a schema is a marked one, or no more than a list, a map or a wrapping of one.
+func (r *trimmer) restsOnMarked(n *node) bool {
+	schema := r.target(n)
+	if schema.Len() == 0 || r.refersToMarked(n) {
+		return r.refersToMarked(n)
 	}
-	for len(queue) > 0 {
-		n := queue[len(queue)-1]
-		queue = queue[:len(queue)-1]
-		if found[n] {
-			continue
-		}
-		found[n] = true
-		if ref := refOf(n); ref != "" {
-			follow(ref)
-		}
-		for _, target := range n.Get("discriminator", "mapping").Pairs() {
-			follow(mappedRef(target.Str()))
-		}
-		for _, child := range n.Children() {
-			if child.Len() > 0 {
-				queue = append(queue, child)
-			}
-		}
+	// A named schema that builds on a marked one has fields of its own, and is public.
+	if schema == n && slices.ContainsFunc(schema.Get("allOf").Items(), r.wrapsMarked) {
+		return true
 	}
-	return found
+	rests, known := r.resting[schema]
+	if known {
+		return rests
+	}
+	// A schema that leads back to itself does not rest on anything by that.
+	r.resting[schema] = false
+	rests = r.restsOnMarked(schema.Get("items")) || (schema.Get("properties") == nil && r.restsOnMarked(schema.Get("additionalProperties"))) ||
+		r.allRestOnMarked(schema.Get("allOf")) || r.allRestOnMarked(schema.Get("oneOf")) || r.allRestOnMarked(schema.Get("anyOf"))
+	r.resting[schema] = rests
+	return rests
 }
 
-// markRoutes takes all the operations that there were, and marks those that are no longer shown.
-func (r *Reference) markRoutes(all []Operation) {
-	r.routes.Operations = models.Map(all, func(o Operation) models.Route {
-		_, shown := r.byAnchor[o.Anchor]
-		return models.Route{Method: o.Method, Path: o.Path, Internal: !shown}
+// wrapsMarked passes over a marked part that is written in place, which is cut by itself.
+func (r *trimmer) wrapsMarked(part *node) bool { return refOf(part) != "" && r.restsOnMarked(part) }
+
+// allRestOnMarked passes over the variant that only allows null.
+func (r *trimmer) allRestOnMarked(list *node) bool {
+	variants := slices.DeleteFunc(list.Items(), func(variant *node) bool {
+		kind := variant.Get("type")
+		return kind.Is(document.Null) || kind.Str() == "null"
 	})
+	return len(variants) > 0 && !slices.ContainsFunc(variants, func(variant *node) bool { return !r.restsOnMarked(variant) })
 }

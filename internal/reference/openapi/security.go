@@ -12,7 +12,7 @@ const maxSchemes = 10
 
 // security returns the alternatives that the document names. Each needs all of its credentials.
 func (r *Reference) security(operation *node) (alternatives [][]snippet.Credential) {
-	schemes := cmp.Or(r.root.Get("components", "securitySchemes"), r.root.Get("securityDefinitions"))
+	schemes := r.securitySchemes()
 	for _, requirement := range cmp.Or(operation.Get("security"), r.root.Get("security")).Items() {
 		var needed []snippet.Credential
 		for name, scopes := range requirement.Pairs() {
