@@ -14,3 +14,7 @@ ALTER TABLE trial_keys ADD COLUMN origin_id TEXT NOT NULL DEFAULT '';
 ALTER TABLE messages ADD COLUMN hidden_from TEXT NOT NULL DEFAULT '';
 
 ALTER TABLE revisions ADD COLUMN note_listed BOOLEAN NOT NULL DEFAULT FALSE;
+
+-- Changes that name an internal part move here. Indexing the products again sifts what is stored.
+ALTER TABLE revisions ADD COLUMN internal_changes TEXT;
+UPDATE products SET indexed = FALSE WHERE id IN (SELECT product_id FROM revisions);

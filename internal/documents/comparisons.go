@@ -20,12 +20,12 @@ type comparisons struct {
 
 type comparison struct {
 	before, after string
-	changes       models.DocumentChanges
+	changes       []models.ChangeFact
 }
 
 const keptComparisons = 4
 
-func (c *comparisons) of(ctx context.Context, before, after Upload, limit time.Duration) (models.DocumentChanges, error) {
+func (c *comparisons) of(ctx context.Context, before, after Upload, limit time.Duration) ([]models.ChangeFact, error) {
 	if changes, found := c.recall(before.digest, after.digest); found {
 		return changes, nil
 	}
@@ -54,7 +54,7 @@ func (c *comparisons) of(ctx context.Context, before, after Upload, limit time.D
 	return changes, nil
 }
 
-func (c *comparisons) recall(before, after string) (models.DocumentChanges, bool) {
+func (c *comparisons) recall(before, after string) ([]models.ChangeFact, bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	i := slices.IndexFunc(c.recent, func(known comparison) bool { return known.before == before && known.after == after })

@@ -26,7 +26,8 @@ func indexOperations(tx *store.Tx, productID string, reference *openapi.Referenc
 	return operations.Insert(tx, "operations (product_id, position, anchor, method, path, summary, words)", "", nil)
 }
 
-// Reindex derives again what an earlier release has stored: sort keys, and what search and the access check know of the operations.
+// Reindex derives again what an earlier release has stored: sort keys, what search and the access check know of the operations,
+// and which of the changelog's entries are public.
 // Until then search passes over those operations, of which some may be internal.
 func (s *Service) Reindex(ctx context.Context) error {
 	products, err := store.All[models.Product](s.store.Read(ctx).Select("id", "document_digest").Where("NOT indexed"))
@@ -46,6 +47,9 @@ func (s *Service) reindex(ctx context.Context, seen models.Product) (err error) 
 		if reference, err = s.referenceOf(ctx, seen); err != nil {
 			return fmt.Errorf("product %s: %w", seen.ID, err)
 		}
+	}
+	if err := s.siftAgain(ctx, seen.ID); err != nil {
+		return fmt.Errorf("product %s: %w", seen.ID, err)
 	}
 	return s.store.Write(ctx, models.Portico, func(tx *store.Tx) error {
 		p, found, err := store.Maybe[models.Product](tx.Where("id = ? AND document_digest = ? AND NOT indexed", seen.ID, seen.DocumentDigest))

@@ -7,6 +7,7 @@ import (
 
 	"portico/internal/catalog"
 	"portico/internal/platform/store"
+	"portico/internal/reference/compare"
 	"portico/internal/reference/openapi"
 	"portico/models"
 )
@@ -137,7 +138,10 @@ func (s *Service) addRevision(tx *store.Tx, product models.Product, upload Uploa
 	}
 	revision := models.Revision{
 		ProductID: product.ID, Number: latest.Number + 1, Digest: upload.digest, Version: upload.Reference.Version, Author: tx.Actor.Name,
-		Listed: product.Status == models.ProductPublished, NotCompared: review.NotCompared, Note: how.Note, Changes: review.Changes.Abridged(),
+		Listed: product.Status == models.ProductPublished, NotCompared: review.NotCompared, Note: how.Note, Facts: compare.Abridged(review.facts),
+	}
+	if err := siftRevisions(tx, product.ID, upload.Reference, revision.Number); err != nil {
+		return err
 	}
 	if err := tx.Create(&revision).Error; err != nil {
 		return err
@@ -145,9 +149,7 @@ func (s *Service) addRevision(tx *store.Tx, product models.Product, upload Uploa
 	if err := tx.Where("product_id = ? AND number <= ?", product.ID, revision.Number-models.KeptRevisions).Delete(&models.Revision{}).Error; err != nil {
 		return err
 	}
-	if err := forgetInternal(tx, product.ID, upload.Reference); err != nil {
-		return err
-	}
+	revision = forReaders(revision)
 	if !inChangelog(revision) {
 		return nil
 	}

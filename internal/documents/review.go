@@ -7,7 +7,6 @@ import (
 
 	"gorm.io/gorm"
 
-	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/internal/reference/compare"
 	"portico/internal/reports"
@@ -21,6 +20,8 @@ type Review struct {
 	NotCompared string
 	reports.Impact
 
+	// facts are what Changes put into words.
+	facts []models.ChangeFact
 	// baseline is the digest of the document that it was compared with.
 	baseline string
 }
@@ -54,24 +55,21 @@ func (s *Service) Review(ctx context.Context, productID string, upload Upload) (
 	if failure != nil {
 		review.NotCompared = failure.Error()
 	}
-	old := before.Reference.Routes()
-	present := upload.Reference.Routes()
-	changes = permit.PublicChanges(changes, old)
-	changes = append(changes, compare.Routes(permit.PublicRoutes(old), permit.PublicRoutes(present))...)
-	review.Changes = permit.PublicChanges(changes, present)
 	product, _, err := store.Maybe[models.Product](s.store.Read(ctx).Select("server_urls").Where("id = ?", productID))
 	if err != nil {
 		return review, err
 	}
+	review.facts = publicFacts(changes, before.Reference, upload.Reference)
 	// The product's own addresses take the place of the document's.
 	if len(product.ServerURLs) == 0 {
-		review.Changes = append(review.Changes, compare.Bases(old, present)...)
+		review.facts = append(review.facts, compare.Bases(basesOf(before.Reference), basesOf(upload.Reference))...)
 	}
-	compare.Sort(review.Changes)
+	compare.Sort(review.facts)
+	review.Changes = compare.Words(review.facts)
 	if !review.Breaks() && review.NotCompared == "" {
 		return review, nil
 	}
-	breakage := reports.Breakage{Changes: review.Changes.Breaking(), Routes: old, Partial: review.NotCompared != ""}
+	breakage := reports.Breakage{Changes: review.Changes.Breaking(), Routes: before.Reference.Routes(), Partial: review.NotCompared != ""}
 	if breakage.DocumentedAt, err = documentedAt(s.store.Read(ctx), productID, breakage.Changes); err != nil {
 		return review, err
 	}
@@ -87,8 +85,8 @@ func documentedAt(db *gorm.DB, productID string, changes models.DocumentChanges)
 		changed[change.Route().Key()] = true
 	}
 	for _, revision := range revisions {
-		adds := slices.ContainsFunc(revision.Changes, func(c models.DocumentChange) bool {
-			return c.Text == compare.Added && changed[c.Route().Key()]
+		adds := slices.ContainsFunc(slices.Concat(revision.Facts, revision.InternalFacts), func(fact models.ChangeFact) bool {
+			return compare.AddsOperation(fact) && changed[fact.Route().Key()]
 		})
 		if adds || revision.Number == 1 {
 			at = revision.CreatedAt

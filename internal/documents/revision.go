@@ -10,7 +10,7 @@ import (
 	"portico/internal/catalog"
 	"portico/internal/permit"
 	"portico/internal/platform/store"
-	"portico/internal/reference/openapi"
+	"portico/internal/reference/compare"
 	"portico/models"
 )
 
@@ -19,7 +19,27 @@ func (s *Service) Revisions(ctx context.Context, offer catalog.Offer) ([]models.
 	if !offer.Manages() {
 		return nil, permit.ErrNotApprover
 	}
-	return store.All[models.Revision](s.store.Read(ctx).Where("product_id = ?", offer.ID).Order("number DESC"))
+	revisions, err := store.All[models.Revision](s.store.Read(ctx).Where("product_id = ?", offer.ID).Order("number DESC"))
+	return models.Map(revisions, forApprovers), err
+}
+
+func forApprovers(r models.Revision) models.Revision {
+	facts := slices.Concat(r.Facts, r.InternalFacts)
+	if len(r.InternalFacts) > 0 {
+		compare.Sort(facts)
+	}
+	r.Changes = compare.Words(facts)
+	return r
+}
+
+// forReaders lists what they get.
+func forReaders(r models.Revision) models.Revision {
+	entry := models.Revision{ProductID: r.ProductID, Number: r.Number, Version: r.Version, Listed: r.Listed || r.NoteListed, Note: r.Note, CreatedAt: r.CreatedAt}
+	if r.Listed {
+		entry.NotCompared = r.NotCompared
+		entry.Changes = compare.Words(r.Facts)
+	}
+	return entry
 }
 
 func inChangelog(r models.Revision) bool {
@@ -31,34 +51,8 @@ func (s *Service) Changelog(ctx context.Context, offer catalog.Offer) ([]models.
 	if !offer.Readable() {
 		return nil, permit.ErrSubscribersOnly
 	}
-	forReaders := s.store.Read(ctx).Select("product_id", "number", "version", "listed", "not_compared", "note", "changes", "created_at")
-	revisions, err := store.All[models.Revision](forReaders.Where("product_id = ? AND (listed OR note_listed)", offer.ID).Order("number DESC"))
-	for i, r := range revisions {
-		if !r.Listed {
-			revisions[i] = models.Revision{ProductID: r.ProductID, Number: r.Number, Version: r.Version, Listed: true, Note: r.Note, CreatedAt: r.CreatedAt}
-		}
-	}
-	return slices.DeleteFunc(revisions, func(r models.Revision) bool { return !inChangelog(r) }), err
-}
-
-// forgetInternal takes an operation that has become internal out of the earlier revisions too, for good.
-func forgetInternal(tx *store.Tx, productID string, reference *openapi.Reference) error {
-	if reference.Internal == 0 {
-		return nil
-	}
-	revisions, err := store.All[models.Revision](tx.Where("product_id = ?", productID))
-	if err != nil {
-		return err
-	}
-	for _, revision := range revisions {
-		if public := permit.PublicChanges(revision.Changes, reference.Routes()); len(public) < len(revision.Changes) {
-			revision.Changes = public
-			if err := tx.Save(&revision).Error; err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+	revisions, err := store.All[models.Revision](s.store.Read(ctx).Where("product_id = ?", offer.ID).Order("number DESC"))
+	return slices.DeleteFunc(models.Map(revisions, forReaders), func(r models.Revision) bool { return !inChangelog(r) }), err
 }
 
 // HasChangelog reports whether the changelog is worth a link.
@@ -135,6 +129,7 @@ func (s *Service) SetNote(ctx context.Context, actor models.Actor, id, number st
 		if revision, err = loadRevision(tx.DB, id, number); err != nil {
 			return revision, err
 		}
+		revision = forApprovers(revision)
 		before := revision.Note
 		note.Apply(&revision.Note)
 		if err := models.CleanText("note", &revision.Note, models.MaxNote); err != nil || revision.Note == before {
@@ -149,6 +144,6 @@ func (s *Service) SetNote(ctx context.Context, actor models.Actor, id, number st
 
 // latestRevision is empty for a product that has never had a document.
 func latestRevision(db *gorm.DB, productID string) (models.Revision, error) {
-	revision, _, err := store.Maybe[models.Revision](db.Omit("changes").Where("product_id = ?", productID).Order("number DESC"))
+	revision, _, err := store.Maybe[models.Revision](db.Omit("changes", "internal_changes").Where("product_id = ?", productID).Order("number DESC"))
 	return revision, err
 }

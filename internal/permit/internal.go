@@ -35,10 +35,10 @@ func PublicRoutes(routes models.Routes) models.Routes {
 	return routes
 }
 
-// PublicChanges leaves out what concerns an operation that is internal among the routes.
-func PublicChanges(changes models.DocumentChanges, routes models.Routes) models.DocumentChanges {
+// ConcernsInternal tells the changes to an operation that is internal among the routes.
+func ConcernsInternal(routes models.Routes) func(models.ChangeFact) bool {
 	hidden := hiddenAmong(routes)
-	return slices.DeleteFunc(slices.Clone(changes), func(change models.DocumentChange) bool { return hidden(change.Route()) })
+	return func(fact models.ChangeFact) bool { return hidden(fact.Route()) }
 }
 
 // PublicOperation is SQL for the operation of one of the rows of operation_usage that calls selects.

@@ -21,37 +21,43 @@ import (
 
 // Routes finds the operations that were removed and added. It needs no document, and so never fails.
 // A removal always breaks, also where oasdiff would excuse it by a sunset: somebody may still call.
-func Routes(before, after models.Routes) (changes models.DocumentChanges) {
-	missing := func(from, in models.Routes, breaking bool, text string) {
+func Routes(before, after models.Routes) (facts []models.ChangeFact) {
+	missing := func(from, in models.Routes, breaking bool, rule string) {
 		kept := in.ByKey()
 		for _, route := range from.Operations {
 			if _, found := kept[route.Key()]; !found {
-				changes = append(changes, models.DocumentChange{Breaking: breaking, Method: route.Method, Path: route.Path, Text: text})
+				facts = append(facts, models.ChangeFact{Breaking: breaking, Method: route.Method, Path: route.Path, Rule: rule})
 			}
 		}
 	}
-	missing(before, after, true, "removed the operation")
-	missing(after, before, false, Added)
-	return changes
+	missing(before, after, true, operationRemoved)
+	missing(after, before, false, operationAdded)
+	return facts
 }
 
-// Added is the text of the change that brings an operation.
-const Added = "added the operation"
+// BasePaths are those of all of a document's servers, and of the ones that readers see.
+type BasePaths struct{ All, Public []string }
 
-// Bases finds that the API as a whole has moved to another path.
-func Bases(before, after models.Routes) models.DocumentChanges {
-	kept := slices.ContainsFunc(before.Bases, func(base string) bool { return slices.Contains(after.Bases, base) })
-	if kept || len(before.Bases) == 0 || len(after.Bases) == 0 {
-		return nil
+// Bases finds that the API as a whole has moved to another path. It names public paths alone.
+func Bases(before, after BasePaths) []models.ChangeFact {
+	lost := func(old []string) bool {
+		return len(old) > 0 && len(after.All) > 0 && !slices.ContainsFunc(old, func(base string) bool { return slices.Contains(after.All, base) })
 	}
-	return models.DocumentChanges{{Breaking: true, Text: fmt.Sprintf("moved the API from the base path `%s/` to `%s/`", before.Bases[0], after.Bases[0])}}
+	switch {
+	case lost(before.Public) && len(after.Public) > 0 && before.Public[0] != after.Public[0]:
+		return []models.ChangeFact{{Breaking: true, Rule: baseMoved, Args: []string{before.Public[0] + "/", after.Public[0] + "/"}}}
+	case lost(before.All):
+		return []models.ChangeFact{{Breaking: true, Rule: baseMovedUnnamed}}
+	}
+	return nil
 }
 
 // Sort puts breaking changes first, and then goes by path.
-func Sort(changes models.DocumentChanges) {
+func Sort(facts []models.ChangeFact) {
 	rank := map[bool]int{true: 0, false: 1}
-	slices.SortFunc(changes, func(a, b models.DocumentChange) int {
-		return cmp.Or(cmp.Compare(rank[a.Breaking], rank[b.Breaking]), cmp.Compare(a.Path, b.Path), cmp.Compare(a.Method, b.Method), cmp.Compare(a.Text, b.Text))
+	slices.SortStableFunc(facts, func(a, b models.ChangeFact) int {
+		return cmp.Or(cmp.Compare(rank[a.Breaking], rank[b.Breaking]), cmp.Compare(a.Path, b.Path), cmp.Compare(a.Method, b.Method),
+			cmp.Compare(a.Rule, b.Rule), slices.Compare(a.Args, b.Args), cmp.Compare(a.Remark, b.Remark))
 	})
 }
 
@@ -61,12 +67,12 @@ type question struct {
 }
 
 type answer struct {
-	Changes models.DocumentChanges
+	Changes []models.ChangeFact
 	Failure string
 }
 
 // Documents finds every other change between two documents in JSON. Its error says why they could not be compared.
-func Documents(ctx context.Context, before, after []byte, limit time.Duration) (models.DocumentChanges, error) {
+func Documents(ctx context.Context, before, after []byte, limit time.Duration) ([]models.ChangeFact, error) {
 	input, err := json.Marshal(question{before, after, limit})
 	if err != nil {
 		return nil, err

@@ -8,9 +8,9 @@ import (
 	"portico/models"
 )
 
-func lines(changes models.DocumentChanges) string {
+func lines(changes []models.ChangeFact) string {
 	Sort(changes)
-	return strings.Join(models.Map(changes, func(change models.DocumentChange) string {
+	return strings.Join(models.Map(Words(changes), func(change models.DocumentChange) string {
 		if change.Breaking {
 			return "! " + change.Line()
 		}
@@ -45,9 +45,14 @@ func TestAnAPIThatMoves(t *testing.T) {
 		"none was known":  {nil, []string{"/v2"}, ""},
 	} {
 		t.Run(name, func(t *testing.T) {
-			expect.Equal(t, "changes", lines(Bases(models.Routes{Bases: c.before}, models.Routes{Bases: c.after})), c.want)
+			expect.Equal(t, "changes", lines(Bases(BasePaths{c.before, c.before}, BasePaths{c.after, c.after})), c.want)
 		})
 	}
+}
+
+func TestAMoveOfInternalServersIsToldWithoutTheirPaths(t *testing.T) {
+	moved := Bases(BasePaths{All: []string{"/a"}, Public: []string{""}}, BasePaths{All: []string{"/b"}, Public: []string{""}})
+	expect.Equal(t, "changes", lines(moved), "! moved the API to another base path")
 }
 
 const pets = `{"openapi": "3.0.3", "info": {"title": "Pets", "version": "1"}, "paths": {"/pets": {"get": {

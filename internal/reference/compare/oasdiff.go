@@ -3,6 +3,7 @@ package compare
 import (
 	"encoding/json"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -22,7 +23,7 @@ import (
 // foundByRoutes begin the ids of the checks whose work Routes does.
 var foundByRoutes = []string{"api-path-removed", "api-removed", "endpoint-added"}
 
-func diffDocuments(before, after []byte) (changes models.DocumentChanges, err error) {
+func diffDocuments(before, after []byte) (facts []models.ChangeFact, err error) {
 	old, err := read(before)
 	if err != nil {
 		return nil, fmt.Errorf("oasdiff cannot read the earlier document: %w", err)
@@ -45,12 +46,28 @@ func diffDocuments(before, after []byte) (changes models.DocumentChanges, err er
 		if known || (change.GetPath() == "" && !change.IsBreaking()) {
 			continue
 		}
-		changes = append(changes, models.DocumentChange{
-			Breaking: change.IsBreaking(), Method: change.GetOperation(), Path: models.Excerpt(change.GetPath(), models.MaxURL),
-			Text: models.Shorten(models.OneLine(change.GetUncolorizedText(english)), 500),
-		})
+		facts = append(facts, factOf(change, english))
 	}
-	return models.Unique(changes), nil
+	Sort(facts)
+	return slices.CompactFunc(facts, func(a, b models.ChangeFact) bool { return reflect.DeepEqual(a, b) }), nil
+}
+
+const maxArgument = 500
+
+// factOf takes the arguments as oasdiff itself writes them into its sentence.
+func factOf(change checker.Change, english checker.Localizer) models.ChangeFact {
+	fact := models.ChangeFact{
+		Breaking: change.IsBreaking(), Method: change.GetOperation(), Path: models.Excerpt(change.GetPath(), models.MaxURL), Rule: change.GetId(),
+	}
+	text := change.Text(english, func(arg string) string {
+		if len(fact.Args) < len(change.GetArgs()) {
+			fact.Args = append(fact.Args, arg)
+		}
+		return checker.Quoted(arg)
+	})
+	fact.Remark = models.Shorten(models.OneLine(strings.TrimPrefix(text, sentence(fact, english))), maxArgument)
+	fact.Args = models.Map(fact.Args, func(arg string) string { return models.Excerpt(models.OneLine(arg), maxArgument) })
+	return fact
 }
 
 // read opens no other file or URL. Moving a parameter to its path, or a field into an allOf, makes no difference afterwards.

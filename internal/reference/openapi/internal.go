@@ -38,6 +38,7 @@ type trimmer struct {
 func (r *Reference) hideInternal() {
 	walk(r.root, func(n *node) { r.Trimmed = r.Trimmed || markedInternal(n) })
 	if r.Trimmed {
+		r.cuts = cuts{from: map[*node][]string{}}
 		t := trimmer{Reference: r, borrowed: map[*node]*node{}, resting: map[*node]bool{}}
 		t.trim()
 	}
@@ -89,9 +90,18 @@ func (r *trimmer) trim() {
 	}
 }
 
-// cut removes parts that are internal in their own right.
+// cut removes parts that are internal in their own right, and remembers their names for Sift.
 func (r *trimmer) cut(owner *node, internal func(key string, part *node) bool) {
-	owner.Remove(internal)
+	owner.Remove(func(key string, part *node) bool {
+		if !internal(key, part) {
+			return false
+		}
+		if owner.Is(document.List) {
+			key = cmp.Or(parameterKey(r.target(part)), part.Get("title").Str())
+		}
+		r.cuts.note(owner, key)
+		return true
+	})
 }
 
 // dispensable are the keys under which a reference to something marked can simply go.

@@ -41,6 +41,17 @@ func (r *trimmer) hideOperations() {
 	gone := slices.DeleteFunc(slices.Clone(r.Operations), func(o Operation) bool { return !hidden[o.node] })
 	r.Operations = slices.DeleteFunc(shown, func(o Operation) bool { return hidden[o.node] })
 	r.markLinksTo(gone)
+	for _, o := range gone {
+		if o.Webhook {
+			r.cuts.note(r.webhooks(), o.Path)
+			r.cuts.note(r.webhooks(), o.Method+" "+o.Path)
+		}
+	}
+	for tag, internal := range internalTags {
+		if internal {
+			r.cuts.note(r.root.Get("tags"), tag)
+		}
+	}
 	r.removeOperations(hidden)
 
 	unwanted := func(name *node) bool {

@@ -32,12 +32,15 @@ type Reference struct {
 	// Trimmed says that the file holds more: something in it is internal.
 	Trimmed bool
 
-	root      *node
-	swagger   bool
-	routes    models.Routes
-	byAnchor  map[string]int
-	byKey     map[string]*Section
-	modelKeys map[*node]string
+	root    *node
+	swagger bool
+	routes  models.Routes
+	// publicBases are the routes' bases without those of internal servers.
+	publicBases []string
+	cuts        cuts
+	byAnchor    map[string]int
+	byKey       map[string]*Section
+	modelKeys   map[*node]string
 }
 
 // Link leads to documentation elsewhere.
@@ -82,6 +85,8 @@ func Parse(data []byte) (*Reference, error) {
 	r.hideInternal()
 	r.indexOperations()
 	r.markRoutes(routed)
+	r.publicBases = r.bases()
+	r.listSecrets()
 	r.listModels()
 	r.arrange()
 	return r, nil

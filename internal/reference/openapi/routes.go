@@ -2,6 +2,7 @@ package openapi
 
 import (
 	"net/url"
+	"slices"
 	"strings"
 
 	"portico/models"
@@ -12,24 +13,30 @@ func (r *Reference) Routes() models.Routes { return r.routes }
 
 const maxBases = 100
 
+// PublicBases are the base paths that readers see.
+func (r *Reference) PublicBases() []string { return r.publicBases }
+
 // listRoutes runs before anything is hidden.
-func (r *Reference) listRoutes() (operations []Operation) {
+func (r *Reference) listRoutes() []Operation {
 	if declared := r.rootServers(); len(declared) > 0 {
 		r.routes.RelativeBase = relativePath(declared[0].URL)
 	}
+	r.routes.Bases = r.bases()
+	return slices.DeleteFunc(slices.Clone(r.Operations), func(o Operation) bool { return o.Webhook })
+}
+
+func (r *Reference) bases() (bases []string) {
 	seen := map[Server]bool{}
 	for _, o := range r.Operations {
 		if o.Webhook {
 			continue
 		}
-		operations = append(operations, o)
 		for _, server := range r.Servers(o, nil) {
 			if parsed, err := url.Parse(server.URL); err == nil && !seen[server] && len(seen) < maxBases {
 				seen[server] = true
-				r.routes.Bases = append(r.routes.Bases, strings.TrimRight(parsed.EscapedPath(), "/"))
+				bases = append(bases, strings.TrimRight(parsed.EscapedPath(), "/"))
 			}
 		}
 	}
-	r.routes.Bases = models.Unique(r.routes.Bases)
-	return operations
+	return models.Unique(bases)
 }
