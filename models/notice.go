@@ -22,7 +22,8 @@ const (
 	EventFailed            Event = "subscription_failed"
 	EventUnsubscribeFailed Event = "subscription_unsubscribe_failed"
 
-	// EventProductChanged goes only to contact points that name it.
+	// These two go only to contact points that name them.
+	EventPlanChanged    Event = "subscription_plan_changed"
 	EventProductChanged Event = "api_product_changed"
 
 	EventQuotaNear          Event = "quota_near"
@@ -52,7 +53,7 @@ var SubscriptionEvents = []Event{
 }
 
 // NamedEvents go only to the contact points that name them.
-var NamedEvents = []Event{EventProductChanged}
+var NamedEvents = []Event{EventProductChanged, EventPlanChanged}
 
 // MailedEvents go to no contact point.
 var MailedEvents = []Event{EventQuotaNear, EventQuotaUsed, EventCredentialExpiring, EventBreakingChange, EventDeprecated, EventSunsetNear, EventTermsChanged, EventMessage, EventReminder}

@@ -28,6 +28,7 @@ const (
 	ActResume        Action = "resume"
 	ActRenew         Action = "renew"
 	ActSetExpiry     Action = "set_expiry"
+	ActSetPlan       Action = "set_plan"
 	ActExpire        Action = "expire"
 	ActRevoke        Action = "revoke"
 	ActRequestAgain  Action = "request_again"
@@ -91,6 +92,7 @@ var Transitions = []Transition{
 	{ActRejectRenewal, "reject the renewal of", ByApprover, fromSubscribed, ""},
 	{ActRenew, "renew", ByApprover, fromSubscribed, ""},
 	{ActSetExpiry, "set the expiry of", ByApprover, fromRunning, ""},
+	{ActSetPlan, "set the plan of", ByApprover, fromRunning, ""},
 	{ActSuspend, "suspend", ByApprover, fromSubscribed, StatusSuspended},
 	{ActResume, "resume", ByApprover, []Status{StatusSuspended}, StatusSubscribed},
 	{ActExpire, "expire", ByPortico, fromRunning, StatusExpired},

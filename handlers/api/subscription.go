@@ -81,6 +81,7 @@ func mountSubscriptions(api routes) {
 	})
 
 	mountRequests(r)
+	mountPlans(r)
 	create(r, "/:id/trial_keys", "Get a key that opens one subscription for 15 minutes", func(c call, _ none) (wire.TrialKey, error) {
 		return c.Credentials.IssueTrial(c.ctx, c.actor, c.id())
 	})

@@ -37,6 +37,10 @@ func MountSubscription(r web.Routes, side models.Party) {
 	r.POST(path+"/resume", p.act(models.ActResume, "The subscription is active again."))
 	r.POST(path+"/renew", p.act(models.ActRenew, "The subscription is renewed."))
 	r.POST(path+"/expiry", p.setExpiry)
+	r.POST(path+"/set_plan", func(c *web.Context) error {
+		_, err := c.App.Subscriptions.SetPlan(c.Ctx, c.Actor, c.Param("id"), subscriptions.PlanSetting{PlanID: c.Posted("plan_id"), Reason: c.Posted("reason")})
+		return c.Back(p.path(c), err, "The plan is set.")
+	})
 	r.POST(path+"/jwts/delete", func(c *web.Context) error {
 		return c.Back(p.path(c), c.App.Credentials.RevokeJWT(c.Ctx, c.Actor, c.Param("id"), c.Posted("name")), "The JWT is revoked.")
 	})

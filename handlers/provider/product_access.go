@@ -21,7 +21,8 @@ func mountProductAccess(r, admin web.Routes) {
 		return update(c, "/access", catalog.Input{TeamID: c.Sent("team_id")}, "The product has moved.")
 	})
 
-	r.GET(path+"/plans", withProduct(func(c *web.Context, p view.Managed) error { return c.Page(view.ProductPlans(p)) }))
+	r.GET(path+"/plans", withProduct(showPlans))
+	r.POST(path+"/set_plan", setFirstPlan)
 	r.POST(path+"/plans", savePlan)
 	r.POST(path+"/plans/:plan", savePlan)
 	r.POST(path+"/plans/:plan/delete", func(c *web.Context) error {

@@ -5,6 +5,7 @@ import (
 
 	"portico/handlers/web"
 	"portico/internal/subscriptions"
+	"portico/models"
 	view "portico/views/provider"
 )
 
@@ -25,4 +26,17 @@ func subscribeDirectly(c *web.Context) error {
 		return c.Again(tab, err)
 	}
 	return withProduct(func(c *web.Context, p view.Managed) error { return c.Page(view.ConfirmGrantee(p, grantee)) })(c)
+}
+
+func showPlans(c *web.Context, p view.Managed) (err error) {
+	if p.WithoutPlan, err = c.App.Subscriptions.CountWithoutPlan(c.Ctx, c.Actor, p.ID); err != nil {
+		return err
+	}
+	return c.Page(view.ProductPlans(p))
+}
+
+func setFirstPlan(c *web.Context) error {
+	in := subscriptions.PlanSetting{PlanID: c.Posted("plan_id"), Reason: c.Posted("reason")}
+	count, err := c.App.Subscriptions.SetFirstPlan(c.Ctx, c.Actor, c.Param("id"), in)
+	return c.Back(c.Under(products)+"/plans", err, "The plan goes to "+models.Count(count, "subscription")+".")
 }

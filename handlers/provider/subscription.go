@@ -48,11 +48,18 @@ func exportSubscriptions(c *web.Context) error {
 	})
 }
 
-var acted = map[models.Action]string{models.ActSuspend: "suspended", models.ActResume: "resumed", models.ActRenew: "renewed", models.ActRevoke: "revoked"}
+var acted = map[models.Action]string{
+	models.ActSuspend: "suspended", models.ActResume: "resumed", models.ActRenew: "renewed", models.ActRevoke: "revoked", models.ActSetPlan: "changed",
+}
 
-func actOnTicked(c *web.Context) error {
+func actOnTicked(c *web.Context) (err error) {
 	action, back := models.Action(c.Posted("action")), c.From("/provider/subscriptions", products)
-	outcomes, err := c.App.Subscriptions.ActOnMany(c.Ctx, c.Actor, ticked(c), action)
+	var outcomes []subscriptions.Decided
+	if action == models.ActSetPlan {
+		outcomes, err = c.App.Subscriptions.SetPlanOfMany(c.Ctx, c.Actor, ticked(c), c.Posted("plan_id"))
+	} else {
+		outcomes, err = c.App.Subscriptions.ActOnMany(c.Ctx, c.Actor, ticked(c), action)
+	}
 	if err != nil {
 		return c.Again(back, err)
 	}

@@ -59,6 +59,7 @@ var defaultTemplates = []Template{
 	toDeveloper(models.EventSuspended, "Suspended", "Subscription Suspended", "<p>The subscription of "+pair+" is suspended. Its calls are refused until it is resumed.</p>"+message),
 	toDeveloper(models.EventResumed, "Resumed", "Subscription Resumed", "<p>The subscription of "+pair+" is active again.</p>"+message),
 	toDeveloper(models.EventRenewed, "Renewed", "Subscription Renewed", "<p>The subscription of "+pair+" now runs until ${expiresAt}.</p>"+message),
+	toDeveloper(models.EventPlanChanged, "Plan changed", "Plan Changed", "<p>The provider has put the subscription of "+pair+" on another plan, whose limits apply from now on.</p>"+message),
 	toAccount(models.EventExpiring, "Expiring", "Developer", "Ask to renew", "Subscription Expiring Soon: ${catalogItemName}", "<p>The subscription of "+pair+" expires on ${expiresAt}. Ask the provider to renew it before then.</p>"),
 	toDeveloper(models.EventExpired, "Expired", "Subscription Expired", "<p>The subscription of "+pair+" has expired. You can request it again.</p>"),
 	toDeveloper(models.EventRevoked, "Revoked", "Subscription Revoked", "<p>The subscription of "+pair+" was revoked.</p>"+message),

@@ -29,6 +29,8 @@ func (s *Service) carryOut(tx *store.Tx, sub models.Subscription, st step, close
 		}
 	case models.ActAcceptChange:
 		sub.Terms, sub.Step = closed.Terms, models.StepUpdated
+	case models.ActSetPlan:
+		return setPlan(tx, sub, st.details.PlanID)
 	case models.ActResume:
 		return resume(tx, sub)
 	case models.ActAskRenewal:
@@ -60,6 +62,8 @@ func (s *Service) activate(tx *store.Tx, sub models.Subscription, approved bool)
 		end = sub.Product.TermEnd(tx.Now)
 	}
 	sub.SetExpiry(end)
+	// The request may be older than the product's first plan.
+	sub.PlanID = planOrFirst(sub.Product, sub.PlanID)
 	sub.SubscribedAt, sub.Step = &tx.Now, models.StepAccepted
 
 	credentialID, err := s.credentials.Issue(tx, sub)

@@ -20,10 +20,11 @@ type Service struct {
 	credentials *credentials.Service
 }
 
-// New registers the worker for cascades.
+// New registers the workers.
 func New(db *store.Store, notifier *notify.Service, creds *credentials.Service) *Service {
 	s := &Service{store: db, notify: notifier, credentials: creds}
 	jobs.Handle(db.Jobs, s.workCascade)
+	jobs.Handle(db.Jobs, s.workFirstPlan)
 	return s
 }
 

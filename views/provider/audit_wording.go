@@ -17,6 +17,7 @@ var deeds = map[string]string{
 	"subscription.change": "asked for a change to %", "subscription.accept_change": "approved a change to %", "subscription.reject_change": "rejected a change to %",
 	"subscription.ask_renewal": "asked to renew %", "subscription.accept_renewal": "approved the renewal of %", "subscription.reject_renewal": "rejected the renewal of %",
 	"subscription.suspend": "suspended %", "subscription.resume": "resumed %", "subscription.renew": "renewed %", "subscription.revoke": "revoked %",
+	"subscription.set_plan":   "set the plan of %",
 	"subscription.set_expiry": "set the expiry of %", "subscription.expire": "ended % at its expiry", "subscription.request_again": "replaced % with a new request",
 	"subscription.cancel": "cancelled %", "subscription.unsubscribe": "ended %", "subscription.retire": "ended % with its product",
 	"subscription.accept_terms": "accepted the terms for %", "subscription.import": "imported the subscription %", "subscription.retry": "retried the gateway for %",

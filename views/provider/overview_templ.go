@@ -495,7 +495,7 @@ func subscriptionResults(page models.Page[models.Subscription], productID string
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = bulkActions().Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = bulkActions(soleProduct(page.Items)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -534,7 +534,20 @@ func subscriptionResults(page models.Page[models.Subscription], productID string
 	})
 }
 
-func bulkActions() templ.Component {
+// soleProduct is empty unless all of the subscriptions are to one product.
+func soleProduct(subs []models.Subscription) models.Product {
+	for _, sub := range subs {
+		if sub.ProductID != subs[0].ProductID {
+			return models.Product{}
+		}
+	}
+	if len(subs) == 0 {
+		return models.Product{}
+	}
+	return subs[0].Product
+}
+
+func bulkActions(product models.Product) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -559,7 +572,15 @@ func bulkActions() templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 29, "<label class=\"choice\" data-needs-script hidden><input type=\"checkbox\" data-checks-all=\"bulk\"> All on this page</label> <input type=\"text\" name=\"reason\" placeholder=\"Reason for the ticked ones (optional)\" aria-label=\"Reason for the ticked subscriptions\"> <button class=\"button compact\" name=\"action\" value=\"renew\">Renew ticked</button> <button class=\"button compact\" name=\"action\" value=\"suspend\">Suspend ticked</button> <button class=\"button compact\" name=\"action\" value=\"resume\">Resume ticked</button> <button type=\"button\" class=\"button compact danger\" popovertarget=\"revoke-ticked\">Revoke ticked</button><div id=\"revoke-ticked\" class=\"card dialog\" popover role=\"dialog\" aria-labelledby=\"revoke-ticked-title\"><div class=\"stack\"><h2 id=\"revoke-ticked-title\">Revoke the ticked subscriptions?</h2><p>Their calls are refused for good. A new request will need an approver's decision.</p><div class=\"form-actions\"><button type=\"button\" class=\"button\" popovertarget=\"revoke-ticked\" popovertargetaction=\"hide\">Go back</button> <button class=\"button danger\" name=\"action\" value=\"revoke\">Revoke</button></div></div></div></form>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 29, "<label class=\"choice\" data-needs-script hidden><input type=\"checkbox\" data-checks-all=\"bulk\"> All on this page</label> <input type=\"text\" name=\"reason\" placeholder=\"Reason for the ticked ones (optional)\" aria-label=\"Reason for the ticked subscriptions\"> <button class=\"button compact\" name=\"action\" value=\"renew\">Renew ticked</button> <button class=\"button compact\" name=\"action\" value=\"suspend\">Suspend ticked</button> <button class=\"button compact\" name=\"action\" value=\"resume\">Resume ticked</button>")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = planOfTicked(product).Render(ctx, templ_7745c5c3_Buffer)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 30, "<button type=\"button\" class=\"button compact danger\" popovertarget=\"revoke-ticked\">Revoke ticked</button><div id=\"revoke-ticked\" class=\"card dialog\" popover role=\"dialog\" aria-labelledby=\"revoke-ticked-title\"><div class=\"stack\"><h2 id=\"revoke-ticked-title\">Revoke the ticked subscriptions?</h2><p>Their calls are refused for good. A new request will need an approver's decision.</p><div class=\"form-actions\"><button type=\"button\" class=\"button\" popovertarget=\"revoke-ticked\" popovertargetaction=\"hide\">Go back</button> <button class=\"button danger\" name=\"action\" value=\"revoke\">Revoke</button></div></div></div></form>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -15,6 +15,7 @@ import (
 	"portico/internal/guides"
 	"portico/internal/notify"
 	"portico/internal/platform/store"
+	"portico/internal/subscriptions"
 	"portico/models"
 )
 
@@ -89,7 +90,7 @@ func (s *Service) Apply(ctx context.Context, path string, options Options) (resu
 		// A product may have the id of a portal.
 		clear(seen)
 		for _, i := range successorsFirst(f.Products) {
-			if err := once(s.applyProduct(tx, f.Products[i], options.Quiet)); err != nil {
+			if err := once(s.applyProduct(tx, f.Products[i], options.Quiet, &result)); err != nil {
 				return f.at("products", i, err)
 			}
 		}
@@ -159,7 +160,7 @@ func findProduct(db *gorm.DB, p product) (models.Product, bool, error) {
 	return store.Maybe[models.Product](db.Where("portal_id = ? AND slug = ? AND version = ?", cmp.Or(p.PortalID, models.DefaultPortalID), slug, version))
 }
 
-func (s *Service) applyProduct(tx *store.Tx, p product, quiet bool) (string, error) {
+func (s *Service) applyProduct(tx *store.Tx, p product, quiet bool, result *Result) (string, error) {
 	p.ID = strings.TrimSpace(p.ID)
 	stored, found, err := findProduct(tx.DB, p)
 	if err != nil {
@@ -177,6 +178,9 @@ func (s *Service) applyProduct(tx *store.Tx, p product, quiet bool) (string, err
 		stored, err = s.create(tx, p)
 	}
 	if err != nil {
+		return "", err
+	}
+	if err := result.warnOfNoPlan(tx, stored); err != nil {
 		return "", err
 	}
 	if err := p.apply(tx, guides.Owner{ProductID: stored.ID}); err != nil || p.upload == nil {
@@ -197,4 +201,15 @@ func (s *Service) create(tx *store.Tx, p product) (models.Product, error) {
 		p.TeamID = models.Some(team.ID)
 	}
 	return s.catalog.CreateIn(tx, p.PortalID, p.Input)
+}
+
+func (r *Result) warnOfNoPlan(tx *store.Tx, product models.Product) error {
+	if len(product.Plans) == 0 {
+		return nil
+	}
+	count, err := store.Count(subscriptions.WithoutPlan(tx.DB, product.ID))
+	if count > 0 {
+		r.Warnings = append(r.Warnings, product.Title()+" has "+models.Count(count, "subscription")+" with no plan, and so no limits. Set one on its Plans tab.")
+	}
+	return err
 }

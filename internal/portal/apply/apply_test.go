@@ -191,3 +191,14 @@ func TestAStepKeepsItsTeamWhenTheTeamsProviderLeaves(t *testing.T) {
 		pt.Has(t, fmt.Sprint(e.Admin.Get("/api_products/maps")["approval_steps"]), security)
 	})
 }
+
+func TestAFirstPlanWarnsOfThoseWhoHaveNone(t *testing.T) {
+	t.Parallel()
+	e := pt.New(t, pt.SQLite)
+	e.Subscriber("dev", e.Product("maps"))
+	file := filepath.Join(t.TempDir(), "catalogue.yaml")
+	pt.Must(t, os.WriteFile(file, []byte("products: [{id: maps, plans: [{id: free}]}]"), 0o600))
+	result, err := e.App.Apply.Apply(t.Context(), file, applying.Options{})
+	pt.Must(t, err)
+	pt.Has(t, strings.Join(result.Warnings, "\n"), "1 subscription with no plan")
+}
