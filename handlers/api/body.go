@@ -15,41 +15,41 @@ import (
 	"portico/models"
 )
 
-// readBody takes no body as an empty object. It ignores unknown fields, so that what was read can be sent back.
-func readBody[T any](c call, into *T) (err error) {
+// readBody takes no body as an empty object. It returns the fields that the input does not have.
+func readBody[T any](c call, into *T) (ignored []string, err error) {
 	if upload, raw := any(into).(*documentFile); raw {
 		return readBody(c, (*file)(upload))
 	}
 	if upload, raw := any(into).(*file); raw {
 		// Only those who can upload anything get to send that much.
 		if err := c.actor.NeedProvider(); err != nil {
-			return err
+			return nil, err
 		}
 		*upload, err = web.ReadBody(c.Context, models.MaxDocumentBytes)
-		return err
+		return nil, err
 	}
 	if upload, raw := any(into).(*table); raw {
 		if err := c.actor.NeedAdmin(); err != nil {
-			return err
+			return nil, err
 		}
 		*upload, err = web.ReadBody(c.Context, sheet.MaxBytes)
-		return err
+		return nil, err
 	}
 	body, err := web.ReadBody(c.Context, models.MaxBodyBytes)
 	body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\uFEFF")))
 	if err != nil || len(body) == 0 {
-		return err
+		return nil, err
 	}
 	if !utf8.Valid(body) {
-		return models.Invalid("", "The body holds invalid UTF-8.")
+		return nil, models.Invalid("", "The body holds invalid UTF-8.")
 	}
 	if bytes.Contains(body, []byte(`_auth"`)) {
 		body = basicAuthSpelling(body)
 	}
 	if err := json.Unmarshal(body, into); err != nil {
-		return explainJSON(err)
+		return nil, explainJSON(err)
 	}
-	return refuseNUL(body)
+	return ignoredInBody(nil, body, reflect.TypeFor[T](), ""), refuseNUL(body)
 }
 
 // basicAuthSpelling accepts basic_auth for the body's own field basic-auth.
@@ -59,6 +59,7 @@ func basicAuthSpelling(body []byte) []byte {
 		return body
 	}
 	fields["basic-auth"] = fields["basic_auth"]
+	delete(fields, "basic_auth")
 	// What was just decoded encodes again.
 	respelled, _ := json.Marshal(fields)
 	return respelled

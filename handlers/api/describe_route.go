@@ -65,6 +65,8 @@ func (r route) parameters(known schemas) (all []parameter) {
 		all = append(all, r.query(known, reflect.TypeFor[importOptions]())...)
 	} else if r.in == reflect.TypeFor[documentFile]() {
 		all = append(all, r.query(known, reflect.TypeFor[documentOptions]())...)
+	} else if r.in == reflect.TypeFor[publishOptions]() {
+		all = append(all, r.query(known, r.in)...)
 	}
 	if strings.HasPrefix(r.path, "/api/api_products") && r.in != reflect.TypeFor[catalog.Filter]() {
 		all = append(all, parameter{Name: "portal_id", In: "query", Schema: typed("string")})
@@ -72,7 +74,17 @@ func (r route) parameters(known schemas) (all []parameter) {
 	if r.guard != byURL {
 		all = append(all, parameter{Name: "X-Portal-Developer-ID", In: "header", Description: "With an admin's token: the account to act as.", Schema: typed("string")})
 	}
-	return all
+	return append(all, parameter{Name: "Prefer", In: "header", Description: "With handling=strict, a field that the route does not take is an error.", Schema: typed("string")})
+}
+
+// queryNames are those of the description, so that what is documented and what is taken cannot differ.
+func (r route) queryNames() (names []string) {
+	for _, p := range r.parameters(schemas{}) {
+		if p.In == "query" {
+			names = append(names, p.Name)
+		}
+	}
+	return names
 }
 
 func (r route) query(known schemas, t reflect.Type) (all []parameter) {
@@ -112,7 +124,9 @@ func (r route) requestBody(known schemas) *body {
 }
 
 func (r route) responses(known schemas) map[string]body {
-	success := body{Description: http.StatusText(r.status)}
+	success := body{Description: http.StatusText(r.status), Headers: map[string]header{
+		ignoredHeader: {Description: "The fields that the route did not take, if there were any.", Schema: typed("string")},
+	}}
 	if r.status != http.StatusNoContent {
 		success.Content = map[string]media{echo.MIMEApplicationJSON: {Schema: known.of(r.out, answering)}}
 	}

@@ -126,7 +126,9 @@ func (r routes) authenticate(c echo.Context) (models.Actor, error) {
 
 func register[In, Out any](r routes, method, path, summary string, status int, handle func(call, In) (Out, error)) {
 	inQuery := method == http.MethodGet || (method == http.MethodDelete && r.guard == byTokenOrPassword)
-	r.all = append(r.all, route{method, r.prefix + path, r.tag, summary, status, reflect.TypeFor[In](), reflect.TypeFor[Out](), inQuery, r.guard})
+	described := route{method, r.prefix + path, r.tag, summary, status, reflect.TypeFor[In](), reflect.TypeFor[Out](), inQuery, r.guard}
+	r.all = append(r.all, described)
+	queryNames := sync.OnceValue(described.queryNames)
 	r.router.Add(method, r.prefix+path, func(e echo.Context) (err error) {
 		if !web.Exact(e) {
 			return echo.ErrNotFound
@@ -136,12 +138,16 @@ func register[In, Out any](r routes, method, path, summary string, status int, h
 			return err
 		}
 		var in In
+		var ignored []string
 		if inQuery {
 			in, err = web.Bind[In](e.QueryParams(), "query")
 		} else {
-			err = readBody(c, &in)
+			ignored, err = readBody(c, &in)
 		}
 		if err != nil {
+			return err
+		}
+		if err := reportIgnored(c, append(ignored, ignoredInQuery(e.QueryParams(), queryNames())...)); err != nil {
 			return err
 		}
 		out, err := handle(c, in)
