@@ -165,7 +165,7 @@ func (s *showcase) pages() (all []page) {
 	add("provider-approval-step", s.step, ".message .lines", "Do you store the recipients' addresses? Only until")
 	add("provider-approval-fragment", s.step, "h3", "Conversation This team").fragment = true
 	add("provider-subscriptions", "/provider/subscriptions?api_product_id=payments", "[data-count]", "1–4 of 4")
-	add("provider-subscription", "/provider"+s.sub, ".page-head button:not(.dialog *)", "Set expiry Renew Suspend Revoke Cancel subscription")
+	add("provider-subscription", "/provider"+s.sub, ".page-head button:not(.dialog *)", "Set expiry Set plan Renew Suspend Revoke Cancel subscription")
 	add("provider-subscription-sync", "/provider"+s.failed+"/sync", "button", "Retry").fragment = true
 	add("provider-products", "/provider/products?status=draft", "tbody a", "Loyalty Points")
 	add("provider-product-new", "/provider/new-product", "[name=portal_id] option", "Main Portal Partners")
