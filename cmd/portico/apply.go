@@ -7,6 +7,8 @@ import (
 	"os"
 	"strings"
 
+	"portico/internal/platform/store"
+	"portico/internal/portal"
 	"portico/internal/portal/apply"
 	"portico/models"
 )
@@ -14,23 +16,27 @@ import (
 type applyCommand struct {
 	File           string `arg:"" help:"The catalogue, as YAML or JSON."`
 	DryRun         bool   `help:"Show the difference and change nothing."`
-	FailOnBreaking bool   `help:"Change nothing and fail if a document has breaking changes, or cannot be compared."`
+	FailOnBreaking bool   `help:"Change nothing and fail if a document has breaking changes, or cannot be compared, or if there is no database."`
 	Notify         bool   `help:"Mail breaking changes to the teams that they concern." default:"true" negatable:""`
 }
 
 func (c applyCommand) Run(ctx context.Context, s *settings) error {
 	mode := createStore
-	if c.DryRun {
+	if c.DryRun || c.FailOnBreaking {
 		mode = existingStore
 	}
 	app, err := s.open(ctx, mode)
-	if errors.Is(err, errNoDatabase) {
-		fmt.Fprintf(os.Stderr, "warning: %v, so the file is compared with an empty installation\n", err)
-		if s.DataDir, err = os.MkdirTemp("", "portico-dry-run-"); err != nil {
+	if errors.Is(err, store.ErrNoDatabase) {
+		if c.FailOnBreaking {
+			return fmt.Errorf("%w\n--fail-on-breaking has nothing to compare with. Nothing was changed", err)
+		}
+		fmt.Fprintf(os.Stderr, "warning: %v\nwarning: the file is compared with an empty installation\n", err)
+		var dir string
+		if dir, err = os.MkdirTemp("", "portico-dry-run-"); err != nil {
 			return err
 		}
-		defer os.RemoveAll(s.DataDir)
-		app, err = s.open(ctx, createStore)
+		defer os.RemoveAll(dir)
+		app, err = openScratch(ctx, *s, dir)
 	}
 	if err != nil {
 		return err
@@ -65,6 +71,20 @@ func (c applyCommand) Run(ctx context.Context, s *settings) error {
 		fmt.Println(count, "made.")
 	}
 	return nil
+}
+
+// openScratch opens an empty installation in the folder, whatever database the settings name.
+func openScratch(ctx context.Context, s settings, dir string) (*portal.Portal, error) {
+	s.DataDir = dir
+	s.DatabaseURL = ""
+	config, err := s.config()
+	if err != nil {
+		return nil, err
+	}
+	if config.Store, err = s.store(createStore); err != nil {
+		return nil, err
+	}
+	return portal.Open(ctx, config)
 }
 
 func printChange(entry models.AuditEntry) {

@@ -27,6 +27,7 @@ func (c backupCommand) Run(ctx context.Context, s *settings) error {
 	if err != nil {
 		return err
 	}
+	nameDatabase(config)
 	if err := checkReplaceable(c.File, config.SQLitePath); err != nil {
 		return err
 	}
@@ -77,6 +78,7 @@ func (c restoreCommand) Run(ctx context.Context, s *settings) error {
 	if err != nil {
 		return err
 	}
+	nameDatabase(config)
 	file, err := os.Open(c.File)
 	if err != nil {
 		return err

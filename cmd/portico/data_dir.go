@@ -25,13 +25,16 @@ const (
 	restoredStore
 )
 
-var errNoDatabase = errors.New("there is no database")
+const newDatabase = "NEW, EMPTY DATABASE"
+
+// nameDatabase comes before a command does anything, since a wrong folder or a missing variable leads to another database.
+func nameDatabase(config store.Config) { fmt.Fprintln(os.Stderr, "Database:", config.Name()) }
 
 func (s *settings) dataDir() string    { return cmp.Or(s.DataDir, "./data") }
 func (s *settings) secretPath() string { return filepath.Join(s.dataDir(), "secret") }
 
 func (s *settings) store(mode storeMode) (config store.Config, err error) {
-	config = store.Config{URL: s.DatabaseURL, Secret: s.Secret, Timeouts: store.SameTimeouts(s.TestTimeout)}
+	config = store.Config{URL: s.DatabaseURL, Secret: s.Secret, MustExist: mode == existingStore, Timeouts: store.SameTimeouts(s.TestTimeout)}
 	if config.Log, err = s.logger(); err != nil {
 		return config, err
 	}
@@ -60,7 +63,7 @@ func (s *settings) store(mode storeMode) (config store.Config, err error) {
 	_, err = os.Stat(config.SQLitePath)
 	isNew := errors.Is(err, fs.ErrNotExist)
 	if isNew && mode == existingStore {
-		return config, fmt.Errorf("PORTICO_DATA_DIR: %w in %s", errNoDatabase, dir)
+		return config, fmt.Errorf("%w at %s: set PORTICO_DATA_DIR or PORTICO_DATABASE_URL as for the server", store.ErrNoDatabase, config.Name())
 	}
 	if config.Secret == "" {
 		config.Secret, err = masterSecret(s.secretPath(), isNew && mode == createStore)

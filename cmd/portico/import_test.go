@@ -37,6 +37,8 @@ func TestTheManualTakesKeysFromASpreadsheetToNginx(t *testing.T) {
 		ports := strings.NewReplacer("http://127.0.0.1:8080", p.URL, "API=127.0.0.1:9000", "API="+strings.TrimPrefix(api.URL, "http://"), "PORT=8000", "PORT="+port)
 
 		printed := p.Shell(ports.Replace(strings.Join(blocks("sh"), "")))
+		// The page leaves out the database's name, which is the reader's own.
+		printed = regexp.MustCompile(`(?m)^Database: .*\n`).ReplaceAllString(printed, "")
 		pt.Equal(t, "the output", printed, strings.Join(blocks("text"), ""))
 		pt.Equal(t, "calls that reached the API", len(api.All()), 3)
 		pt.Equal(t, "mail", p.Admin.Get("/deliveries").S("total"), "0")

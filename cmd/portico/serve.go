@@ -45,11 +45,18 @@ func (c serveCommand) Run(ctx context.Context, s *settings) (err error) {
 	if config.Notify.Site, err = s.site(); err != nil {
 		return err
 	}
-	app, err := s.openWith(ctx, config, createStore)
+	if config.Store, err = s.store(createStore); err != nil {
+		return err
+	}
+	app, err := portal.Open(ctx, config)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, app.Close()) }()
+	// A demo is expected to start from nothing.
+	if app.Store.New && !c.Demo {
+		app.Store.Log.Warn("starting with a "+newDatabase, "database", config.Store.Name())
+	}
 	greeting, err := c.prepare(ctx, s, app)
 	if err != nil {
 		return err
@@ -71,7 +78,8 @@ func (c serveCommand) Run(ctx context.Context, s *settings) (err error) {
 	if len(static.Files().HTMX.Content) == 0 {
 		log.Warn("this binary was built without htmx, so every action reloads its page; `make build` includes it")
 	}
-	log.Info("listening", "addr", listener.Addr().String(), "base_url", app.Site, "version", version, "postgres", app.Store.Postgres, "pooler", app.Store.Pooled(), "mail", app.Notify.MailEnabled())
+	log.Info("listening", "addr", listener.Addr().String(), "base_url", app.Site, "version", version, "database", config.Store.Name(),
+		"postgres", app.Store.Postgres, "pooler", app.Store.Pooled(), "mail", app.Notify.MailEnabled())
 	fmt.Print(greeting)
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()

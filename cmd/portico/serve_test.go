@@ -82,7 +82,7 @@ func TestFirstStartSetUpLinkAndMasterSecret(t *testing.T) {
 	t.Parallel()
 	p := bare(t).Start("--log-format=json")
 	pt.Has(t, p.Refuses("serve"), "PORTICO_ADDR", "in use")
-	pt.Equal(t, "first log line", pt.ParseJSON(p.Printed(`\{.*\}`)).S("msg"), "listening")
+	pt.Equal(t, "the log line", pt.ParseJSON(p.Printed(`\{.*"INFO".*\}`)).S("msg"), "listening")
 	link := p.Printed(`http://\S+/setup/\S+`)
 	p.Visitor().Get(link).Submit("", "name", "Sample Admin", "email", pt.AdminEmail, "password", pt.Password).Says("Sign out")
 	p.Visitor().Get(link).Is(404)

@@ -71,20 +71,21 @@ type oidcSettings struct {
 
 func (s *settings) addr() string { return cmp.Or(s.Addr, "127.0.0.1:8080") }
 
-// open checks all settings, and only then creates anything.
+// open is for every command but serve, which logs what this prints.
 func (s *settings) open(ctx context.Context, mode storeMode) (*portal.Portal, error) {
 	config, err := s.config()
 	if err != nil {
 		return nil, err
 	}
-	return s.openWith(ctx, config, mode)
-}
-
-func (s *settings) openWith(ctx context.Context, config portal.Config, mode storeMode) (_ *portal.Portal, err error) {
 	if config.Store, err = s.store(mode); err != nil {
 		return nil, err
 	}
-	return portal.Open(ctx, config)
+	nameDatabase(config.Store)
+	app, err := portal.Open(ctx, config)
+	if err == nil && app.Store.New {
+		fmt.Fprintf(os.Stderr, "warning: this is a %s. If you meant your server's, set PORTICO_DATA_DIR or PORTICO_DATABASE_URL as it has them.\n", newDatabase)
+	}
+	return app, err
 }
 
 // config reports every faulty setting at once.

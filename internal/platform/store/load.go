@@ -22,7 +22,7 @@ func Load(ctx context.Context, config Config, schema int64, fill func(*Tx) error
 			return err
 		}
 	}
-	if err := s.migrate(ctx, config.SQLitePath, schema); err != nil {
+	if err := s.migrate(ctx, config, schema); err != nil {
 		return err
 	}
 	if s.Schema != schema {

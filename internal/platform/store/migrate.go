@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/pressly/goose/v3"
@@ -23,11 +22,11 @@ func NewerRelease(what string, schema int64) error {
 }
 
 // migrate lets one process migrate while others that start with it wait.
-func (s *Store) migrate(ctx context.Context, sqlitePath string, upTo int64) error {
+func (s *Store) migrate(ctx context.Context, config Config, upTo int64) error {
 	ctx = Patient(ctx)
 	// Only reading the version needs no lock, and so no room on the disk.
 	if upTo > 0 {
-		unlock, err := s.lockSchema(ctx, sqlitePath)
+		unlock, err := s.lockSchema(ctx, config.SQLitePath)
 		if err != nil {
 			return fmt.Errorf("wait for other migrations: %w", err)
 		}
@@ -46,14 +45,15 @@ func (s *Store) migrate(ctx context.Context, sqlitePath string, upTo int64) erro
 		return fmt.Errorf("read the schema version: %w", err)
 	case s.Schema > LatestSchema():
 		return NewerRelease("database", s.Schema)
-	case upTo == 0 && s.Schema == 0:
-		return errors.New("the database holds no Portico installation")
+	case s.Schema == 0 && (upTo == 0 || config.MustExist):
+		return fmt.Errorf("%w of Portico's at %s: it holds no installation", ErrNoDatabase, config.Name())
 	case upTo == 0:
 		return nil
 	case s.Schema < upTo:
 		if _, err := migrator.UpTo(ctx, upTo); err != nil {
 			return fmt.Errorf("migrate: %w", err)
 		}
+		s.New = s.Schema == 0
 		s.Schema = upTo
 	}
 	return s.Jobs.Migrate(ctx)

@@ -3,15 +3,20 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"crypto/x509"
 	"database/sql"
 	"errors"
 	"fmt"
 	"log/slog"
+	"net"
+	"path/filepath"
+	"strconv"
 	"sync/atomic"
 	"time"
 
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/libtnb/sqlite"
 	gormpostgres "gorm.io/driver/postgres"
 	"gorm.io/gorm"
@@ -35,6 +40,27 @@ type Config struct {
 	Roots *x509.CertPool
 	// KeepSchema opens a database that Portico has used, without migrating it.
 	KeepSchema bool
+	// MustExist refuses a database that Portico has never used, with ErrNoDatabase.
+	MustExist bool
+}
+
+// ErrNoDatabase is a database that is missing, or that holds no installation.
+var ErrNoDatabase = errors.New("there is no database")
+
+// Name says which database this is, and holds no password.
+func (c Config) Name() string {
+	if c.URL == "" {
+		path, err := filepath.Abs(c.SQLitePath)
+		if err != nil {
+			return c.SQLitePath
+		}
+		return path
+	}
+	parsed, err := pgconn.ParseConfig(c.URL)
+	if err != nil {
+		return "PostgreSQL"
+	}
+	return "postgres://" + net.JoinHostPort(parsed.Host, strconv.Itoa(int(parsed.Port))) + "/" + cmp.Or(parsed.Database, parsed.User)
 }
 
 // Store is the database, with the clock and the keys that all use cases share.
@@ -46,6 +72,8 @@ type Store struct {
 	Timeouts Timeouts
 	// Schema is the number of the database's last migration.
 	Schema int64
+	// New says that this process has made the installation.
+	New bool
 	// Reader and Writer are the same pool on PostgreSQL.
 	Reader, Writer *sql.DB
 	// OnAccessChange is called after a transaction that affects access, before its use case returns.
@@ -77,7 +105,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	if config.KeepSchema {
 		upTo = 0
 	}
-	if err = s.migrate(ctx, config.SQLitePath, upTo); err == nil {
+	if err = s.migrate(ctx, config, upTo); err == nil {
 		err = s.initialise(ctx)
 	}
 	if err != nil {
