@@ -14,7 +14,7 @@ IDENTITY := internal/portaltest/testdata/identity
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 BENCH ?= .
 
-.PHONY: run build install dist test test-quick test-race golden crash bench bench-removal lint typecheck generate check-generated
+.PHONY: run build install dist test test-quick test-race golden crash model bench bench-removal lint typecheck generate check-generated
 
 run: build
 	bin/portico serve --demo
@@ -51,6 +51,9 @@ golden: $(HTMX)
 
 crash:
 	go test ./cmd/portico -count=1 -v -timeout 30m -run EveryAcknowledgedChange -kills 200
+
+model:
+	go test ./internal/subscriptions -count=1 -timeout 60m -run AgreeWithAModel -rapid.checks=300 -rapid.seed=0
 
 bench: $(HTMX)
 	go test -tags bench ./cmd/portico-bench -v -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 90m
