@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	pt "portico/internal/portaltest"
+	"portico/migrations"
 )
 
 // signUp makes an account whose address nobody has verified.
@@ -88,6 +89,26 @@ func TestAnAddressNamesOnlyAnApplicationThatIsSurelyItsOwners(t *testing.T) {
 			e.Admin.Post(approval(request.J, "accept"), nil)
 			e.Admin.Post(snapLogic+"/revoke", names)
 		}
+	})
+}
+
+func TestTheUpgradeConfirmsThoseWhoMadeATeamOrWorkedInIt(t *testing.T) {
+	migration, err := migrations.Files.ReadFile("00013_privacy.sql")
+	pt.Must(t, err)
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		e.Product("maps")
+		maker, builder, asker := e.Developer("maker"), e.Developer("builder"), e.Developer("asker")
+		team, shop := teamWithShop(maker, maker, e.Developer("idle").Email, "owner")
+		for _, member := range []*pt.Client{builder, asker} {
+			maker.Create("/teams/"+team+"/members", pt.J{"email": member.Email})
+		}
+		builder.Create("/applications", pt.J{"name": "Tool", "team_id": team})
+		asker.Request(shop, "maps").Is(201)
+
+		e.Exec("UPDATE members SET confirmed = FALSE")
+		e.Exec(pt.Find(t, string(migration), `UPDATE members[^;]+`))
+		pt.Equal(t, "in doubt", e.Count("members WHERE NOT confirmed"), 1)
+		pt.Equal(t, "the one who was only added", e.Count("members WHERE NOT confirmed AND team_id = ? AND account_id = 'idle'", team), 1)
 	})
 }
 
