@@ -92,6 +92,9 @@ func TestEveryPageAndFragmentAgainstItsSnapshot(t *testing.T) {
 			leaked := url.Values{"key": {created.Find("#secret pre").First().Text()}}
 			check("provider-leaked-key-found", admin.Post("/provider/leaked-key", leaked).Says(), ".facts", "Staging")
 
+			grantee := url.Values{"application_name": {"Mobile App"}, "email": {demo.DeveloperEmail}}
+			check("provider-product-grantee", admin.Post("/provider/products/payments/subscribers", grantee).Says(), ".facts", demo.DeveloperEmail)
+
 			setUp := dev.Get("/account/security").Submit("/new", "current_password", demo.Password(s.App)).Says()
 			check("second-factor-set-up", setUp, "label", "Code")
 			code := pt.Authenticator{Secret: setUp.Words("#setup-key")}.CodeAt(s.Now())
