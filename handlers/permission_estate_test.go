@@ -28,6 +28,7 @@ type estate struct {
 	// ids fill a path's parameters, by the segment before them, and an input's $names.
 	ids   map[string]string
 	files map[string]string
+	box   *pt.Mailbox
 
 	// The rest is for arrange.
 	start        pt.Checkpoint
@@ -44,7 +45,8 @@ type estate struct {
 const flowImage = `<svg xmlns="http://www.w3.org/2000/svg"/>`
 
 func newEstate(t *testing.T, db pt.Database) *estate {
-	e := &estate{Env: pt.NewWithoutWorker(t, db, pt.NewMailbox(t, pt.MailServer{}).Use), changed: true}
+	box := pt.NewMailbox(t, pt.MailServer{})
+	e := &estate{Env: pt.NewWithoutWorker(t, db, box.Use), box: box, changed: true}
 	e.files = map[string]string{
 		"shapes.yaml": pt.Read(t, "../internal/reference/openapi/testdata/shapes.yaml"),
 		"empty.yaml":  "openapi: 3.0.0\ninfo: {title: Empty, version: '2'}\npaths: {}",

@@ -65,7 +65,7 @@ func Each(t *testing.T, test func(t *testing.T, e *Env), options ...Option) {
 func New(t testing.TB, db Database, options ...Option) *Env {
 	t.Helper()
 	e := NewWithoutWorker(t, db, options...)
-	e.startWorker()
+	e.StartWorker()
 	return e
 }
 
@@ -101,7 +101,8 @@ func withSmallestPool(t testing.TB, address string) string {
 	return parsed.String()
 }
 
-func (e *Env) startWorker() {
+// StartWorker is for an Env from NewWithoutWorker.
+func (e *Env) StartWorker() {
 	e.T.Helper()
 	stop, err := e.App.Start(e.T.Context())
 	Must(e.T, err)
@@ -138,7 +139,7 @@ func start(t testing.TB, config portal.Config, elapsed *atomic.Int64) *Env {
 // Replica starts another Portico on the same database and clock.
 func (e *Env) Replica() *Env {
 	replica := start(e.T, e.Config, e.elapsed)
-	replica.startWorker()
+	replica.StartWorker()
 	return replica
 }
 
