@@ -7,7 +7,7 @@ import (
 
 type bulkPlan struct {
 	subscriptions.Bulk
-	PlanID string `json:"plan_id" required:"always" example:"free"`
+	PlanID string `json:"plan_id" required:"always"`
 }
 
 func mountPlans(r routes) {
