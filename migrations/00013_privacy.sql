@@ -18,3 +18,9 @@ ALTER TABLE revisions ADD COLUMN note_listed BOOLEAN NOT NULL DEFAULT FALSE;
 -- Changes that name an internal part move here. Indexing the products again sifts what is stored.
 ALTER TABLE revisions ADD COLUMN internal_changes TEXT;
 UPDATE products SET indexed = FALSE WHERE id IN (SELECT product_id FROM revisions);
+
+-- A count of calls says by which edition of the product's routes the earliest of them was matched.
+ALTER TABLE product_routes ADD COLUMN edition INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE product_routes ADD COLUMN bases_since INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE product_routes ADD COLUMN since TEXT;
+ALTER TABLE operation_usage ADD COLUMN edition INTEGER NOT NULL DEFAULT 0;

@@ -1,7 +1,9 @@
 package models
 
 import (
+	"cmp"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -18,6 +20,33 @@ type Routes struct {
 type ProductRoutes struct {
 	ProductID string `gorm:"primaryKey"`
 	Routes    Routes `gorm:"serializer:json"`
+	// Edition counts the changes to how calls are matched, and each count of calls is marked with it.
+	Edition int
+	// BasesSince is the edition that last added a base path or an address, and Since has the one that added each operation.
+	BasesSince int
+	Since      map[OperationKey]int `gorm:"serializer:json"`
+}
+
+// Next is the edition that follows with a new document.
+func (p ProductRoutes) Next(routes Routes) ProductRoutes {
+	next := ProductRoutes{ProductID: p.ProductID, Routes: routes, Edition: p.Edition + 1, BasesSince: p.BasesSince, Since: map[OperationKey]int{}}
+	newBase := slices.ContainsFunc(routes.Bases, func(base string) bool { return !slices.Contains(p.Routes.Bases, base) })
+	if newBase || routes.RelativeBase != p.Routes.RelativeBase {
+		next.BasesSince = next.Edition
+	}
+	for _, route := range routes.Operations {
+		next.Since[route.matchKey()] = p.KnownSince(route)
+	}
+	return next
+}
+
+// KnownSince is the first edition of those that have matched the operation without a break. It is the next if this one does not.
+func (p ProductRoutes) KnownSince(route Route) int {
+	return cmp.Or(p.Since[route.matchKey()], p.Edition+1)
+}
+
+func (r Route) matchKey() OperationKey {
+	return Route{Method: r.Method, Path: cmp.Or(r.Template, r.Path)}.Key()
 }
 
 // Route names an operation as its document does.
@@ -25,7 +54,12 @@ type Route struct {
 	Method   string `json:"method"`
 	Path     string `json:"path"`
 	Internal bool   `json:"internal,omitempty"`
+	// Template is Path with a + in the parameter that the document elsewhere says may hold slashes, or empty.
+	Template string `json:"template,omitempty"`
 }
+
+// AnyMethod is that of an operation which takes all that have none of their own.
+const AnyMethod = "ANY"
 
 // Calls that are counted under no operation.
 const (
@@ -46,10 +80,53 @@ func RouteNamed(name string) Route {
 
 var pathParameter = regexp.MustCompile(`\{[^{}/]*\}`)
 
-// Segments are the path's, with {} for each parameter. A query or a fragment in it is no part of them.
+// Spanning stands for a parameter that may hold slashes.
+const Spanning = "{+}"
+
+var (
+	// googleParameter is one with a path of its own: {name=shelves/*}.
+	googleParameter = regexp.MustCompile(`\{[^{}/=]*=([^{}]*)\}`)
+	// spanningParameter has the spellings of Amazon, RFC 6570, Spring, ASP.NET, JAX-RS and Starlette.
+	spanningParameter = regexp.MustCompile(`^\{([+*].*|.*[+*]|.*:\s*path)\}$`)
+	// bareParameter is a whole segment without braces: a star, or Express's :name.
+	bareParameter = regexp.MustCompile(`^(\*|:[A-Za-z_]\w*)$`)
+)
+
+// template writes every spelling of a parameter as {} or Spanning.
+func template(path string) string {
+	if !strings.ContainsAny(path, "{*:") {
+		return path
+	}
+	if strings.HasSuffix(path, "/*") {
+		path += "*"
+	}
+	path = pathParameter.ReplaceAllStringFunc(googleParameter.ReplaceAllStringFunc(path, googlePath), func(parameter string) string {
+		if spanningParameter.MatchString(parameter) {
+			return Spanning
+		}
+		return "{}"
+	})
+	segments := strings.Split(path, "/")
+	for i, segment := range segments {
+		if segment == "**" {
+			segments[i] = Spanning
+		} else if bareParameter.MatchString(segment) {
+			segments[i] = "{}"
+		}
+	}
+	return strings.Join(segments, "/")
+}
+
+var googleStars = strings.NewReplacer("**", Spanning, "*", "{}")
+
+func googlePath(parameter string) string {
+	return googleStars.Replace(googleParameter.FindStringSubmatch(parameter)[1])
+}
+
+// Segments are the path's, with {} or Spanning for each parameter. A query or a fragment in it is no part of them.
 func (r Route) Segments() []string {
 	path, _, _ := strings.Cut(strings.ReplaceAll(r.Path, "#", "?"), "?")
-	return strings.FieldsFunc(pathParameter.ReplaceAllString(path, "{}"), func(c rune) bool { return c == '/' })
+	return strings.FieldsFunc(template(path), func(c rune) bool { return c == '/' })
 }
 
 // OperationKey is an operation's identity. It is the same in every revision of a document, also after a parameter is renamed.
@@ -57,7 +134,7 @@ type OperationKey string
 
 // Key is Name without the names of the parameters.
 func (r Route) Key() OperationKey {
-	return OperationKey(pathParameter.ReplaceAllString(r.Name(), "{}"))
+	return OperationKey(strings.TrimSpace(r.Method + " " + template(r.Path)))
 }
 
 // ByKey finds the operations by their identity.

@@ -81,6 +81,7 @@ func (g Gate) meter(e *entry, call Call, now time.Time) (decision Decision, reti
 		CredentialID:   e.credentialID,
 		SubscriptionID: e.SubscriptionID,
 		Operation:      g.product.routes.Match(call.Method, call.Path),
+		Edition:        g.product.edition,
 	}
 	taken, allowance := e.meter.Take(plan, counted, now)
 	switch taken {

@@ -30,6 +30,7 @@ type product struct {
 	granted   map[string]bool
 	provider  *provider
 	routes    route.Table
+	edition   int
 	lifecycle *Lifecycle
 	read      reading
 	slot      slot
@@ -121,11 +122,12 @@ func (c *Checker) readProduct(db *gorm.DB, id string, p *product) (err error) {
 			return err
 		}
 	}
-	stored, _, err := store.Maybe[models.ProductRoutes](db.Where("product_id = ?", id))
+	stored, _, err := store.Maybe[models.ProductRoutes](db.Omit("since").Where("product_id = ?", id))
 	if err != nil {
 		return err
 	}
 	p.routes = route.New(stored.Routes, p.ServerURLs)
+	p.edition = stored.Edition
 	p.lifecycle, err = loadLifecycle(db, c.site, p.Product)
 	return err
 }

@@ -39,6 +39,12 @@ func (s *Service) passOn(tx *store.Tx, before, p models.Product) error {
 			return err
 		}
 	}
+	if slices.ContainsFunc(p.ServerURLs, func(address string) bool { return !slices.Contains(before.ServerURLs, address) }) {
+		// Calls that matched nothing may match from now on.
+		if err := tx.Exec("UPDATE product_routes SET edition = edition + 1, bases_since = edition + 1 WHERE product_id = ?", p.ID).Error; err != nil {
+			return err
+		}
+	}
 	newDates := !models.SameMoment(before.DeprecatedAt, p.DeprecatedAt) || !models.SameMoment(before.SunsetAt, p.SunsetAt)
 	if newDates && p.Ending() && p.Status == models.ProductPublished {
 		if err := s.tellOfEnding(tx, p, models.EventDeprecated); err != nil {

@@ -15,7 +15,12 @@ func indexOperations(tx *store.Tx, productID string, reference *openapi.Referenc
 	if err := store.ReplaceOfProduct[models.Operation](tx, productID, nil); err != nil {
 		return err
 	}
-	if err := store.ReplaceOfProduct(tx, productID, []models.ProductRoutes{{ProductID: productID, Routes: reference.Routes()}}); err != nil {
+	routes, _, err := store.Maybe[models.ProductRoutes](tx.Where("product_id = ?", productID))
+	if err != nil {
+		return err
+	}
+	routes.ProductID = productID
+	if err := store.ReplaceOfProduct(tx, productID, []models.ProductRoutes{routes.Next(reference.Routes())}); err != nil {
 		return err
 	}
 	tx.AccessChanged(models.ScopeProduct, productID)

@@ -23,8 +23,37 @@ var (
 // Table is never changed, so any number of checks can read it. An empty one matches nothing.
 type Table struct {
 	// bases are the longest first.
-	bases []string
+	bases []base
 	root  node
+}
+
+// base is a path in front of all operations. Its segments are set only if it has variables.
+type base struct {
+	path     string
+	segments []template
+}
+
+func newBase(path string) base {
+	b := base{path: path}
+	if strings.Contains(path, "{") {
+		b.segments = models.Map(models.Route{Path: path}.Segments(), newTemplate)
+	}
+	return b
+}
+
+// cut returns what follows the base in a path.
+func (b base) cut(target string) (rest string, under bool) {
+	if b.segments == nil {
+		rest, under = strings.CutPrefix(target, b.path)
+		return rest, under && (rest == "" || rest[0] == '/')
+	}
+	for _, t := range b.segments {
+		var segment string
+		if segment, target, _ = strings.Cut(strings.TrimPrefix(target, "/"), "/"); !t.fits(decoded(segment)) {
+			return "", false
+		}
+	}
+	return target, true
 }
 
 type node struct {
@@ -47,25 +76,37 @@ func (n *node) find(segment string) (int, bool) {
 // template is a segment with parameters: the texts before, between and after them.
 type template struct {
 	texts []string
+	// spans says that it may take several segments.
+	spans bool
 	next  *node
+}
+
+// anything is the texts of the usual template, a parameter alone.
+var anything = []string{"", ""}
+
+func newTemplate(segment string) template {
+	if segment == "{}" {
+		return template{texts: anything}
+	}
+	return template{texts: strings.Split(strings.ReplaceAll(segment, models.Spanning, "{}"), "{}"), spans: strings.Contains(segment, models.Spanning)}
 }
 
 // New takes the product's own addresses too, since gateways pass on the path as the client sent it.
 func New(routes models.Routes, addresses []string) Table {
-	t := Table{bases: slices.Clone(routes.Bases)}
+	bases := slices.Clone(routes.Bases)
 	for _, address := range addresses {
 		if parsed, err := url.Parse(address); err == nil {
-			t.bases = append(t.bases, strings.TrimRight(parsed.EscapedPath(), "/"))
+			bases = append(bases, strings.TrimRight(parsed.EscapedPath(), "/"))
 			if strings.Trim(parsed.Path, "/") == "" {
-				t.bases = append(t.bases, routes.RelativeBase)
+				bases = append(bases, routes.RelativeBase)
 			}
 		}
 	}
-	t.bases = models.Unique(t.bases)
-	slices.SortStableFunc(t.bases, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
+	slices.SortStableFunc(bases, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
+	t := Table{bases: models.Map(models.Unique(bases), newBase)}
 	for _, route := range routes.Operations {
 		at := &t.root
-		for _, segment := range route.Segments() {
+		for _, segment := range segmentsOf(route) {
 			at = at.child(segment)
 		}
 		at.ends = append(at.ends, unique.Make(route))
@@ -73,12 +114,19 @@ func New(routes models.Routes, addresses []string) Table {
 	return t
 }
 
-// anything is the texts of the usual template, a parameter alone.
-var anything = []string{"", ""}
+// segmentsOf lets only the first parameter span segments, so that a path can be divided in few ways.
+func segmentsOf(route models.Route) []string {
+	segments := models.Route{Path: cmp.Or(route.Template, route.Path)}.Segments()
+	first := slices.IndexFunc(segments, func(segment string) bool { return strings.Contains(segment, models.Spanning) })
+	for i := first + 1; first >= 0 && i < len(segments); i++ {
+		segments[i] = strings.ReplaceAll(segments[i], models.Spanning, "{}")
+	}
+	return segments
+}
 
 func (n *node) child(segment string) *node {
-	texts := strings.Split(segment, "{}")
-	if len(texts) == 1 {
+	added := newTemplate(segment)
+	if len(added.texts) == 1 {
 		segment = decoded(segment)
 		i, found := n.find(segment)
 		if !found {
@@ -86,15 +134,15 @@ func (n *node) child(segment string) *node {
 		}
 		return n.literals[i].next
 	}
-	if segment == "{}" {
-		texts = anything
-	}
-	if i := slices.IndexFunc(n.templates, func(t template) bool { return slices.Equal(t.texts, texts) }); i >= 0 {
+	if i := slices.IndexFunc(n.templates, func(t template) bool { return t.spans == added.spans && slices.Equal(t.texts, added.texts) }); i >= 0 {
 		return n.templates[i].next
 	}
-	added := template{texts, &node{}}
+	added.next = &node{}
 	n.templates = append(n.templates, added)
-	slices.SortStableFunc(n.templates, func(a, b template) int { return cmp.Compare(b.literalLength(), a.literalLength()) })
+	last := map[bool]int{true: 1}
+	slices.SortStableFunc(n.templates, func(a, b template) int {
+		return cmp.Or(cmp.Compare(last[a.spans], last[b.spans]), cmp.Compare(b.literalLength(), a.literalLength()))
+	})
 	return added.next
 }
 
@@ -107,7 +155,7 @@ func (t *Table) Match(method, target string) Operation {
 	}
 	target = pathOf(target)
 	for _, base := range t.bases {
-		if rest, under := strings.CutPrefix(target, base); under && (rest == "" || rest[0] == '/') {
+		if rest, under := base.cut(target); under {
 			if operation, found := t.root.match(method, rest); found {
 				return operation
 			}
@@ -126,9 +174,10 @@ func pathOf(target string) string {
 	return path.Clean(target)
 }
 
-// match visits no node twice, so its cost is bounded by the document.
-func (n *node) match(method, rest string) (Operation, bool) {
-	segment, rest, _ := strings.Cut(strings.TrimPrefix(rest, "/"), "/")
+// match visits a node at most once for each way to end a spanning parameter, so its cost is bounded by the document.
+func (n *node) match(method, path string) (Operation, bool) {
+	path = strings.TrimPrefix(path, "/")
+	segment, rest, _ := strings.Cut(path, "/")
 	if segment == "" {
 		return n.end(method)
 	}
@@ -139,13 +188,34 @@ func (n *node) match(method, rest string) (Operation, bool) {
 		}
 	}
 	for _, t := range n.templates {
-		if t.fits(segment) {
+		if t.spans {
+			if operation, found := t.matchSpan(method, path); found {
+				return operation, true
+			}
+		} else if t.fits(segment) {
 			if operation, found := t.next.match(method, rest); found {
 				return operation, true
 			}
 		}
 	}
 	return Operation{}, false
+}
+
+// maxAfterSpan is how many segments may follow a spanning parameter.
+const maxAfterSpan = 8
+
+// matchSpan leaves as many segments as it can to what follows, so /{path+}/meta wins over /{path+}.
+func (t template) matchSpan(method, path string) (best Operation, found bool) {
+	end := len(path)
+	for after := 0; after <= maxAfterSpan && end > 0; after++ {
+		if t.fits(path[:end]) {
+			if operation, ends := t.next.match(method, path[end:]); ends {
+				best, found = operation, true
+			}
+		}
+		end = strings.LastIndexByte(path[:end], '/')
+	}
+	return best, found
 }
 
 // end takes a HEAD that the document does not describe for its GET, as servers do.
@@ -155,14 +225,20 @@ func (n *node) end(method string) (Operation, bool) {
 			return operation, true
 		}
 	}
-	if method == "HEAD" {
+	switch method {
+	case models.AnyMethod:
+		return Operation{}, false
+	case "HEAD":
 		return n.end("GET")
 	}
-	return Operation{}, false
+	return n.end(models.AnyMethod)
 }
 
 // fits gives each parameter at least one character.
 func (t template) fits(segment string) bool {
+	if len(t.texts) == 1 {
+		return segment == t.texts[0]
+	}
 	rest, begins := strings.CutPrefix(segment, t.texts[0])
 	rest, ends := strings.CutSuffix(rest, t.texts[len(t.texts)-1])
 	if !begins || !ends {
@@ -183,9 +259,3 @@ func decoded(segment string) string {
 	}
 	return segment
 }
-
-// Group is the same for operations that Match cannot tell apart, such as two whose paths differ only after a # or by a
-// slash at the end. A call that was counted under one of them may have been for any.
-type Group string
-
-func GroupOf(r models.Route) Group { return Group(r.Method + " /" + strings.Join(r.Segments(), "/")) }

@@ -46,3 +46,61 @@ func TestACallIsMatchedToItsOperation(t *testing.T) {
 		}
 	}
 }
+
+func TestPathsAsRealDocumentsWriteThem(t *testing.T) {
+	routes := models.Routes{Bases: []string{"/v1", "/{branch}/v2"}, Operations: models.Map([]string{
+		"GET /files/{path+}", "GET /files/{path+}/meta", "GET /files/{name}", "GET /mirror/*", "GET /stars/*/size", "GET /all/**",
+		"GET /{name=shelves/*/books/*}", "POST /{name=shelves/*}:clear", "POST /{name=jobs/**}:cancel", "GET /rfc/{+rest}", "GET /spring/{*rest}",
+		"GET /regexp/{rest:.*}", "GET /starlette/{rest:path}", "GET /express/:id", "ANY /proxy/{proxy+}", "PUT /proxy/{proxy+}",
+	}, models.RouteNamed)}
+	routes.Operations = append(routes.Operations, models.Route{Method: "GET", Path: "/contents/{path}", Template: "/contents/{path+}"})
+	table := route.New(routes, nil)
+	for call, want := range map[string]string{
+		"GET /v1/files/2030/report.pdf": "GET /files/{path+}",
+		"GET /v1/files/2030/a/meta":     "GET /files/{path+}/meta",
+		"GET /v1/files/plain":           "GET /files/{name}",
+		"GET /v1/files":                 "other",
+		"GET /v1/mirror/a/b":            "GET /mirror/*",
+		"GET /v1/stars/a/size":          "GET /stars/*/size",
+		"GET /v1/stars/a/b/size":        "other",
+		"GET /v1/all/a/b":               "GET /all/**",
+		"GET /v1/shelves/1/books/2":     "GET /{name=shelves/*/books/*}",
+		"GET /v1/shelves/1/books/2/3":   "other",
+		"POST /v1/shelves/1:clear":      "POST /{name=shelves/*}:clear",
+		"POST /v1/jobs/a/b:cancel":      "POST /{name=jobs/**}:cancel",
+		"POST /v1/jobs/a/b":             "other",
+		"GET /v1/rfc/a/b":               "GET /rfc/{+rest}",
+		"GET /v1/spring/a/b":            "GET /spring/{*rest}",
+		"GET /v1/regexp/a/b":            "GET /regexp/{rest:.*}",
+		"GET /v1/starlette/a/b":         "GET /starlette/{rest:path}",
+		"GET /v1/express/7":             "GET /express/:id",
+		"DELETE /v1/proxy/a/b":          "ANY /proxy/{proxy+}",
+		"PUT /v1/proxy/a/b":             "PUT /proxy/{proxy+}",
+		"GET /v1/contents/a/b":          "GET /contents/{path}",
+		"GET /harbour/v2/express/7":     "GET /express/:id",
+		"GET /harbour/v3/express/7":     "other",
+		"GET /v2/express/7":             "other",
+	} {
+		sent := models.RouteNamed(call)
+		if got := table.Match(sent.Method, sent.Path).Value().Name(); got != want {
+			t.Errorf("%s: got %q, want %q", call, got, want)
+		}
+	}
+}
+
+func TestWhichOperationsOverlap(t *testing.T) {
+	for pair, want := range map[[2]string]bool{
+		{"GET /pets/{id}", "GET /pets/mine"}:    true,
+		{"GET /{path+}", "GET /pets/mine"}:      true,
+		{"ANY /pets", "PUT /pets"}:              true,
+		{"GET /pets", "HEAD /pets"}:             true,
+		{"GET /pets/{id}", "PUT /pets/mine"}:    false,
+		{"GET /pets/{id}", "GET /toys/mine"}:    false,
+		{"GET /pets/{id}", "GET /pets/{id}/a"}:  false,
+		{"GET /toys/{path+}", "GET /pets/mine"}: false,
+	} {
+		if got := route.Overlap(models.RouteNamed(pair[0]), models.RouteNamed(pair[1])); got != want {
+			t.Errorf("%v: got %v", pair, got)
+		}
+	}
+}

@@ -79,6 +79,8 @@ type Allowance struct {
 type Call struct {
 	CredentialID, SubscriptionID string
 	Operation                    route.Operation
+	// Edition is that of the routes which found the operation.
+	Edition int
 }
 
 // Take counts a call if the plan has room. A refused call uses nothing up.

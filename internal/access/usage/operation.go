@@ -17,17 +17,21 @@ type operationTally struct {
 	subscriptionID string
 	// last is the latest of them, in Unix seconds.
 	last, calls int64
+	// edition is the earliest by which one of them was matched.
+	edition int
 }
 
 func (m *Meter) addOperation(call Call, seconds int64) {
 	today := DayOf(seconds)
 	for i := range m.operations {
 		if t := &m.operations[i]; t.operation == call.Operation && DayOf(t.last) == today && t.subscriptionID == call.SubscriptionID {
-			t.calls, t.last = t.calls+1, max(t.last, seconds)
+			t.calls++
+			t.last = max(t.last, seconds)
+			t.edition = min(t.edition, call.Edition)
 			return
 		}
 	}
-	m.operations = append(m.operations, operationTally{call.Operation, call.SubscriptionID, seconds, 1})
+	m.operations = append(m.operations, operationTally{call.Operation, call.SubscriptionID, seconds, 1, call.Edition})
 }
 
 // takeOperations takes those that have waited longest.
@@ -57,7 +61,11 @@ type operationKey struct {
 func (rows operationRows) add(p pair, tallies []operationTally) {
 	for _, t := range tallies {
 		key := operationKey{p, t.subscriptionID, t.operation.Value().Name(), DayOf(t.last)}
-		t.calls, t.last = t.calls+rows[key].calls, max(t.last, rows[key].last)
+		if other, found := rows[key]; found {
+			t.calls += other.calls
+			t.last = max(t.last, other.last)
+			t.edition = min(t.edition, other.edition)
+		}
 		rows[key] = t
 	}
 }
@@ -65,10 +73,11 @@ func (rows operationRows) add(p pair, tallies []operationTally) {
 func (rows operationRows) save(tx *store.Tx) error {
 	var values store.Rows
 	for key, t := range rows {
-		values.Add(key.productID, key.day, key.subscriptionID, key.name, key.applicationID, t.operation.Value().Internal, t.calls, t.last)
+		values.Add(key.productID, key.day, key.subscriptionID, key.name, key.applicationID, t.operation.Value().Internal, t.calls, t.last, t.edition)
 	}
-	return values.Insert(tx, "operation_usage AS u (product_id, day, subscription_id, operation, application_id, internal, calls, last_at)",
-		"ON CONFLICT (product_id, day, subscription_id, operation) DO UPDATE SET internal = excluded.internal, "+addCalls, nil)
+	return values.Insert(tx, "operation_usage AS u (product_id, day, subscription_id, operation, application_id, internal, calls, last_at, edition)",
+		"ON CONFLICT (product_id, day, subscription_id, operation) DO UPDATE SET internal = excluded.internal, "+
+			"edition = CASE WHEN excluded.edition < u.edition THEN excluded.edition ELSE u.edition END, "+addCalls, nil)
 }
 
 // addCalls adds a row to the stored one, u.
