@@ -27,7 +27,7 @@ func (r Route) Pattern() string { return string(r.Key()) }
 
 // Without leaves out what concerns the routes' internal operations.
 //
-// Deprecated: the rule is permit.ConcernsInternal.
+// Deprecated: the rule is permit.HiddenAmong.
 func (all DocumentChanges) Without(routes Routes) DocumentChanges {
 	return slices.DeleteFunc(slices.Clone(all), func(c DocumentChange) bool {
 		internal := slices.ContainsFunc(routes.Operations, func(r Route) bool { return r.Internal && r.Key() == c.Route().Key() })

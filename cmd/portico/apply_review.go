@@ -9,11 +9,11 @@ import (
 )
 
 func printReview(r apply.Reviewed) {
-	fmt.Printf("Document of %s: %s, %d breaking\n", models.OneLine(r.Product), models.Count(len(r.Changes), "change"), len(r.Changes.Breaking()))
+	fmt.Printf("Document of %s: %s, %d breaking\n", models.OneLine(r.Product), models.Count(len(r.Causes), "change"), len(r.Causes.Breaking()))
 	if r.NotCompared != "" {
-		fmt.Printf("    not compared, but for added and removed operations: %s\n", r.NotCompared)
+		fmt.Printf("    not compared in full: %s\n", r.NotCompared)
 	}
-	for _, change := range r.Changes.Abridged() {
+	for _, change := range r.Causes {
 		kind := "other"
 		if change.Breaking {
 			kind = "BREAKING"

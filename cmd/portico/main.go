@@ -10,8 +10,6 @@ import (
 	"syscall"
 
 	"github.com/alecthomas/kong"
-
-	"portico/internal/reference/compare"
 )
 
 // version is set by the Makefile.
@@ -28,9 +26,6 @@ type commands struct {
 	Restore restoreCommand `cmd:"" help:"Load a backup into an empty database of either kind."`
 	Secret  secretCommands `cmd:"" help:"Rotate the master secret."`
 	Version versionCommand `cmd:"" help:"Print the version."`
-
-	// The name is compare.Command.
-	CompareDocuments compareCommand `cmd:"" hidden:""`
 }
 
 type versionCommand struct{}
@@ -38,13 +33,6 @@ type versionCommand struct{}
 func (versionCommand) Run() error {
 	_, err := fmt.Printf("portico %s (%s, %s/%s)\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	return err
-}
-
-type compareCommand struct{}
-
-func (compareCommand) Run() error {
-	compare.Serve()
-	return nil
 }
 
 func main() {

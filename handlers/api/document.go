@@ -54,11 +54,12 @@ func (o publishOptions) publishing() documents.Publishing {
 type uploadedProduct struct {
 	wire.Product
 	Warnings    []string                `json:"warnings" doc:"Flaws that did not stop the import."`
-	Changes     []models.DocumentChange `json:"changes" doc:"From the document before it, the breaking ones first. Up to 1,000."`
+	Changes     []models.DocumentChange `json:"changes" doc:"From the document before it, the breaking ones first: one for each operation of each cause. Up to 1,000."`
+	Causes      []models.ChangeCause    `json:"causes" doc:"Each change once, with the operations that it touches. Up to 1,000."`
 	Affected    []reports.Caller        `json:"affected" doc:"The subscriptions that called a broken operation in the last 30 days."`
 	Unknown     []reports.Caller        `json:"unknown" doc:"The subscriptions of which Portico cannot tell that they are safe."`
-	Compared    bool                    `json:"compared" doc:"If false, changes has only the operations that were added and removed."`
-	NotCompared string                  `json:"not_compared" doc:"Why it was not compared, or empty."`
+	Compared    bool                    `json:"compared" doc:"If false, there may be more changes."`
+	NotCompared string                  `json:"not_compared" doc:"What was not compared and why, or empty."`
 }
 
 func uploadDocument(c call, content documentFile) (uploadedProduct, error) {
@@ -76,7 +77,7 @@ func uploadDocument(c call, content documentFile) (uploadedProduct, error) {
 func (c call) uploadedProduct(o documents.Outcome) (uploadedProduct, error) {
 	product, err := c.product(c.id(), nil)
 	return uploadedProduct{
-		Product: product, Warnings: models.NonNil(o.Warnings), Changes: o.Changes.Abridged(),
+		Product: product, Warnings: models.NonNil(o.Warnings), Changes: o.Causes.ByOperation(), Causes: models.NonNil(o.Causes),
 		Affected: models.NonNil(o.Affected), Unknown: models.NonNil(o.Unknown), Compared: o.NotCompared == "", NotCompared: o.NotCompared,
 	}, err
 }

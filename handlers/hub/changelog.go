@@ -49,12 +49,17 @@ func changelogTwin(c *web.Context, source reference.Source, revisions []models.R
 		if revision.NotCompared != "" {
 			page.Add(reference.PartlyCompared)
 		}
-		line := func(change models.DocumentChange) string { return twin.Text(change.Line()) }
-		breaking := revision.Changes.Breaking()
-		page.List(3, "Breaking changes", models.Map(breaking, line))
-		page.List(3, "Other changes", models.Map(revision.Changes[len(breaking):], line))
+		addCauses(page, revision.Causes)
 	}
 	return sendTwin(c, page)
+}
+
+// addCauses names all of a cause's operations, since a program may look for its own.
+func addCauses(page *twin.Page, causes models.ChangeCauses) {
+	line := func(cause models.ChangeCause) string { return twin.Text(cause.LineWith(len(cause.Operations))) }
+	breaking := causes.Breaking()
+	page.List(3, "Breaking changes", models.Map(breaking, line))
+	page.List(3, "Other changes", models.Map(causes[len(breaking):], line))
 }
 
 // atomFeed is RFC 4287's.
@@ -103,8 +108,8 @@ func changelogFeed(c *web.Context, source reference.Source, revisions []models.R
 			return err
 		}
 		link := page + "#revision-" + strconv.Itoa(revision.Number)
-		title := source.Name + ": " + models.Count(len(revision.Changes), "change")
-		if breaking := len(revision.Changes.Breaking()); breaking > 0 {
+		title := source.Name + ": " + models.Count(len(revision.Causes), "change")
+		if breaking := len(revision.Causes.Breaking()); breaking > 0 {
 			title += ", " + models.Number(breaking) + " breaking"
 		}
 		feed.Entries = append(feed.Entries, atomEntry{link, title, revision.CreatedAt, atomLink{"alternate", link}, atomHTML{"html", page, content.String()}})

@@ -2,13 +2,12 @@ package documents
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"sync"
-	"time"
 
 	"portico/internal/platform/deadline"
 	"portico/internal/reference/compare"
-	"portico/models"
 )
 
 // comparisons runs one at a time, and keeps the last few: a review page and the publishing that follows it ask the same.
@@ -19,47 +18,51 @@ type comparisons struct {
 }
 
 type comparison struct {
-	before, after string
-	changes       []models.ChangeFact
+	// question names the documents by their digests, and all else that the answer depends on.
+	question string
+	result   compare.Result
 }
 
-const keptComparisons = 4
+const keptComparisons = 16
 
-func (c *comparisons) of(ctx context.Context, before, after Upload, limit time.Duration) ([]models.ChangeFact, error) {
-	if changes, found := c.recall(before.digest, after.digest); found {
-		return changes, nil
+// compared gives the work a context that ends at the time limit. A result that ran into it is not kept.
+func (s *Service) compared(ctx context.Context, question string, work func(context.Context) (compare.Result, error)) (compare.Result, error) {
+	c := &s.comparisons
+	if result, found := c.recall(question); found {
+		return result, nil
 	}
 	defer deadline.Pause(ctx)()
 	select {
 	case c.turn <- struct{}{}:
 		defer func() { <-c.turn }()
 	case <-ctx.Done():
-		return nil, ctx.Err()
+		return compare.Result{}, context.Cause(ctx)
 	}
-	old, err := before.Reference.JSON()
-	if err != nil {
-		return nil, err
+	// Another request may have asked the same meanwhile.
+	if result, found := c.recall(question); found {
+		return result, nil
 	}
-	present, err := after.Reference.JSON()
-	if err != nil {
-		return nil, err
+	limit := s.store.Timeouts.Compare
+	limited, cancel := context.WithTimeoutCause(ctx, limit, fmt.Errorf("the comparison took longer than the limit of %s", limit))
+	defer cancel()
+	result, err := work(limited)
+	if ctx.Err() != nil {
+		return result, context.Cause(ctx)
 	}
-	changes, err := compare.Documents(ctx, old, present, limit)
-	if err != nil {
-		return nil, err
+	if err == nil && limited.Err() == nil {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.recent = append(c.recent[max(len(c.recent)+1-keptComparisons, 0):], comparison{question, result})
 	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.recent = append(c.recent[max(len(c.recent)+1-keptComparisons, 0):], comparison{before.digest, after.digest, changes})
-	return changes, nil
+	return result, err
 }
 
-func (c *comparisons) recall(before, after string) ([]models.ChangeFact, bool) {
+func (c *comparisons) recall(question string) (compare.Result, bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	i := slices.IndexFunc(c.recent, func(known comparison) bool { return known.before == before && known.after == after })
+	i := slices.IndexFunc(c.recent, func(known comparison) bool { return known.question == question })
 	if i < 0 {
-		return nil, false
+		return compare.Result{}, false
 	}
-	return c.recent[i].changes, true
+	return c.recent[i].result, true
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"reflect"
 	"slices"
+	"strings"
 
 	"gorm.io/gorm"
 
@@ -14,35 +15,61 @@ import (
 	"portico/models"
 )
 
-// publicFacts adds the operations that came and went to what oasdiff has found, and leaves out what has only become internal.
-func publicFacts(found []models.ChangeFact, before, after *openapi.Reference) []models.ChangeFact {
-	facts := slices.DeleteFunc(slices.Clone(found), permit.ConcernsInternal(before.Routes()))
-	facts = append(facts, compare.Routes(permit.PublicRoutes(before.Routes()), permit.PublicRoutes(after.Routes()))...)
-	public, _ := sift(facts, after, false)
-	return public
+// hiddenIn finds the places of a document's internal parts.
+func (s *Service) hiddenIn(ctx context.Context, upload Upload) (compare.Hidden, error) {
+	if !upload.Reference.Trimmed {
+		return compare.Hidden{}, nil
+	}
+	more, err := s.compared(ctx, "internal "+upload.digest, func(ctx context.Context) (compare.Result, error) {
+		whole, err := openapi.WholeContract(upload.content)
+		if err != nil {
+			return compare.Result{}, err
+		}
+		return compare.Documents(ctx, upload.Reference.Contract(), whole, nil), nil
+	})
+	return compare.HiddenBy(more), err
 }
 
-func basesOf(reference *openapi.Reference) compare.BasePaths {
-	return compare.BasePaths{All: reference.Routes().Bases, Public: reference.PublicBases()}
-}
-
-// sift parts the facts by what is internal in the document. Those that are earlier than the document may not even mention it.
-func sift(facts []models.ChangeFact, reference *openapi.Reference, earlier bool) (public, internal []models.ChangeFact) {
-	concernsInternal := permit.ConcernsInternal(reference.Routes())
+// sift parts earlier changes by what is internal in a later document. It goes by their places, and by their names, since a place may have moved.
+func sift(facts []models.ChangeFact, reference *openapi.Reference, hidden compare.Hidden) (public, internal []models.ChangeFact) {
+	hiddenOperation := permit.HiddenAmong(reference.Routes())
 	public = []models.ChangeFact{}
 	for _, fact := range facts {
-		sifted, shown := reference.Sift(fact)
-		if !shown || concernsInternal(fact) || (earlier && reference.Mentions(sifted)) {
+		var shown, kept []models.Route
+		for _, route := range fact.Routes() {
+			if hiddenOperation(route) || hidden.Covers(fact, route) {
+				kept = append(kept, route)
+			} else {
+				shown = append(shown, route)
+			}
+		}
+		switch {
+		case namesInternalPart(fact, reference, hidden), len(kept) > 0 && len(shown) == 0:
 			internal = append(internal, fact)
-		} else {
-			public = append(public, sifted)
+		case len(kept) == 0:
+			public = append(public, fact)
+		default:
+			public = append(public, fact.At(shown))
+			fact.Unlisted = 0
+			internal = append(internal, fact.At(kept))
 		}
 	}
 	return public, internal
 }
 
+// namesInternalPart hides what schema 12 has stored for any namesake of an internal part, since its text gives no place.
+func namesInternalPart(fact models.ChangeFact, reference *openapi.Reference, hidden compare.Hidden) bool {
+	names := compare.Names(fact)
+	if name, isWebhook := strings.CutPrefix(fact.Path, models.WebhookPrefix); isWebhook {
+		names = append(names, name)
+	}
+	return slices.ContainsFunc(names, func(name string) bool {
+		return reference.NamesSecret(name) || (fact.Rule == "" && slices.ContainsFunc(append(strings.Split(name, "/"), name), hidden.Has))
+	})
+}
+
 // siftRevisions takes what is internal in one revision's document out of the changelog's entries up to that one, for good. Approvers still see it.
-func siftRevisions(tx *store.Tx, productID string, reference *openapi.Reference, upTo int) error {
+func siftRevisions(tx *store.Tx, productID string, reference *openapi.Reference, hidden compare.Hidden, upTo int) error {
 	if !reference.Trimmed {
 		return nil
 	}
@@ -51,7 +78,7 @@ func siftRevisions(tx *store.Tx, productID string, reference *openapi.Reference,
 		return err
 	}
 	for _, revision := range revisions {
-		public, internal := sift(revision.Facts, reference, revision.Number < upTo || hasNoRules(revision))
+		public, internal := sift(revision.Facts, reference, hidden)
 		if reflect.DeepEqual(public, revision.Facts) {
 			continue
 		}
@@ -88,7 +115,13 @@ func (s *Service) siftAgain(ctx context.Context, productID string) error {
 		if err != nil {
 			return err
 		}
-		err = s.store.Write(ctx, models.Portico, func(tx *store.Tx) error { return siftRevisions(tx, productID, upload.Reference, revision.Number) })
+		hidden, err := s.hiddenIn(ctx, upload)
+		if err != nil {
+			return err
+		}
+		err = s.store.Write(ctx, models.Portico, func(tx *store.Tx) error {
+			return siftRevisions(tx, productID, upload.Reference, hidden, revision.Number)
+		})
 		if err != nil {
 			return err
 		}

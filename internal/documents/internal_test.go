@@ -76,11 +76,11 @@ func TestWhatBecomesInternalLeavesTheChangelog(t *testing.T) {
 		}
 		publish(bare)
 		publish(marked(false))
-		pt.Has(t, changelogs(e), "secretflag", "secretcost", "shelf/secretcode", "secretkind", "secretkey", "secret-tag", "secret-base", "secrethook", "`418`")
+		pt.Has(t, changelogs(e), "secretflag", "secretcost", "shelf.secretcode", "secretkind", "bearer", "secret-base", "secrethook", "`418`")
 
 		pt.Equal(t, "changes of marking", publish(marked(true)), nil)
-		pt.Lacks(t, changelogs(e), "secret", "`418`")
-		pt.Has(t, changelogs(e), "property `id`")
+		pt.Lacks(t, changelogs(e), "secret", "`418`", "bearer")
+		pt.Has(t, changelogs(e), "field `id`")
 		pt.Has(t, fmt.Sprint(e.Admin.Get("/api_products/shop/revisions")), "secretCost", "secretFlag")
 
 		moved := publish(marked(true, "secret-base", "secret-place", "/v1", "/v2"))
@@ -90,6 +90,35 @@ func TestWhatBecomesInternalLeavesTheChangelog(t *testing.T) {
 	})
 }
 
+// Each part comes, and is then marked. Its name has "secret" in it, or is also a public part's.
+func TestMarkingAnyKindOfPartIsNoChange(t *testing.T) {
+	t.Parallel()
+	e := pt.New(t, pt.SQLite)
+	body := func(schema string) string { return "requestBody: {content: {text/json: {schema: " + schema + "}}}" }
+	for name, c := range map[string]struct{ operation, part, told string }{
+		"odd-name":    {body("{properties: {PART}}"), "'a[secret]/b': {MARK}", "secret"},
+		"namesake":    {body("{properties: {cost: {}, a: {properties: {PART}}}}"), "cost: {MARK}", "cost"},
+		"all-of":      {body("{allOf: [{properties: {a: {}}}, PART]}"), "{MARK, properties: {secret: {}}}", "secret"},
+		"variant":     {body("{oneOf: [{type: string}, PART]}"), "{MARK, title: secret, properties: {secret: {}}}", "secret"},
+		"value":       {body("{oneOf: [{const: a}, PART]}"), "{MARK, const: secret}", "secret"},
+		"body":        {"PART", "requestBody: {MARK, content: {text/json: {}}}", "request body"},
+		"body-schema": {"requestBody: {content: {text/json: {PART}}}", "schema: {MARK, type: string}", "a string"},
+		"only-scheme": {"security: [PART]", "{secret: []}", "bearer"},
+		"callback":    {"callbacks: {PART}", "secret: {MARK, '{$url}': {post: {}}}", "secret"},
+	} {
+		e.Product(name)
+		publish := func(part string, internal bool) []string {
+			text := "openapi: 3.1.0\npaths: {/a: {post: {" + c.operation + "}}}\ncomponents: {securitySchemes: {secret: {MARK, type: http, scheme: bearer}}}"
+			text = strings.ReplaceAll(strings.Replace(text, "PART", part, 1), "MARK", fmt.Sprint("x-internal: ", internal))
+			return listed(e.Admin.Do("PUT", "/api_products/"+name+"/openapi", text).Is(200).J, "changes", "text")
+		}
+		publish("", false)
+		pt.Has(t, fmt.Sprint(name, publish(c.part, false)), c.told)
+		pt.Equal(t, "changes of marking "+name, publish(c.part, true), nil)
+		pt.Equal(t, "the changelog of "+name, e.Admin.Get("/api_products/"+name+"/changelog").Pluck("changes"), nil)
+	}
+}
+
 func TestAnInternalNamesakeHidesNoBreakingChange(t *testing.T) {
 	t.Parallel()
 	e := pt.New(t, pt.SQLite)
@@ -97,8 +126,8 @@ func TestAnInternalNamesakeHidesNoBreakingChange(t *testing.T) {
 	e.Admin.Do("PUT", shopPath, marked(true, "secretCode", "id", "X-Secret,", "query,")).Is(200)
 	after := marked(true, "secretCode", "id", "X-Secret,", "query,", "        id: {type: string}\n", "", "{name: query, in: query}, ", "")
 	changes := strings.Join(listed(e.Admin.Do("PUT", shopPath, after).Is(200).J, "changes", "text"), "\n")
-	pt.Has(t, changes, "request property `id`", "request parameter `query`")
-	pt.Has(t, changelogs(e), "request property `id`")
+	pt.Has(t, changes, "field `id` of `Book`", "parameter `query`")
+	pt.Has(t, changelogs(e), "field `id`")
 }
 
 func TestAnEarlierReleasesEntriesAreSiftedAfterTheUpgrade(t *testing.T) {

@@ -140,7 +140,7 @@ func (s *Service) addRevision(tx *store.Tx, product models.Product, upload Uploa
 		ProductID: product.ID, Number: latest.Number + 1, Digest: upload.digest, Version: upload.Reference.Version, Author: tx.Actor.Name,
 		Listed: product.Status == models.ProductPublished, NotCompared: review.NotCompared, Note: how.Note, Facts: compare.Abridged(review.facts),
 	}
-	if err := siftRevisions(tx, product.ID, upload.Reference, revision.Number); err != nil {
+	if err := siftRevisions(tx, product.ID, upload.Reference, review.hidden, revision.Number); err != nil {
 		return err
 	}
 	if err := tx.Create(&revision).Error; err != nil {

@@ -2,45 +2,51 @@ package documents
 
 import (
 	"context"
-	"slices"
-	"time"
+	"fmt"
 
 	"gorm.io/gorm"
 
 	"portico/internal/platform/store"
 	"portico/internal/reference/compare"
+	"portico/internal/reference/openapi"
 	"portico/internal/reports"
 	"portico/models"
 )
 
 // Review is what publishing a document would change, and for whom.
 type Review struct {
-	Changes models.DocumentChanges
-	// NotCompared is why Changes has no more than the operations that were added and removed.
+	// Causes are abridged.
+	Causes models.ChangeCauses
+	// NotCompared is why there may be more.
 	NotCompared string
 	reports.Impact
 
-	// facts are what Changes put into words.
-	facts []models.ChangeFact
+	// facts are all that Causes put into words.
+	facts  []models.ChangeFact
+	hidden compare.Hidden
 	// baseline is the digest of the document that it was compared with.
 	baseline string
 }
 
 // Breaks reports whether any change is a breaking one.
-func (r Review) Breaks() bool { return len(r.Changes.Breaking()) > 0 }
+func (r Review) Breaks() bool { return len(r.Causes.Breaking()) > 0 }
 
 // Review compares an upload with the product's latest document, even if that has been removed since. It takes no lock.
 func (s *Service) Review(ctx context.Context, productID string, upload Upload) (review Review, err error) {
-	var latest models.Revision
+	var product models.Product
 	var content []byte
-	err = s.store.Snapshot(ctx, func(db *gorm.DB) (err error) {
-		latest, err = latestRevision(db, productID)
-		if err == nil && latest.Digest != "" && latest.Digest != upload.digest {
-			content, err = contentOf(db, productID, latest.Digest)
+	err = s.store.Snapshot(ctx, func(db *gorm.DB) error {
+		latest, err := latestRevision(db, productID)
+		review.baseline = latest.Digest
+		if err != nil || latest.Digest == "" || latest.Digest == upload.digest {
+			return err
 		}
+		if product, err = store.One[models.Product](db.Select("server_urls").Where("id = ?", productID), "API product"); err != nil {
+			return err
+		}
+		content, err = contentOf(db, productID, latest.Digest)
 		return err
 	})
-	review.baseline = latest.Digest
 	if err != nil || content == nil {
 		return review, err
 	}
@@ -48,49 +54,58 @@ func (s *Service) Review(ctx context.Context, productID string, upload Upload) (
 	if err != nil {
 		return review, err
 	}
-	changes, failure := s.comparisons.of(ctx, before, upload, s.store.Timeouts.Compare)
-	if ctx.Err() != nil {
-		return review, context.Cause(ctx)
-	}
-	if failure != nil {
-		review.NotCompared = failure.Error()
-	}
-	product, _, err := store.Maybe[models.Product](s.store.Read(ctx).Select("server_urls").Where("id = ?", productID))
+	result, err := s.changes(ctx, before, upload, product.ServerURLs)
 	if err != nil {
 		return review, err
 	}
-	review.facts = publicFacts(changes, before.Reference, upload.Reference)
-	// The product's own addresses take the place of the document's.
-	if len(product.ServerURLs) == 0 {
-		review.facts = append(review.facts, compare.Bases(basesOf(before.Reference), basesOf(upload.Reference))...)
+	if review.hidden, err = s.hiddenIn(ctx, upload); err != nil {
+		return review, err
 	}
-	compare.Sort(review.facts)
-	review.Changes = compare.Words(review.facts)
+	review.facts = result.Facts
+	review.Causes = compare.Causes(compare.Abridged(result.Facts))
+	review.NotCompared = notCompared(result)
 	if !review.Breaks() && review.NotCompared == "" {
 		return review, nil
 	}
-	breakage := reports.Breakage{Changes: review.Changes.Breaking(), Routes: before.Reference.Routes(), Partial: review.NotCompared != ""}
-	if breakage.DocumentedAt, err = documentedAt(s.store.Read(ctx), productID, breakage.Changes); err != nil {
-		return review, err
-	}
-	review.Impact, err = s.reports.Impact(ctx, productID, breakage)
+	review.Impact, err = s.reports.Impact(ctx, productID, breakageOf(result, before.Reference.Routes()))
 	return review, err
 }
 
-// documentedAt is when the youngest of the changed operations came into the document.
-func documentedAt(db *gorm.DB, productID string, changes models.DocumentChanges) (at time.Time, err error) {
-	revisions, err := store.All[models.Revision](db.Where("product_id = ?", productID).Order("number"))
-	changed := map[models.OperationKey]bool{}
-	for _, change := range changes {
-		changed[change.Route().Key()] = true
+// changes are those that readers may learn of: none to an internal part, and none that is only a part's becoming one.
+func (s *Service) changes(ctx context.Context, before, after Upload, own []string) (compare.Result, error) {
+	return s.compared(ctx, fmt.Sprint("changes ", before.digest, after.digest, own), func(ctx context.Context) (compare.Result, error) {
+		old := before.Reference.Contract()
+		public := compare.Documents(ctx, old, after.Reference.Contract(), own)
+		if !after.Reference.Trimmed {
+			return public, nil
+		}
+		whole, err := openapi.WholeContract(after.content)
+		if err != nil {
+			return public, err
+		}
+		return compare.Confirmed(public, compare.Documents(ctx, old, whole, own)), nil
+	})
+}
+
+func notCompared(result compare.Result) string {
+	if len(result.Doubtful) == 0 {
+		return ""
 	}
-	for _, revision := range revisions {
-		adds := slices.ContainsFunc(slices.Concat(revision.Facts, revision.InternalFacts), func(fact models.ChangeFact) bool {
-			return compare.AddsOperation(fact) && changed[fact.Route().Key()]
-		})
-		if adds || revision.Number == 1 {
-			at = revision.CreatedAt
+	if result.Doubtful[0].Name() == models.OtherOperation {
+		return result.Why
+	}
+	return models.ChangeCause{Operations: models.Map(result.Doubtful, models.Route.Name), Text: result.Why}.Line()
+}
+
+func breakageOf(result compare.Result, routes models.Routes) reports.Breakage {
+	b := reports.Breakage{Routes: routes, Doubtful: result.Doubtful, ToAll: result.DoubtForAll}
+	for _, fact := range result.Facts {
+		if fact.Breaking {
+			b.Broken = append(b.Broken, fact.Routes()...)
+			b.ToAll = b.ToAll || fact.ConcernsAll
+			b.WholeAPI = b.WholeAPI || fact.WholeAPI
 		}
 	}
-	return at, err
+	b.Broken = models.Unique(b.Broken)
+	return b
 }

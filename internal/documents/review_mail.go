@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"portico/internal/reference/compare"
 	"portico/internal/reports"
 	"portico/models"
 )
@@ -20,7 +21,7 @@ func (r Review) mails(note string) (mails []models.TeamMail) {
 		}
 		teams[caller.TeamID] = append(teams[caller.TeamID], caller)
 	}
-	breaking := r.Changes.Breaking()
+	breaking := slices.DeleteFunc(slices.Clone(r.facts), func(fact models.ChangeFact) bool { return !fact.Breaking })
 	for _, team := range order {
 		message := teamMessage(teams[team], breaking)
 		if note != "" {
@@ -31,7 +32,7 @@ func (r Review) mails(note string) (mails []models.TeamMail) {
 	return mails
 }
 
-func teamMessage(callers []reports.Caller, breaking models.DocumentChanges) string {
+func teamMessage(callers []reports.Caller, facts []models.ChangeFact) string {
 	var lines []string
 	called := map[models.OperationKey]bool{}
 	inDoubt := false
@@ -49,14 +50,25 @@ func teamMessage(callers []reports.Caller, breaking models.DocumentChanges) stri
 		}
 	}
 	if !inDoubt {
-		breaking = slices.DeleteFunc(slices.Clone(breaking), func(c models.DocumentChange) bool { return !called[c.Route().Key()] })
+		facts = touching(facts, called)
 	}
+	breaking := compare.Causes(facts[:min(len(facts), maxMailedChanges)])
 	lines = append(lines, "")
-	for _, change := range breaking[:min(len(breaking), maxMailedChanges)] {
+	for _, change := range breaking {
 		lines = append(lines, "• "+change.Line())
 	}
-	if more := len(breaking) - maxMailedChanges; more > 0 {
+	if more := len(facts) - maxMailedChanges; more > 0 {
 		lines = append(lines, "The changelog has "+models.Count(more, "more change")+".")
 	}
 	return strings.Join(lines, "\n")
+}
+
+// touching narrows the facts to the operations.
+func touching(facts []models.ChangeFact, operations map[models.OperationKey]bool) (narrowed []models.ChangeFact) {
+	for _, fact := range facts {
+		if routes := slices.DeleteFunc(fact.Routes(), func(route models.Route) bool { return !operations[route.Key()] }); len(routes) > 0 {
+			narrowed = append(narrowed, fact.At(routes))
+		}
+	}
+	return narrowed
 }

@@ -211,7 +211,7 @@ func TestADocumentThatCannotBeComparedIsStillAccepted(t *testing.T) {
 	e.Call("shop", dev.APIKey, "GET /stock").Is(200)
 	e.Call("shop", e.Subscriber("other", "shop").APIKey, "GET /orders").Is(200)
 	elsewhere := pt.NewReceiver(t)
-	answer := e.Admin.Do("PUT", shopPath, shop("schema: {type: string}", "schema: {$ref: '"+elsewhere.URL+"/a.yaml'}", "  /stock:", stockRemoved)).Is(200, "cannot read the new document")
+	answer := e.Admin.Do("PUT", shopPath, shop("schema: {type: string}", "schema: {$ref: '"+elsewhere.URL+"/a.yaml'}", "  /stock:", stockRemoved)).Is(200, "cannot be followed")
 	pt.Equal(t, "compared", answer.S("compared"), "false")
 	pt.Equal(t, "who is affected by a removal", listed(answer.J, "affected", "application_name"), []string{"dev-app"})
 	pt.Equal(t, "who is not safe", listed(answer.J, "unknown", "application_name"), []string{"other-app"})

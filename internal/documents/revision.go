@@ -28,7 +28,8 @@ func forApprovers(r models.Revision) models.Revision {
 	if len(r.InternalFacts) > 0 {
 		compare.Sort(facts)
 	}
-	r.Changes = compare.Words(facts)
+	r.Causes = compare.Causes(facts)
+	r.Changes = r.Causes.ByOperation()
 	return r
 }
 
@@ -37,13 +38,14 @@ func forReaders(r models.Revision) models.Revision {
 	entry := models.Revision{ProductID: r.ProductID, Number: r.Number, Version: r.Version, Listed: r.Listed || r.NoteListed, Note: r.Note, CreatedAt: r.CreatedAt}
 	if r.Listed {
 		entry.NotCompared = r.NotCompared
-		entry.Changes = compare.Words(r.Facts)
+		entry.Causes = compare.Causes(r.Facts)
+		entry.Changes = entry.Causes.ByOperation()
 	}
 	return entry
 }
 
 func inChangelog(r models.Revision) bool {
-	return r.Listed && (len(r.Changes) > 0 || r.Note != "" || r.NotCompared != "")
+	return r.Listed && (len(r.Causes) > 0 || r.Note != "" || r.NotCompared != "")
 }
 
 // Changelog returns the revisions that have something to tell readers, the newest first.

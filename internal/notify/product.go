@@ -58,11 +58,11 @@ func (s *Service) ProductChanged(tx *store.Tx, product models.Product, revision 
 }
 
 func changesInWords(revision models.Revision) string {
-	lines := []string{models.Count(len(revision.Changes), "change") + ", " + models.Number(len(revision.Changes.Breaking())) + " breaking."}
+	lines := []string{models.Count(len(revision.Causes), "change") + ", " + models.Number(len(revision.Causes.Breaking())) + " breaking."}
 	if revision.NotCompared != "" {
 		lines[0] += " The documents were not compared in full."
 	}
-	for _, change := range revision.Changes[:min(len(revision.Changes), changesInMessage)] {
+	for _, change := range revision.Causes[:min(len(revision.Causes), changesInMessage)] {
 		lines = append(lines, "• "+change.Line())
 	}
 	return strings.TrimSpace(strings.Join(append(lines, revision.Note), "\n"))

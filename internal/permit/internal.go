@@ -1,8 +1,6 @@
 package permit
 
 import (
-	"slices"
-
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 
@@ -14,9 +12,9 @@ import (
 // This file keeps the flagged operations out of all that names operations elsewhere: changes, and counts of calls.
 // An operation that becomes internal is hidden in what was recorded before, too.
 
-// hiddenAmong tells which operations may not be named. It goes by the key, so that renaming a parameter hides no less.
+// HiddenAmong tells which operations may not be named. It goes by the key, so that renaming a parameter hides no less.
 // Only where a public operation has the same key does the name decide.
-func hiddenAmong(routes models.Routes) func(models.Route) bool {
+func HiddenAmong(routes models.Routes) func(models.Route) bool {
 	internal := map[models.OperationKey]bool{}
 	public := map[string]bool{}
 	for _, route := range routes.Operations {
@@ -27,18 +25,6 @@ func hiddenAmong(routes models.Routes) func(models.Route) bool {
 		}
 	}
 	return func(route models.Route) bool { return internal[route.Key()] && !public[route.Name()] }
-}
-
-// PublicRoutes are the routes without the internal operations.
-func PublicRoutes(routes models.Routes) models.Routes {
-	routes.Operations = slices.DeleteFunc(slices.Clone(routes.Operations), func(route models.Route) bool { return route.Internal })
-	return routes
-}
-
-// ConcernsInternal tells the changes to an operation that is internal among the routes.
-func ConcernsInternal(routes models.Routes) func(models.ChangeFact) bool {
-	hidden := hiddenAmong(routes)
-	return func(fact models.ChangeFact) bool { return hidden(fact.Route()) }
 }
 
 // PublicOperation is SQL for the operation of one of the rows of operation_usage that calls selects.
@@ -58,7 +44,7 @@ func PublicOperation(db, calls *gorm.DB) (clause.Expr, error) {
 			if err != nil {
 				return clause.Expr{}, err
 			}
-			hiddenIn[row.ProductID] = hiddenAmong(stored.Routes)
+			hiddenIn[row.ProductID] = HiddenAmong(stored.Routes)
 		}
 		if hiddenIn[row.ProductID](models.RouteNamed(row.Operation)) {
 			hidden = append(hidden, row.ProductID+" "+row.Operation)

@@ -182,9 +182,8 @@ func TestChangesToAnInternalOperationAreLeftOut(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			changes := models.DocumentChanges{c.change}
-			pt.Equal(t, "shown", !permit.ConcernsInternal(routes)(models.ChangeFact{Method: c.change.Method, Path: c.change.Path}), c.shown)
+			pt.Equal(t, "shown", !permit.HiddenAmong(routes)(c.change.Route()), c.shown)
 			pt.Equal(t, "shown by the older name", len(changes.Without(routes)) == 1, c.shown) //nolint:staticcheck // It must go on agreeing.
 		})
 	}
-	pt.Equal(t, "public routes", models.Map(permit.PublicRoutes(routes).Operations, models.Route.Name), []string{"GET /pets", "GET /twins/{a}"})
 }

@@ -11,7 +11,6 @@ import (
 	"testing"
 
 	"portico/internal/platform/store"
-	"portico/internal/reference/compare"
 )
 
 // Secret is the master secret of every test.
@@ -27,10 +26,6 @@ const (
 
 // Main runs a package's tests and removes what they have shared.
 func Main(m *testing.M) {
-	// A Portico inside a test starts the test's own program to compare documents.
-	if len(os.Args) == 2 && os.Args[1] == compare.Command {
-		compare.Serve()
-	}
 	// Tests wait for jobs and other processes, so two run for each core. With many more, the idle Porticos take the time.
 	// The command line can say otherwise.
 	_ = flag.Set("test.parallel", strconv.Itoa(2*runtime.GOMAXPROCS(0)))

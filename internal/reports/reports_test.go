@@ -10,32 +10,51 @@ import (
 )
 
 func TestWhomABreakageConcerns(t *testing.T) {
-	routes := models.Routes{Operations: models.Map([]string{"GET /pets", "GET /pets/{id}", "POST /#List", "POST /#Delete"}, models.RouteNamed)}
+	routes := models.Routes{Operations: models.Map([]string{"GET /pets", "GET /pets/{id}", "POST /#List", "POST /#Delete", "GET /pets/mine"}, models.RouteNamed)}
+	// The second edition has a new base path, and the third the last operation.
+	matching := models.ProductRoutes{}.Next(models.Routes{Operations: routes.Operations[:4]}).
+		Next(models.Routes{Bases: []string{"/v1"}, Operations: routes.Operations[:4]}).Next(routes)
 	called := func(operation string) activity {
-		return activity{allowed: 5, reported: 5, matched: 5, operations: []operationSum{{Operation: operation, Calls: 5}}}
+		return activity{allowed: 5, reported: 5, matched: 5, operations: []operationSum{{Operation: operation, Calls: 5, Edition: 3}}}
+	}
+	also := func(operation string, edition int) activity {
+		did := called("GET /pets")
+		did.operations = append(did.operations, operationSum{Operation: operation, Edition: edition})
+		return did
 	}
 	for name, c := range map[string]struct {
 		broken          string
 		did             activity
 		pushed, partial bool
+		toAll, wholeAPI bool
 		want            string
 	}{
-		"a caller of the operation":      {broken: "GET /pets/{id}", did: called("GET /pets/{id}"), want: "affected: GET /pets/{id}"},
-		"under an earlier name":          {broken: "GET /pets/{id}", did: called("GET /pets/{petId}"), want: "affected: GET /pets/{id}"},
-		"counted under a twin":           {broken: "POST /#Delete", did: called("POST /#List"), want: "affected: POST /#Delete"},
-		"the twin that comes first":      {broken: "POST /#List", did: called("POST /#List"), want: "affected: POST /#List"},
-		"a caller of another":            {broken: "GET /pets/{id}", did: called("GET /pets"), want: "safe"},
-		"one that does not call":         {broken: "GET /pets", want: "safe"},
-		"behind a pushed gateway":        {broken: "GET /pets", pushed: true, want: "unknown: The product's gateway decides"},
-		"calls without a path":           {broken: "GET /pets", did: activity{allowed: 5, reported: 4, matched: 4}, want: "unknown: Some of its calls came without"},
-		"calls that match nothing":       {broken: "GET /pets", did: activity{allowed: 5, reported: 5}, want: "unknown: None of its calls matched"},
-		"an unfinished comparison":       {broken: "GET /pets/{id}", did: called("GET /pets"), partial: true, want: "unknown: The documents could not be compared"},
-		"a change to the API as a whole": {did: called("GET /pets"), want: "unknown: A breaking change concerns no single"},
+		"a caller of the operation":            {broken: "GET /pets/{id}", did: called("GET /pets/{id}"), want: "affected: GET /pets/{id}"},
+		"under an earlier name":                {broken: "GET /pets/{id}", did: called("GET /pets/{petId}"), want: "affected: GET /pets/{id}"},
+		"counted under a twin":                 {broken: "POST /#Delete", did: called("POST /#List"), want: "affected: POST /#Delete"},
+		"the twin that comes first":            {broken: "POST /#List", did: called("POST /#List"), want: "affected: POST /#List"},
+		"a caller of another":                  {broken: "GET /pets/{id}", did: called("GET /pets"), want: "safe"},
+		"one that does not call":               {broken: "GET /pets", want: "safe"},
+		"behind a pushed gateway":              {broken: "GET /pets", pushed: true, want: "unknown: The product's gateway decides"},
+		"calls without a path":                 {broken: "GET /pets", did: activity{allowed: 5, reported: 4, matched: 4}, want: "unknown: Some of its calls came without"},
+		"calls that match nothing":             {broken: "GET /pets", did: activity{allowed: 5, reported: 5}, want: "unknown: None of its calls matched"},
+		"an unfinished comparison":             {broken: "GET /pets/{id}", did: called("GET /pets"), partial: true, want: "unknown: It has called an operation that could not"},
+		"a doubt about another":                {did: called("GET /pets/{id}"), partial: true, want: "safe"},
+		"a webhook":                            {toAll: true, want: "unknown: A webhook"},
+		"a stray call since it was documented": {broken: "GET /pets/mine", did: also("other", 3), want: "safe"},
+		"a stray call before that":             {broken: "GET /pets/mine", did: also("other", 2), want: "unknown: It made calls"},
+		"a stray call before the address":      {broken: "GET /pets/{id}", did: also("other", 1), want: "unknown: It made calls"},
+		"a call under an earlier path":         {broken: "GET /pets/mine", did: also("GET /mine", 2), want: "unknown: It made calls"},
+		"a call that a template took":          {broken: "GET /pets/mine", did: also("GET /pets/{id}", 2), want: "unknown: It made calls"},
+		"an early call to another":             {broken: "GET /pets/mine", did: also("POST /#List", 1), want: "safe"},
+		"a change to the API as a whole":       {did: called("GET /pets"), wholeAPI: true, want: "unknown: A breaking change concerns the API"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			broken := models.RouteNamed(c.broken)
-			breakage := Breakage{Routes: routes, Partial: c.partial, Changes: models.DocumentChanges{{Method: broken.Method, Path: broken.Path}}}
-			impact := breakage.concerns([]Caller{{ApplicationID: "app"}}, map[string]activity{"app": c.did}, c.pushed)
+			breakage := Breakage{Routes: routes, Broken: []models.Route{models.RouteNamed(c.broken)}, ToAll: c.toAll, WholeAPI: c.wholeAPI}
+			if c.partial {
+				breakage.Doubtful = routes.Operations[:1]
+			}
+			impact := newJudge(breakage, matching).concerns([]Caller{{ApplicationID: "app"}}, map[string]activity{"app": c.did}, c.pushed)
 			got := "safe"
 			for _, caller := range impact.Affected {
 				got = "affected: " + strings.Join(caller.Operations, ", ")

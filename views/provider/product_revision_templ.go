@@ -44,14 +44,14 @@ func notCompared(reason string) templ.Component {
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		if reason != "" {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<p class=\"notice warn\">This document was not compared with the one before it, except for added and removed operations. ")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<p class=\"notice warn\">A part of this document was not compared with the one before it. ")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var2 string
 			templ_7745c5c3_Var2, templ_7745c5c3_Err = templ.JoinStringErrs(ui.Sentence(reason))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/provider/product_revision.templ`, Line: 22, Col: 142}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/provider/product_revision.templ`, Line: 22, Col: 111}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var2))
 			if templ_7745c5c3_Err != nil {
@@ -96,7 +96,7 @@ func DocumentReview(p Managed, review documents.Review) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = figure(len(review.Changes.Breaking()), "breaking change", "").Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = figure(len(review.Causes.Breaking()), "breaking change", "").Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -124,7 +124,7 @@ func DocumentReview(p Managed, review documents.Review) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = reference.Changes(reference.Source{}, review.Changes.Abridged()).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = reference.Causes(reference.Source{}, review.Causes).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -717,7 +717,7 @@ func revisionRow(p Managed, r models.Revision, present bool) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		}
-		if breaking := len(r.Changes.Breaking()); breaking > 0 {
+		if breaking := len(r.Causes.Breaking()); breaking > 0 {
 			templ_7745c5c3_Err = ui.Badge(ui.Bad, models.Number(breaking)+" breaking").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -733,11 +733,11 @@ func revisionRow(p Managed, r models.Revision, present bool) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if len(r.Changes) > 0 {
+		if len(r.Causes) > 0 {
 			var templ_7745c5c3_Var31 string
-			templ_7745c5c3_Var31, templ_7745c5c3_Err = templ.JoinStringErrs(models.Count(len(r.Changes), "change"))
+			templ_7745c5c3_Var31, templ_7745c5c3_Err = templ.JoinStringErrs(models.Count(len(r.Causes), "change"))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/provider/product_revision.templ`, Line: 144, Col: 45}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/provider/product_revision.templ`, Line: 144, Col: 44}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var31))
 			if templ_7745c5c3_Err != nil {

@@ -36,7 +36,7 @@ func (s *Service) review(ctx context.Context, f *file) (all []Reviewed, err erro
 		if p.review, err = s.documents.Review(ctx, stored.ID, *p.upload); err != nil {
 			return nil, err
 		}
-		if len(p.review.Changes) > 0 || p.review.NotCompared != "" {
+		if len(p.review.Causes) > 0 || p.review.NotCompared != "" {
 			all = append(all, Reviewed{stored.Title(), p.review})
 		}
 	}

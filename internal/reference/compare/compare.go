@@ -1,102 +1,153 @@
-// Package compare says how two OpenAPI documents differ, and which differences break callers.
+// Package compare says how two documents' contracts differ, and which differences break callers.
 //
-// oasdiff cannot be cancelled, and a document can exhaust its stack or its memory. So it runs in a
-// process of its own, this same program started again, which is killed at the time limit.
+// A change breaks if the API may now refuse what a caller sent, or if a caller may now get what it did not, or miss what it got.
 package compare
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
-	"errors"
-	"fmt"
-	"os"
-	"os/exec"
 	"slices"
-	"time"
+	"strings"
 
+	"portico/internal/reference/contract"
 	"portico/models"
 )
 
-// Routes finds the operations that were removed and added. It needs no document, and so never fails.
-// A removal always breaks, also where oasdiff would excuse it by a sunset: somebody may still call.
-func Routes(before, after models.Routes) (facts []models.ChangeFact) {
-	missing := func(from, in models.Routes, breaking bool, rule string) {
-		kept := in.ByKey()
-		for _, route := range from.Operations {
-			if _, found := kept[route.Key()]; !found {
-				facts = append(facts, models.ChangeFact{Breaking: breaking, Method: route.Method, Path: route.Path, Rule: rule})
-			}
-		}
-	}
-	missing(before, after, true, operationRemoved)
-	missing(after, before, false, operationAdded)
-	return facts
+// Result is all that differs. Its operations are named as in the earlier document, unless they are new.
+type Result struct {
+	// Facts have each cause once, the breaking ones first.
+	Facts []models.ChangeFact
+	// Doubtful are the operations that were not compared in full, and Why is the first reason. "other" stands for paths that could not be read.
+	Doubtful []models.Route
+	Why      string
+	// DoubtForAll says that one of them is a webhook or a callback, which any subscriber may get.
+	DoubtForAll bool
 }
 
-// BasePaths are those of all of a document's servers, and of the ones that readers see.
-type BasePaths struct{ All, Public []string }
+// side is which way a value goes.
+type side int
 
-// Bases finds that the API as a whole has moved to another path. It names public paths alone.
-func Bases(before, after BasePaths) []models.ChangeFact {
-	lost := func(old []string) bool {
-		return len(old) > 0 && len(after.All) > 0 && !slices.ContainsFunc(old, func(base string) bool { return slices.Contains(after.All, base) })
+const (
+	// sent is by the subscriber: a request, or the answer to a webhook.
+	sent side = 1 << iota
+	received
+)
+
+// breaksIf is the verdict on a change that allows less, more, or both.
+func (s side) breaksIf(narrower, wider bool) bool {
+	return (s == sent && narrower) || (s == received && wider)
+}
+
+// comparer is the state of one comparison.
+type comparer struct {
+	ctx context.Context
+	// own are the product's addresses.
+	own    []string
+	causes map[causeKey]*cause
+	// mentions counts the operations of all causes.
+	mentions int
+	// route is the operation in hand, and pushed says that the part in hand is a webhook or a callback.
+	route  models.Route
+	pushed bool
+	result Result
+	graph
+}
+
+type causeKey struct {
+	breaking   bool
+	rule, args string
+	place      models.ChangePlace
+}
+
+type cause struct {
+	fact   models.ChangeFact
+	routes []models.Route
+	sides  side
+}
+
+const maxMentions = 500_000
+
+// Documents compares until the context ends. It finds the operations that were added and removed even after that.
+// Own are the product's addresses, which take the place of the document's servers.
+func Documents(ctx context.Context, before, after contract.API, own []string) Result {
+	c := &comparer{ctx: ctx, own: own, causes: map[causeKey]*cause{}, graph: newGraph()}
+	c.operations(before, after)
+	for _, why := range slices.Concat(before.Unreadable, after.Unreadable) {
+		c.route = models.RouteNamed(models.OtherOperation)
+		c.pushed = false
+		c.doubt(why)
 	}
+	operations := callable(before)
+	for _, cause := range c.causes {
+		fact := cause.fact.At(cause.routes)
+		fact.WholeAPI = fact.Place.In == inServer && len(cause.routes) == operations
+		if fact.Place.Model != "" {
+			fact.Side = sideNames[cause.sides]
+		}
+		c.result.Facts = append(c.result.Facts, fact)
+	}
+	Sort(c.result.Facts)
+	c.result.Doubtful = models.Unique(c.result.Doubtful)
+	return c.result
+}
+
+func callable(api contract.API) int {
+	return len(slices.DeleteFunc(slices.Clone(api.Operations), func(o contract.Operation) bool { return o.Webhook }))
+}
+
+var sideNames = map[side]string{sent: models.SideSent, received: models.SideReceived}
+
+// tell notes a change to the operation in hand. The same change to another operation joins it.
+func (c *comparer) tell(breaking bool, place models.ChangePlace, rule string, args ...string) *cause {
+	args = models.Map(args, func(arg string) string { return models.Excerpt(models.OneLine(arg), maxArgument) })
+	key := causeKey{breaking, rule, strings.Join(args, "\x00"), place}
+	known := c.causes[key]
+	if known == nil {
+		known = &cause{fact: models.ChangeFact{Breaking: breaking, Rule: rule, Args: args, Place: place}}
+		c.causes[key] = known
+	}
+	known.fact.ConcernsAll = known.fact.ConcernsAll || c.pushed
+	if len(known.routes) == 0 || known.routes[len(known.routes)-1] != c.route {
+		known.routes = append(known.routes, c.route)
+		c.mentions++
+	}
+	return known
+}
+
+const maxArgument = 120
+
+// doubt notes that the operation in hand was not compared in full. It takes the first reason that is not empty, and reports whether there is one.
+func (c *comparer) doubt(reasons ...string) bool {
+	why := cmp.Or(reasons...)
+	if why == "" {
+		return false
+	}
+	c.result.Why = cmp.Or(c.result.Why, why)
+	c.result.DoubtForAll = c.result.DoubtForAll || c.pushed
+	if all := c.result.Doubtful; len(all) == 0 || all[len(all)-1] != c.route {
+		c.result.Doubtful = append(all, c.route)
+	}
+	return true
+}
+
+// exhausted is why nothing more is compared, or empty.
+func (c *comparer) exhausted() string {
 	switch {
-	case lost(before.Public) && len(after.Public) > 0 && before.Public[0] != after.Public[0]:
-		return []models.ChangeFact{{Breaking: true, Rule: baseMoved, Args: []string{before.Public[0] + "/", after.Public[0] + "/"}}}
-	case lost(before.All):
-		return []models.ChangeFact{{Breaking: true, Rule: baseMovedUnnamed}}
+	case c.ctx.Err() != nil:
+		return context.Cause(c.ctx).Error()
+	case c.mentions > maxMentions || c.size > maxGraph:
+		return "the documents differ in too many places"
 	}
-	return nil
+	return ""
 }
 
 // Sort puts breaking changes first, and then goes by path.
 func Sort(facts []models.ChangeFact) {
 	rank := map[bool]int{true: 0, false: 1}
 	slices.SortStableFunc(facts, func(a, b models.ChangeFact) int {
-		return cmp.Or(cmp.Compare(rank[a.Breaking], rank[b.Breaking]), cmp.Compare(a.Path, b.Path), cmp.Compare(a.Method, b.Method),
-			cmp.Compare(a.Rule, b.Rule), slices.Compare(a.Args, b.Args), cmp.Compare(a.Remark, b.Remark))
+		if order := cmp.Or(cmp.Compare(rank[a.Breaking], rank[b.Breaking]), cmp.Compare(a.Path, b.Path), cmp.Compare(a.Method, b.Method)); order != 0 {
+			return order
+		}
+		return cmp.Or(cmp.Compare(sentence(a), sentence(b)), slices.Compare(a.Args, b.Args))
 	})
-}
-
-type question struct {
-	Before, After json.RawMessage
-	Limit         time.Duration
-}
-
-type answer struct {
-	Changes []models.ChangeFact
-	Failure string
-}
-
-// Documents finds every other change between two documents in JSON. Its error says why they could not be compared.
-func Documents(ctx context.Context, before, after []byte, limit time.Duration) ([]models.ChangeFact, error) {
-	input, err := json.Marshal(question{before, after, limit})
-	if err != nil {
-		return nil, err
-	}
-	program, err := os.Executable()
-	if err != nil {
-		return nil, err
-	}
-	ctx, cancel := context.WithTimeout(ctx, limit)
-	defer cancel()
-	child := exec.CommandContext(ctx, program, Command)
-	// It gets none of the settings, which hold secrets.
-	child.Env = []string{}
-	child.Stdin = bytes.NewReader(input)
-	output, err := child.Output()
-	if ctx.Err() != nil {
-		return nil, fmt.Errorf("the comparison took longer than the limit of %s", limit)
-	}
-	var reply answer
-	if json.Unmarshal(output, &reply) != nil {
-		return nil, fmt.Errorf("the comparison stopped without an answer: %w", cmp.Or(err, errors.ErrUnsupported))
-	}
-	if reply.Failure != "" {
-		return nil, errors.New(reply.Failure)
-	}
-	return reply.Changes, nil
 }

@@ -38,9 +38,10 @@ type trimmer struct {
 func (r *Reference) hideInternal() {
 	walk(r.root, func(n *node) { r.Trimmed = r.Trimmed || markedInternal(n) })
 	if r.Trimmed {
-		r.cuts = cuts{from: map[*node][]string{}}
+		words := r.words()
 		t := trimmer{Reference: r, borrowed: map[*node]*node{}, resting: map[*node]bool{}}
 		t.trim()
+		r.noteSecrets(words)
 	}
 }
 
@@ -72,7 +73,6 @@ func (r *trimmer) trim() {
 	}
 	used := r.reachable(unused)
 	for _, shelf := range r.shelves() {
-		r.cut(shelf, func(_ string, component *node) bool { return !used[component] && markedInternal(component) })
 		shelf.Remove(func(_ string, component *node) bool { return !used[component] })
 	}
 	for _, owner := range []*node{r.root, r.root.Get("components")} {
@@ -90,20 +90,6 @@ func (r *trimmer) trim() {
 	}
 }
 
-// cut removes parts that are internal in their own right, and remembers their names for Sift.
-func (r *trimmer) cut(owner *node, internal func(key string, part *node) bool) {
-	owner.Remove(func(key string, part *node) bool {
-		if !internal(key, part) {
-			return false
-		}
-		if owner.Is(document.List) {
-			key = cmp.Or(parameterKey(r.target(part)), part.Get("title").Str())
-		}
-		r.cuts.note(owner, key)
-		return true
-	})
-}
-
 // dispensable are the keys under which a reference to something marked can simply go.
 var dispensable = []string{"paths", "webhooks", "x-webhooks", "parameters", "responses", "properties", "headers", "examples", "callbacks", "links"}
 
@@ -113,12 +99,12 @@ func (r *trimmer) hideMarked(n *node, name string) {
 		return
 	}
 	required := models.Index(n.Get("required").Strings(), func(field string) string { return field })
-	r.cut(n.Get("properties"), func(field string, schema *node) bool { return required[field] == "" && r.restsOnMarked(schema) })
+	n.Get("properties").Remove(func(field string, schema *node) bool { return required[field] == "" && r.restsOnMarked(schema) })
 	n.Get("required").Remove(func(_ string, field *node) bool { return r.refersToMarked(n.Get("properties", field.Str())) })
 	n.Get("discriminator", "mapping").Remove(func(_ string, target *node) bool { return markedInternal(r.lookup(mappedRef(target.Str()))) })
 
 	hasPublicVariant := (name == "oneOf" || name == "anyOf") && !r.allRestOnMarked(n)
-	r.cut(n, func(_ string, child *node) bool {
+	n.Remove(func(_ string, child *node) bool {
 		switch {
 		case hasPublicVariant:
 			return r.restsOnMarked(child)

@@ -129,7 +129,7 @@ func (r *trimmer) hideSchemes(usedBefore map[string]bool) {
 				empties(requirements, func(_ string, requirement *node) bool { return empties(requirement, marked) })
 		})
 	})
-	r.cut(schemes, marked)
+	schemes.Remove(marked)
 	used := r.schemesInUse()
 	schemes.Remove(func(name string, _ *node) bool { return usedBefore[name] && !used[name] })
 }

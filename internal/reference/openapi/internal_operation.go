@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"portico/internal/reference/document"
-	"portico/models"
 )
 
 func (r *trimmer) hideOperations() {
@@ -41,17 +40,6 @@ func (r *trimmer) hideOperations() {
 	gone := slices.DeleteFunc(slices.Clone(r.Operations), func(o Operation) bool { return !hidden[o.node] })
 	r.Operations = slices.DeleteFunc(shown, func(o Operation) bool { return hidden[o.node] })
 	r.markLinksTo(gone)
-	for _, o := range gone {
-		if o.Webhook {
-			r.cuts.note(r.webhooks(), o.Path)
-			r.cuts.note(r.webhooks(), o.Method+" "+o.Path)
-		}
-	}
-	for tag, internal := range internalTags {
-		if internal {
-			r.cuts.note(r.root.Get("tags"), tag)
-		}
-	}
 	r.removeOperations(hidden)
 
 	unwanted := func(name *node) bool {
@@ -79,14 +67,6 @@ func (r *Reference) removeOperations(hidden map[*node]bool) {
 			item.Remove(isHidden)
 		}
 	}
-}
-
-// markRoutes takes all the operations that there were, and marks those that are no longer shown.
-func (r *Reference) markRoutes(all []Operation) {
-	r.routes.Operations = models.Map(all, func(o Operation) models.Route {
-		_, shown := r.byAnchor[o.Anchor]
-		return models.Route{Method: o.Method, Path: o.Path, Internal: !shown}
-	})
 }
 
 // markLinksTo marks the links that lead to the operations, so that they go as all else that is marked does.

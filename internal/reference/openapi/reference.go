@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"portico/internal/reference/contract"
 	"portico/internal/reference/document"
 	"portico/models"
 )
@@ -35,12 +36,11 @@ type Reference struct {
 	root    *node
 	swagger bool
 	routes  models.Routes
-	// publicBases are the routes' bases without those of internal servers.
-	publicBases []string
-	cuts        cuts
-	byAnchor    map[string]int
-	byKey       map[string]*Section
-	modelKeys   map[*node]string
+	// secrets are the words, in lower case, that only the internal parts have.
+	secrets   map[string]bool
+	byAnchor  map[string]int
+	byKey     map[string]*Section
+	modelKeys map[*node]string
 }
 
 // Link leads to documentation elsewhere.
@@ -56,6 +56,34 @@ func externalDocs(owner *node) Link {
 
 // Parse reads a file as it was uploaded.
 func Parse(data []byte) (*Reference, error) {
+	r, err := read(data)
+	if err != nil {
+		return nil, err
+	}
+	// Anchors are given first, so that marking one operation as internal moves no other's URL.
+	r.nameOperations()
+	r.lint()
+	routed := r.listRoutes()
+	r.hideInternal()
+	r.indexOperations()
+	r.markRoutes(routed)
+	r.listModels()
+	r.arrange()
+	return r, nil
+}
+
+// WholeContract is a file's with its internal parts. Nothing of it may be shown.
+func WholeContract(data []byte) (contract.API, error) {
+	r, err := read(data)
+	if err != nil {
+		return contract.API{}, err
+	}
+	r.nameOperations()
+	return r.Contract(), nil
+}
+
+// read finds the operations, and hides nothing.
+func read(data []byte) (*Reference, error) {
 	file, err := document.Parse(data)
 	if err != nil {
 		return nil, err
@@ -78,17 +106,6 @@ func Parse(data []byte) (*Reference, error) {
 	if len(r.Operations) > maxOperations {
 		return nil, models.Invalid("", "The document has more than the limit of %s operations.", models.Number(maxOperations))
 	}
-	// Anchors are given first, so that marking one operation as internal moves no other's URL.
-	r.nameOperations()
-	r.lint()
-	routed := r.listRoutes()
-	r.hideInternal()
-	r.indexOperations()
-	r.markRoutes(routed)
-	r.publicBases = r.bases()
-	r.listSecrets()
-	r.listModels()
-	r.arrange()
 	return r, nil
 }
 

@@ -69,14 +69,22 @@ func fillIn(urls []string, place string, values []string) (filled []string) {
 	return filled
 }
 
+// serverOwner is the operation, its path or the document, whichever is the first to have servers.
+func (r *Reference) serverOwner(operation Operation) *node {
+	for _, owner := range []*node{operation.node, operation.item} {
+		if len(owner.Get("servers").Items()) > 0 {
+			return owner
+		}
+	}
+	return r.root
+}
+
 // Servers returns at least one address for an operation, or for the whole API if the operation is empty.
 // A product's own addresses come before any in the document: they are its gateway's. One that is only a host takes a relative server's path.
 func (r *Reference) Servers(operation Operation, own []string) (servers []Server) {
 	declared := r.rootServers()
-	for _, owner := range []*node{operation.item, operation.node} {
-		if nearer := declaredServers(owner); len(nearer) > 0 {
-			declared = nearer
-		}
+	if owner := r.serverOwner(operation); owner != r.root {
+		declared = declaredServers(owner)
 	}
 	if len(declared) == 0 {
 		declared = []Server{{URL: "/"}}

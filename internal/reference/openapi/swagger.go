@@ -31,10 +31,15 @@ func (w *walker) swaggerContents(operation *node, key string, schema, examples *
 	return w.contents(all, inResponses)
 }
 
-// swaggerForm makes one body of the form parameters, each of which is its own schema and encoding.
 func (w *walker) swaggerForm(operation *node, parameters []*node) *Body {
+	form, required := w.swaggerFormMedia(operation, parameters)
+	return &Body{Required: required, Contents: w.contents([]media{form}, inRequests)}
+}
+
+// swaggerFormMedia makes one body of the form parameters, each of which is its own schema and encoding.
+func (r *Reference) swaggerFormMedia(operation *node, parameters []*node) (form media, isRequired bool) {
 	schema, properties, required := document.NewMap(), document.NewMap(), document.NewList()
-	consumed := w.swaggerTypes(operation, "consumes")
+	consumed := r.swaggerTypes(operation, "consumes")
 	multipart := slices.ContainsFunc(consumed, isMultipart) && !slices.ContainsFunc(consumed, isForm)
 	for _, parameter := range parameters {
 		properties.Add(parameter.Get("name").Str(), parameter)
@@ -45,9 +50,9 @@ func (w *walker) swaggerForm(operation *node, parameters []*node) *Body {
 	}
 	schema.Add("properties", properties)
 	schema.Add("required", required)
-	form := media{mediaType: formType, schema: schema, encoding: properties}
+	form = media{mediaType: formType, schema: schema, encoding: properties}
 	if multipart {
 		form.mediaType = multipartType
 	}
-	return &Body{Required: required.Len() > 0, Contents: w.contents([]media{form}, inRequests)}
+	return form, required.Len() > 0
 }
