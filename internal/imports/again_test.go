@@ -1,6 +1,7 @@
 package imports_test
 
 import (
+	"strings"
 	"testing"
 
 	pt "portico/internal/portaltest"
@@ -51,5 +52,21 @@ func TestALaterFileSaysWhatItWidensAndWhatItCannot(t *testing.T) {
 		pt.Has(t, run(e, "a@example.com,,Shop,maps,key-for-maps,,,,2040-01-01\n").S("warnings"), "another expiry")
 		pt.Has(t, run(e, "b@example.com,,Shop,maps,1,,,,\n").S("warnings"), "easy to guess")
 		e.Admin.Do("POST", "/imports", header+"c@example.com,,Other,maps,key-for-maps,,,,\n").Is(400, "another application, Shop")
+	})
+}
+
+func TestAKeyThatIsSwitchedOffIsNotLetInByAnotherRow(t *testing.T) {
+	pt.Each(t, func(t *testing.T, e *pt.Env) {
+		products(e)
+		e.Product("routes")
+		check := func(rows ...string) pt.Reply {
+			return e.Admin.Do("POST", "/imports?dry_run=true", "email,application,product,key,status\na@example.com,Shop,"+strings.Join(rows, "\na@example.com,Shop,"))
+		}
+		check("maps,first-key,active", "maps,first-key,revoked").Is(400, "Line 2", "switched off on line 3")
+		check("maps,first-key,active", "routes,first-key,active", "tolls,first-key,revoked", "tolls,second-key,active").Is(400, "switched off on line 4")
+		check("maps,first-key,active", "tolls,first-key,revoked", "tolls,second-key,active").Is(200, "1 of the file's 3 rows")
+
+		run(e, "a@example.com,,Shop,maps,first-key,,,,\n")
+		check("maps,first-key,revoked").Is(200, "is in Portico already")
 	})
 }

@@ -87,8 +87,14 @@ func (s *Service) Check(ctx context.Context, actor models.Actor, content []byte)
 		}
 	}
 	confine(entries)
-	checked, err := s.rehearse(ctx, entries, slices.Concat(faults, agree(entries)))
-	checked.ActorID, checked.ActorName, checked.Notes = actor.ID, actor.Name, slices.Concat(table.Warnings, checked.Notes)
+	offNotes, err := s.notesOnOff(ctx, table)
+	if err != nil {
+		return Checked{}, err
+	}
+	checked, err := s.rehearse(ctx, entries, slices.Concat(faults, agree(entries), revived(entries, table.Off, names)))
+	checked.ActorID = actor.ID
+	checked.ActorName = actor.Name
+	checked.Notes = slices.Concat(offNotes, table.Warnings, checked.Notes)
 	return checked, err
 }
 

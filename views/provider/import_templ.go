@@ -105,7 +105,7 @@ func Imports(recent []models.Import) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.TextFact("Optional", "name (the person's), plan, and expires_at (the subscription's)").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.TextFact("Optional", "name (the person's), plan, expires_at (the subscription's), and enabled or status").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -85,7 +85,7 @@ func parseHeader(line int, text string, separator rune) header {
 	headings, _ := newReader(text, separator).Read()
 	for i, heading := range headings {
 		h.columns = append(h.columns, columnOf(heading))
-		if kind := switchKinds[spelling(heading)]; kind != 0 {
+		if kind := switchKindOf(heading); kind != 0 {
 			h.switches = append(h.switches, switchColumn{heading: models.Excerpt(cleanCell(heading), 40), position: i, kind: kind})
 		} else if columnOf(heading) == "" && cleanCell(heading) != "" {
 			h.unknown = append(h.unknown, cleanCell(heading))

@@ -113,7 +113,7 @@ var placeholder = regexp.MustCompile(`(?i)^(n/?a|n\.a\.|null|nil|none|tbd|todo|u
 
 // masked finds the marks with which tools hide a part of a secret. A password may hold more kinds of them by chance.
 var masked = map[string]*regexp.Regexp{
-	"key":      regexp.MustCompile(`\.{3}|\*{3}|[…•●]|^[xX]{6}|[xX]{6}$|-[xX]{4}-[xX]{4}`),
+	"key":      regexp.MustCompile(`(?i)\.{3}|\*{3}|#{4}|[…•●]|^x{6}|x{6}$|x{8}|-x{4}-x{4}|redacted`),
 	"password": regexp.MustCompile(`\*{4}|[…•●]`),
 }
 

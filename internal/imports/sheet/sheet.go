@@ -22,12 +22,12 @@ const (
 
 // Sheet is the rows that could be read, and what is wrong with the others.
 type Sheet struct {
-	Rows             []Row
+	// Off are the rows that are switched off, as far as they can be read.
+	Rows, Off        []Row
 	Faults, Warnings []models.LineNote
-	leftOut          int
 }
 
-func (s Sheet) rowsRead() int { return len(s.Rows) + len(s.Faults) + s.leftOut }
+func (s Sheet) rowsRead() int { return len(s.Rows) + len(s.Faults) + len(s.Off) }
 
 func refuse(format string, args ...any) error { return models.Invalid("file", format, args...) }
 
@@ -106,12 +106,12 @@ func (s *Sheet) add(h header, line int, cells []string) error {
 	if err != nil {
 		return err
 	}
+	row, err := h.row(line, cells)
 	if warning != "" {
-		s.leftOut++
+		s.Off = append(s.Off, row)
 		s.Warnings = append(s.Warnings, models.LineNote{Line: line, Message: warning})
 		return nil
 	}
-	row, err := h.row(line, cells)
 	if err == nil {
 		s.Rows = append(s.Rows, row)
 	}

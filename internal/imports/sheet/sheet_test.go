@@ -107,12 +107,15 @@ func TestARowThatIsSwitchedOffIsLeftOut(t *testing.T) {
 		"revoked=true": "left out", "revoked=false": "imported", "revoked=": "imported", "revoked=revoked": "left out", "is_inactive=1": "left out",
 		"revoked_at=2029-05-01": "left out", "disabled_at=NULL": "imported", "disabled_at=": "imported", "revoked=2029-05-01": "left out",
 		"enabled,revoked=true,true": "left out", "status,enabled=active,no": "left out",
+		"Account state=revoked": "left out", "keyEnabled=false": "left out", "API Key Enabled=no": "left out", "is_valid=0": "left out", "locked=true": "left out",
+		"CREDENTIALSTATUS=revoked": "left out", "suspended_at=2029-05-01": "left out", "is_blocked=no": "imported",
+		"last_active=2029-05-01": "ignored", "approved_at=2029-05-01": "ignored", "estate=none": "ignored",
 		"enabled=": "bad", "enabled=maybe": "bad", "state=Texas": "bad", "revoked=soon": "bad", "status=1": "bad",
 	} {
 		heading, value, _ := strings.Cut(given, "=")
 		got, err := sheet.Read([]byte("email,application,product,key," + heading + "\na@example.com,App,maps,a-sample-key," + value))
 		expect.Must(t, err)
-		counts := map[string][]int{"imported": {1, 0, 0}, "left out": {0, 1, 0}, "bad": {0, 0, 1}}
+		counts := map[string][]int{"imported": {1, 0, 0}, "left out": {0, 1, 0}, "bad": {0, 0, 1}, "ignored": {1, 1, 0}}
 		expect.Equal(t, given+": rows, warnings and faults", []int{len(got.Rows), len(got.Warnings), len(got.Faults)}, counts[want])
 	}
 }
@@ -120,6 +123,7 @@ func TestARowThatIsSwitchedOffIsLeftOut(t *testing.T) {
 func TestAMaskedKeyIsRefused(t *testing.T) {
 	for key, masked := range map[string]bool{
 		"Ab3dE9...": true, "****abcd": true, "sk_live_ab…9f": true, "abcd••••": true, "ab...yz": true, "XXXXXXXXabcd": true, "abcd-xxxx-xxxx": true,
+		"sk_xxxxxxxxxxxx1234": true, "########abcd": true, "Ab3dE9[redacted]": true,
 		"a.b.c-1234": false, "se*cret*123": false, "axxxb0123456789": false,
 	} {
 		got, err := sheet.Read([]byte("email,application,product,key\na@example.com,App,maps," + key))

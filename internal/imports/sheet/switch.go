@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -19,14 +20,39 @@ const (
 	stating
 )
 
-// switchKinds are spelt as spellings are.
+// switchKinds go by a heading's last word.
 var switchKinds = map[string]switchKind{
-	"enabled": enabling, "isenabled": enabling, "active": enabling, "isactive": enabling,
-	"state": stating, "status": stating, "keystate": stating, "keystatus": stating, "apikeystatus": stating,
-	"appstatus": stating, "applicationstatus": stating, "applicationstate": stating, "subscriptionstatus": stating, "subscriptionstate": stating,
-	"revoked": disabling, "isrevoked": disabling, "revokedat": disabling, "disabled": disabling, "isdisabled": disabling, "disabledat": disabling,
-	"inactive": disabling, "isinactive": disabling, "suspended": disabling, "blocked": disabling, "paused": disabling, "expired": disabling,
-	"deleted": disabling, "isdeleted": disabling, "deletedat": disabling,
+	"enabled": enabling, "enable": enabling, "active": enabling, "valid": enabling, "approved": enabling,
+	"state": stating, "status": stating,
+	"revoked": disabling, "disabled": disabling, "inactive": disabling, "suspended": disabling, "blocked": disabling, "locked": disabling,
+	"paused": disabling, "expired": disabling, "deleted": disabling, "archived": disabling, "deactivated": disabling,
+}
+
+var (
+	headingWord = regexp.MustCompile(`[A-Z]?[a-z]+|[A-Z]+`)
+	// runTogether is for a heading that is written as one word.
+	runTogether = regexp.MustCompile(`^(is|api|key|credential|application|app|subscription|developer|user|account|consumer)+`)
+)
+
+// switchKindOf is 0 for any other column, also for the times in last_active and approved_at.
+func switchKindOf(heading string) switchKind {
+	words := models.Map(headingWord.FindAllString(heading, -1), strings.ToLower)
+	if len(words) == 0 || words[0] == "last" {
+		return 0
+	}
+	last := runTogether.ReplaceAllString(words[len(words)-1], "")
+	if kind := cmp.Or(switchKinds[words[len(words)-1]], switchKinds[last]); kind != 0 {
+		return kind
+	}
+	since := strings.TrimSuffix(last, "at")
+	if len(words) > 1 && slices.Contains([]string{"at", "on", "date"}, last) {
+		since = words[len(words)-2]
+	}
+	// An expiry may lie ahead.
+	if switchKinds[since] == disabling && since != "expired" {
+		return disabling
+	}
+	return 0
 }
 
 var (
