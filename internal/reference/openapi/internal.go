@@ -104,13 +104,18 @@ func (r *trimmer) hideMarked(n *node, name string) {
 	n.Get("discriminator", "mapping").Remove(func(_ string, target *node) bool { return markedInternal(r.lookup(mappedRef(target.Str()))) })
 
 	hasPublicVariant := (name == "oneOf" || name == "anyOf") && !r.allRestOnMarked(n)
-	n.Remove(func(_ string, child *node) bool {
+	n.Remove(func(key string, child *node) bool {
 		switch {
 		case hasPublicVariant:
 			return r.restsOnMarked(child)
 		case name == "parameters" || name == "headers":
 			part := r.target(child)
-			return r.refersToMarked(child) || (!part.Get("required").True() && part.Get("in").Str() != "body" && r.restsOnMarked(part.Get("schema")))
+			schema, _, _ := schemaOf(part)
+			return r.refersToMarked(child) || (!part.Get("required").True() && part.Get("in").Str() != "body" && r.restsOnMarked(schema))
+		case key == "requestBody" && !r.target(child).Get("required").True():
+			return r.refersToMarked(child)
+		case name == "patternProperties", key == "additionalProperties" && n.Get("properties") != nil:
+			return r.restsOnMarked(child)
 		case slices.Contains(dispensable, name):
 			return r.refersToMarked(child)
 		}
@@ -152,7 +157,14 @@ func (r *trimmer) restsOnMarked(n *node) bool {
 	}
 	// A schema that leads back to itself does not rest on anything by that.
 	r.resting[schema] = false
-	rests = r.restsOnMarked(schema.Get("items")) || (schema.Get("properties") == nil && r.restsOnMarked(schema.Get("additionalProperties"))) ||
+	held := append(schema.Get("prefixItems").Items(), schema.Get("items"))
+	if schema.Get("properties") == nil {
+		held = append(held, schema.Get("additionalProperties"))
+		for _, value := range schema.Get("patternProperties").Pairs() {
+			held = append(held, value)
+		}
+	}
+	rests = slices.ContainsFunc(held, r.restsOnMarked) ||
 		r.allRestOnMarked(schema.Get("allOf")) || r.allRestOnMarked(schema.Get("oneOf")) || r.allRestOnMarked(schema.Get("anyOf"))
 	r.resting[schema] = rests
 	return rests

@@ -45,11 +45,18 @@ func (m mentions) remove(n *node) {
 			child.Remove(func(_ string, name *node) bool { return m.fields[name.Str()] })
 		case "encoding", "dependentRequired", "dependentSchemas":
 			child.Remove(isField)
+			for _, needed := range child.Pairs() {
+				needed.Remove(func(key string, name *node) bool { return key == "" && m.fields[name.Str()] })
+			}
+		case "callbacks":
+			for _, callback := range child.Pairs() {
+				callback.Remove(func(expression string, _ *node) bool { return m.inExpression(expression) })
+			}
 		case "links":
 			for _, link := range child.Pairs() {
-				link.Get("parameters").Remove(func(name string, _ *node) bool {
+				link.Get("parameters").Remove(func(name string, value *node) bool {
 					_, unqualified, _ := strings.Cut(name, ".")
-					return m.parameters[name] || m.parameters[unqualified]
+					return m.parameters[name] || m.parameters[unqualified] || m.inExpression(value.Str())
 				})
 				link.Get("requestBody").Remove(isField)
 			}
@@ -66,6 +73,16 @@ func (m mentions) remove(n *node) {
 			m.remove(field)
 		}
 	}
+}
+
+var expressionSeparators = regexp.MustCompile(`[{}#/.]`)
+
+// inExpression is for a runtime expression, such as $response.body#/id.
+func (m mentions) inExpression(text string) bool {
+	_, expression, _ := strings.Cut(text, "$")
+	steps := expressionSeparators.Split(expression, -1)
+	// The first two say where to look: request.body, or request.query.
+	return slices.ContainsFunc(steps[min(len(steps), 2):], func(name string) bool { return m.fields[name] || m.parameters[name] })
 }
 
 // removeFromExamples knows that OpenAPI 3 wraps each named example, and that Swagger does not.

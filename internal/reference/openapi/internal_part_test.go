@@ -57,6 +57,20 @@ paths:
 		"behind items":               withBody("{properties: {kept: {}, a: {items: {items: " + ref + "}}}}"),
 		"behind a named list":        withBody(`{properties: {kept: {}, a: {$ref: "#/components/schemas/List"}}}`),
 		"behind a map":               withBody("{properties: {kept: {}, a: {additionalProperties: " + ref + "}}}"),
+		"beside fields":              withBody("{properties: {kept: {}}, additionalProperties: " + ref + ", patternProperties: {a: " + ref + "}}"),
+		"behind a pattern":           withBody("{properties: {kept: {}, a: {patternProperties: {b: " + ref + "}}}}"),
+		"in a tuple":                 withBody("{properties: {kept: {}, a: {prefixItems: [{}, " + ref + "]}}}"),
+		"a field that another needs": withBody("{properties: {kept: {}, secretCode: {x-internal: true}}, dependentRequired: {kept: [secretCode]}}"),
+		"a parameter's content, a body and expressions": `
+openapi: 3.0.0
+paths:
+  /a:
+    post:
+      parameters: [{name: a, in: query, content: {application/json: {schema: ` + ref + `}}}]
+      requestBody: {$ref: "#/components/requestBodies/SecretBody"}
+      callbacks: {kept: {"{$request.body#/secretCost}": {post: {}}}}
+      responses: {200: {links: {kept: {operationId: a, parameters: {id: "$response.body#/secretCost"}}}}}
+components: {schemas: {Secret: {x-internal: true, properties: {secretCost: {}}}}, requestBodies: {SecretBody: {x-internal: true, content: {}}}}`,
 		"behind a nullable":          withBody("{properties: {kept: {}, a: {anyOf: [" + ref + ", {type: 'null'}]}}}"),
 		"one of several variants":    withBody("{oneOf: [" + ref + ", {title: kept}], discriminator: {mapping: {secret: Secret, a: Plain}}}"),
 		"a field of an internal one": withBody(`{properties: {kept: {$ref: "#/components/schemas/Secret/properties/id"}}}`),
