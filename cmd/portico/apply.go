@@ -2,9 +2,11 @@ package main
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"portico/internal/platform/store"
@@ -20,24 +22,44 @@ type applyCommand struct {
 	Notify         bool   `help:"Mail breaking changes to the teams that they concern." default:"true" negatable:""`
 }
 
+// open makes a database only for a file that has proved good on a scratch one, so that a mistake leaves none behind for later runs to find.
+func (c applyCommand) open(ctx context.Context, s *settings, scratchDir string) (*portal.Portal, error) {
+	app, missing := s.open(ctx, existingStore)
+	switch {
+	case missing == nil:
+		return app, warnIfUnused(ctx, app)
+	case !errors.Is(missing, store.ErrNoDatabase):
+		return nil, missing
+	case c.FailOnBreaking:
+		return nil, fmt.Errorf("%w\n--fail-on-breaking has nothing to compare with. Nothing was changed", missing)
+	case c.DryRun:
+		fmt.Fprintf(os.Stderr, "warning: %v\nwarning: the file is compared with an empty installation\n", missing)
+		return openScratch(ctx, *s, scratchDir)
+	}
+	scratch, err := openScratch(ctx, *s, scratchDir)
+	if err != nil {
+		return nil, err
+	}
+	defer scratch.Close()
+	if _, err := scratch.Apply.Apply(ctx, c.File, apply.Options{DryRun: true}); err != nil {
+		return nil, fmt.Errorf("%s: %w\nNothing was changed", c.File, err)
+	}
+	return s.open(ctx, createStore)
+}
+
+func warnIfUnused(ctx context.Context, app *portal.Portal) error {
+	token, err := app.Accounts.SetupToken(ctx)
+	if token != "" {
+		fmt.Fprintln(os.Stderr, "warning: this database has no admin. If you meant your server's, set PORTICO_DATA_DIR or PORTICO_DATABASE_URL as it has them.")
+	}
+	return err
+}
+
 func (c applyCommand) Run(ctx context.Context, s *settings) error {
-	mode := createStore
-	if c.DryRun || c.FailOnBreaking {
-		mode = existingStore
-	}
-	app, err := s.open(ctx, mode)
-	if errors.Is(err, store.ErrNoDatabase) {
-		if c.FailOnBreaking {
-			return fmt.Errorf("%w\n--fail-on-breaking has nothing to compare with. Nothing was changed", err)
-		}
-		fmt.Fprintf(os.Stderr, "warning: %v\nwarning: the file is compared with an empty installation\n", err)
-		var dir string
-		if dir, err = os.MkdirTemp("", "portico-dry-run-"); err != nil {
-			return err
-		}
-		defer os.RemoveAll(dir)
-		app, err = openScratch(ctx, *s, dir)
-	}
+	// It is made only if it is needed.
+	scratchDir := filepath.Join(os.TempDir(), "portico-dry-run-"+rand.Text())
+	defer os.RemoveAll(scratchDir)
+	app, err := c.open(ctx, s, scratchDir)
 	if err != nil {
 		return err
 	}

@@ -25,7 +25,9 @@ func TestEveryCommandNamesItsDatabaseAndSaysWhenItIsNew(t *testing.T) {
 			pt.Has(t, p.Refuses(line), "there is no database", name)
 		}
 		pt.Has(t, p.Run("", "apply", "--dry-run", "c.yaml"), "there is no database", name, "empty installation")
+		pt.Has(t, p.Refuses("apply k.csv"), "Nothing was changed")
 		pt.Has(t, p.Run("", "apply", "c.yaml"), loudly, name)
+		pt.Has(t, p.Run("", "apply", "--fail-on-breaking", "c.yaml"), "has no admin")
 
 		for _, args := range [][]string{
 			{"apply", "--fail-on-breaking", "c.yaml"}, {"import", "k.csv"}, {"backup", "b"},
