@@ -29,8 +29,9 @@ func AddMessage(tx *store.Tx, sub models.Subscription, kind models.MessageKind, 
 	}
 	message := models.Message{ID: models.NewID(), SubscriptionID: sub.ID, Kind: kind, AuthorID: tx.Actor.ID, AuthorName: tx.Actor.Name, Text: text}
 	if kind == models.ApproversNote {
+		// Otherwise a team could blind an approver for good by adding them.
 		var members []string
-		if err := tx.Model(&models.Member{}).Where("team_id = ?", sub.Application.TeamID).Pluck("account_id", &members).Error; err != nil {
+		if err := tx.Model(&models.Member{}).Where("team_id = ? AND confirmed", sub.Application.TeamID).Pluck("account_id", &members).Error; err != nil {
 			return models.Message{}, err
 		}
 		message.HiddenFrom = strings.Join(members, " ")

@@ -39,9 +39,11 @@ func TestNobodyOnTheSideThatAsksReadsTheNotes(t *testing.T) {
 		asker, editor, bystander := e.Account("asker", "provider"), e.Account("editor", "admin"), e.Account("bystander", "admin")
 		staying := e.Account("staying", "admin")
 		team := mate.Create("/teams", pt.J{"name": "Shop"}).ID()
-		for _, member := range []*pt.Client{asker, editor, bystander, staying} {
+		dragged := e.Account("dragged", "admin")
+		for _, member := range []*pt.Client{asker, editor, dragged, staying} {
 			mate.Create("/teams/"+team+"/members", pt.J{"email": member.Email})
 		}
+		e.Admin.Create("/teams/"+team+"/members", pt.J{"email": bystander.Email})
 		leave := func(member *pt.Client) { member.Delete("/teams/" + team + "/members/" + member.ID) }
 		asker.Create("/api_products", pt.J{"id": "maps", "name": "Maps", "status": "published"})
 		sub := "/subscriptions/" + asker.Request(mate.Create("/applications", pt.J{"name": "Shop", "team_id": team}).ID(), "maps").Is(201).ID()
@@ -50,9 +52,15 @@ func TestNobodyOnTheSideThatAsksReadsTheNotes(t *testing.T) {
 		leave(asker)
 		leave(editor)
 		neutral.Create(open+"/messages", note("Doubtful"))
+		written := "messages WHERE hidden_from LIKE '%bystander%'"
+		e.Exec("UPDATE messages SET hidden_from = ''")
+		e.Exec(pt.Find(t, pt.Read(t, "../../migrations/00013_privacy.sql"), `UPDATE messages[^;]+`))
+		pt.Equal(t, "notes that the upgrade hides", e.Count(written), 1)
+		neutral.Create(open+"/messages", note("Doubtful again"))
 		leave(bystander)
+		leave(dragged)
 
-		pt.Equal(t, "another approver", e.Admin.Get(open+"/messages").Pluck("text"), []string{"Doubtful"})
+		pt.Equal(t, "one who was only added, and has left", dragged.Get(open+"/messages").Pluck("text"), []string{"Doubtful", "Doubtful again"})
 		for _, reader := range []*pt.Client{asker, editor, bystander, staying, staying.With("X-Portal-Developer-ID", neutral.ID)} {
 			pt.Equal(t, reader.Email, reader.Get(open+"/messages").S("total"), "0")
 			pt.Lacks(t, e.SignIn(reader.Email).Get("/provider"+open).Says().Body, "Doubtful")
