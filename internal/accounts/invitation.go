@@ -75,7 +75,11 @@ func joinInvited(tx *store.Tx, account models.Account) error {
 		return err
 	}
 	for _, invitation := range invitations {
-		if _, err := join(tx, invitation.Team, models.Member{Account: account, Role: invitation.Role}); err != nil {
+		byAdmin, err := store.Exists(tx.Model(&models.Account{}).Where("id = ? AND role = ?", models.Deref(invitation.InvitedBy), models.RoleAdmin))
+		if err != nil {
+			return err
+		}
+		if _, err := join(tx, invitation.Team, models.Member{Account: account, Role: invitation.Role, Confirmed: byAdmin}); err != nil {
 			return err
 		}
 	}

@@ -142,6 +142,8 @@ func followGroups(tx *store.Tx, account models.Account, identity Identity) error
 		switch belongs := slices.Contains(identity.Groups, team.SSOGroup); {
 		case belongs && !isMember:
 			_, err = join(tx, team, models.Member{Account: account, Role: models.TeamMember, Confirmed: true})
+		case belongs && !member.Confirmed:
+			err = tx.Model(&models.Member{}).Where("team_id = ? AND account_id = ?", team.ID, account.ID).UpdateColumn("confirmed", true).Error
 		case isMember && !belongs:
 			err = leave(tx, team, member)
 		}

@@ -125,6 +125,9 @@ func (s *Service) Update(ctx context.Context, actor models.Actor, id string, in 
 			return application, err
 		}
 		if moved {
+			if err := tx.ConfirmMember(application.Team.ID); err != nil {
+				return application, err
+			}
 			if err := subscriptions.Moved(tx, application); err != nil {
 				return application, err
 			}

@@ -57,6 +57,18 @@ func TestAnAddressNamesOnlyAnApplicationThatIsSurelyItsOwners(t *testing.T) {
 			her.Create("/applications", pt.J{"name": "Tool", "team_id": team})
 			return shop
 		}},
+		{"a team to which she has moved it", "", func(e *pt.Env, who, email string) string {
+			her, colleague := e.Developer(who), e.Developer(who+"-colleague")
+			team, shop := colleague.Create("/teams", pt.J{"name": "Crew"}).ID(), her.Application("Shop")
+			colleague.Create("/teams/"+team+"/members", pt.J{"email": email})
+			her.Patch("/applications/"+shop, pt.J{"team_id": team})
+			return shop
+		}},
+		{"invited by an admin", "", func(e *pt.Env, who, email string) string {
+			_, shop := teamWithShop(e.Developer(who+"-colleague"), e.Admin, email, "member")
+			e.Developer(who)
+			return shop
+		}},
 		{"added by an admin", "", func(e *pt.Env, who, _ string) string {
 			_, shop := teamWithShop(e.Developer(who+"-colleague"), e.Admin, e.Developer(who).Email, "member")
 			return shop
@@ -105,10 +117,19 @@ func TestTheUpgradeConfirmsThoseWhoMadeATeamOrWorkedInIt(t *testing.T) {
 		builder.Create("/applications", pt.J{"name": "Tool", "team_id": team})
 		asker.Request(shop, "maps").Is(201)
 
-		e.Exec("UPDATE members SET confirmed = FALSE")
-		e.Exec(pt.Find(t, string(migration), `UPDATE members[^;]+`))
+		upgrade := func() {
+			e.Exec("UPDATE members SET confirmed = FALSE")
+			e.Exec(pt.Find(t, string(migration), `UPDATE members[^;]+`))
+		}
+		upgrade()
 		pt.Equal(t, "in doubt", e.Count("members WHERE NOT confirmed"), 1)
 		pt.Equal(t, "the one who was only added", e.Count("members WHERE NOT confirmed AND team_id = ? AND account_id = 'idle'", team), 1)
+
+		// What an earlier holder of the account has done counts for nothing.
+		e.Admin.Patch("/developers/maker", pt.J{"name": "Renamed"})
+		e.Exec("UPDATE audit_entries SET action = 'account.take_over' WHERE subject_id = 'maker' AND action = 'account.update'")
+		upgrade()
+		pt.Equal(t, "after a takeover", e.Count("members WHERE NOT confirmed AND account_id = 'maker'"), 1)
 	})
 }
 

@@ -101,7 +101,7 @@ func (in Grant) application(db *gorm.DB) (models.Application, error) {
 		return found[0], nil
 	case len(found) > 1:
 		return models.Application{}, models.Invalid("application_name",
-			"application_name is that of several applications of that person's teams. Give another member's address, or the application's id.")
+			"Several of that person's teams have an application of this name. Give another member's address, or the application's id, which ends the address of its page.")
 	}
 	if err := store.Require(named.Where("team_id IN (?)", permit.TeamsThatClaim(db, in.Email)), noSuchApplication("application_name")); err != nil {
 		return models.Application{}, err
