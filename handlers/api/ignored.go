@@ -111,5 +111,5 @@ func typeOfField(t reflect.Type, name string) (reflect.Type, bool) {
 }
 
 func fitForHeader(name string) string {
-	return url.QueryEscape(cmp.Or(models.Excerpt(name, maxIgnoredName), `""`))
+	return strings.ReplaceAll(url.QueryEscape(cmp.Or(models.Excerpt(name, maxIgnoredName), `""`)), "+", "%20")
 }

@@ -82,7 +82,7 @@ func mountProductRoutes(r routes) {
 	}))
 	create(r, "/:id/subscriptions", "Subscribe an application", ofProduct(subscribeOne))
 	create(r, "/:id/subscribers", "Subscribe an application directly, as an approver", ofProduct(subscribeDirectly))
-	post(r, "/:id/set_plan", "Give a plan to all of a product's subscriptions that have none", setFirstPlan)
+	post(r, "/:id/set_plan", "Give a plan to all of a product's subscriptions that have none", ofProduct(setFirstPlan))
 	get(r, "/:id/subscriptions/:sid", "Get a product's subscription", func(c call, _ none) (wire.Subscription, error) {
 		sub, err := c.productSubscription()
 		if err != nil {

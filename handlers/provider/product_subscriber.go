@@ -38,5 +38,5 @@ func showPlans(c *web.Context, p view.Managed) (err error) {
 func setFirstPlan(c *web.Context) error {
 	in := subscriptions.PlanSetting{PlanID: c.Posted("plan_id"), Reason: c.Posted("reason")}
 	count, err := c.App.Subscriptions.SetFirstPlan(c.Ctx, c.Actor, c.Param("id"), in)
-	return c.Back(c.Under(products)+"/plans", err, "The plan goes to "+models.Count(count, "subscription")+".")
+	return c.Back(c.Under(products)+"/plans", err, "The plan is being set for "+models.Count(count, "subscription")+".")
 }

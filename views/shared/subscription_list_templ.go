@@ -51,7 +51,7 @@ func PlanApproval(product models.Product, plan models.Plan) string {
 }
 
 // PlanSetText says what follows when an approver sets a plan.
-const PlanSetText = "Its limits apply at once, and calls already made in this period count. The team is told by mail."
+const PlanSetText = "The plan's limits apply at once, and calls already made in this period count. If mail is set up, each team is told."
 
 // PlanSetting is the fields with which an approver sets a plan.
 func PlanSetting(product models.Product, present string) templ.Component {
