@@ -99,6 +99,7 @@ func TestTheSameSchemaInOtherWords(t *testing.T) {
 		"a nullable list":         "«{type: string, nullable: true, enum: [a, null]}→{oneOf: [{const: a}, {const: null}]}»",
 		"an exclusive bound":      "{type: number, «minimum: 1, exclusiveMinimum: true→exclusiveMinimum: 1.0»}",
 		"an integer's bound":      "{type: integer, «minimum: 1→exclusiveMinimum: 0»}",
+		"the range of an int64":   "{type: integer«→, format: int64, maximum: 9223372036854775807»}",
 		"bytes":                   "{type: string, «format: byte→contentEncoding: base64»}",
 		"what goes without words": "{properties: {a: {type: string«→, minLength: 0, description: A»}}«→, type: object, additionalProperties: true»}",
 		"types as variants":       "«{type: [string, integer]}→{anyOf: [{type: integer}, {type: string}]}»",
@@ -140,6 +141,11 @@ components: {schemas: {
 	expect.Equal(t, "changes", found, `! GET /a, PUT /a, GET /b: removed the field 'year' of 'Book'
 ! GET /a, GET /b: the model 'Status' (as in 'state') can now be 'b', in what subscribers receive
 PUT /a: the model 'Status' (as in 'state') can now be 'b', in what subscribers send`)
+}
+
+func TestAVariantOfAModelIsToldOfTheModel(t *testing.T) {
+	_, found := verdict(t, inResponse("@Pet")+shelf+"    Pet: {oneOf: [@Cat, @Base«→, @Dog»]}")
+	expect.Has(t, found, "the model 'Pet' can now be 'Dog'")
 }
 
 func TestModelsThatMultiplyAreLeftInDoubt(t *testing.T) {

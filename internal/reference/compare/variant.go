@@ -192,16 +192,26 @@ func (p *pair) leftOver(m matching, old, present []*contract.Shape) {
 	isNull := func(shape *contract.Shape) bool { return shape.Kind == contract.Null }
 	gone, fresh := slices.DeleteFunc(slices.Clone(m.gone), isNull), slices.DeleteFunc(slices.Clone(m.fresh), isNull)
 	var at spot
+	if model := p.old.Meaning().Model; model == p.present.Meaning().Model {
+		at.model = model
+	}
+	// Null is mostly allowed beside the reference to a model, and not in it.
+	spotOf := func(shape *contract.Shape) spot {
+		if isNull(shape) {
+			return spot{}
+		}
+		return at
+	}
 	if len(gone) == 1 && len(fresh) == 1 && len(ofKind(old, fresh[0].Kind))+len(ofKind(present, gone[0].Kind)) == 0 {
-		p.note(spot{model: map[bool]string{true: gone[0].Model}[gone[0].Model == fresh[0].Model]}, true, true, kindChanged, string(gone[0].Kind), string(fresh[0].Kind))
+		p.note(at, true, true, kindChanged, string(gone[0].Kind), string(fresh[0].Kind))
 		m.gone = ofKind(m.gone, contract.Null)
 		m.fresh = ofKind(m.fresh, contract.Null)
 	}
 	for _, was := range m.gone {
-		p.note(at, true, false, variantRemoved, label(was, old))
+		p.note(spotOf(was), true, false, variantRemoved, label(was, old))
 	}
 	for _, now := range m.fresh {
-		p.note(at, false, true, variantAdded, label(now, present))
+		p.note(spotOf(now), false, true, variantAdded, label(now, present))
 	}
 }
 

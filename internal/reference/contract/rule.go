@@ -46,7 +46,8 @@ func boundsOf(v variant, kind Kind) (lower, upper Bound) {
 func tightest(v variant, kind Kind, keyword, exclusiveKeyword string, sign int) (bound Bound) {
 	offer := func(n *node, exclusive bool) {
 		value, err := strconv.ParseFloat(n.Str(), 64)
-		if err != nil || math.IsNaN(value) {
+		// Generators spell out the range of an int64, which every integer has anyway.
+		if err != nil || math.IsNaN(value) || (kind == Integer && math.Abs(value) >= math.MaxInt64) {
 			return
 		}
 		if exclusive && kind == Integer && value == math.Trunc(value) {
@@ -80,7 +81,7 @@ var opaqueKeywords = map[Kind][]string{
 }
 
 // widest are the formats that say no more than the type does.
-var widest = []string{"", "int64", "double", "password", "string", "integer", "number", "boolean"}
+var widest = []string{"", "int64", "float", "double", "password", "string", "integer", "number", "boolean"}
 
 // rulesOf sorts them by keyword.
 func (r *Reader) rulesOf(v variant, kind Kind) (rules []Rule) {

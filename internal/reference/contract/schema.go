@@ -23,6 +23,8 @@ type Schema struct {
 
 // Meaning is a schema with its references, allOf, anyOf and oneOf worked out.
 type Meaning struct {
+	// Model is the name of the one that it amounts to, or empty.
+	Model string
 	// Shapes are the forms that a value may take.
 	Shapes                          []*Shape
 	ReadOnly, WriteOnly, Deprecated bool
@@ -203,7 +205,7 @@ func (r *Reader) meaningOf(sites []*node) *Meaning {
 	for _, site := range sites {
 		r.include(&whole, site, true)
 	}
-	m := &Meaning{}
+	m := &Meaning{Model: whole.name}
 	for _, part := range whole.parts {
 		m.ReadOnly = m.ReadOnly || part.Get("readOnly").True()
 		m.WriteOnly = m.WriteOnly || part.Get("writeOnly").True()
