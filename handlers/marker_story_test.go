@@ -76,6 +76,10 @@ func (s *story) plant() {
 	s.changeProduct(pt.J{"successor_id": "private-draft", "deprecated_at": "2030-01-01"})
 	strangers := stranger.Create("/teams", pt.J{"name": "private-other-team"}).ID()
 	s.Product("partners", pt.J{"visibility": "teams", "granted_team_ids": []string{strangers}, "desc": "private-granted-text"})
+	// What differs in a successor is told from its public document.
+	s.Product("older", pt.J{"successor_id": "maps"})
+	s.Admin.Do("PUT", "/api_products/older/openapi", "openapi: 3.1.0\npaths: {/shapes: {post: {requestBody: {content: {application/json: {schema: {properties: {}}}}}}}}").Is(200)
+	s.also("older", "api_products", "products")
 	s.also("unreleased", "api_products", "products")
 	s.also("partners", "api_products", "products")
 	s.also(strangers, "teams")

@@ -118,6 +118,7 @@ func (s *showcase) pages() (all []page) {
 	add("search-fragment", "/products/payments/search?search=nothing+such", "p", "Nothing matches").fragment = true
 	add("guide", "/products/payments/guides/first-payment", ".prose h2, [rel=next]", "Make the call Wait for the money NextRetry")
 	add("changelog", "/products/weather/changelog", ".changelog", "DELETE /alerts/{id}")
+	add("migration", "/products/shipping-v1/migration", ".changelog", "GET /track/{number}")
 	add("product-deprecated", "/products/shipping-v1", ".ending", "The new version is Shipping 2.0")
 	add("portal-guide", "/guides/getting-started", "table", "429")
 	add("portal-search", "/search?search=refused", ".found a", "Getting started")

@@ -12,6 +12,13 @@ type noteInput struct {
 	Note models.Opt[string] `json:"note" doc:"Markdown, up to 2,000 characters."`
 }
 
+type migration struct {
+	SuccessorID string               `json:"successor_id"`
+	Called      []models.ChangeCause `json:"called" doc:"The differences in operations that your applications have called in the last 30 days."`
+	Other       []models.ChangeCause `json:"other"`
+	Compared    bool                 `json:"compared" doc:"False if a version has no document, or if there may be more differences."`
+}
+
 func mountRevisions(r routes) {
 	get(r, "/:id/changelog", "List what has changed in a product's document", ofOffer(func(c call, offer catalog.Offer, _ none) (list[wire.ChangelogEntry], error) {
 		revisions, err := c.Documents.Changelog(c.ctx, offer)
@@ -19,6 +26,12 @@ func mountRevisions(r routes) {
 			return list[wire.ChangelogEntry]{}, err
 		}
 		return listOfAll(models.Map(revisions, wire.NewChangelogEntry)), nil
+	}))
+	get(r, "/:id/migration", "List what differs in a product's successor", ofOffer(func(c call, offer catalog.Offer, _ none) (migration, error) {
+		m, err := c.Documents.Migration(c.ctx, c.actor, offer)
+		return migration{
+			SuccessorID: m.Successor.ID, Called: models.NonNil(m.Called), Other: models.NonNil(m.Other), Compared: m.Documented && m.NotCompared == "",
+		}, err
 	}))
 	get(r, "/:id/revisions", "List a product's last 50 documents", ofOffer(func(c call, offer catalog.Offer, _ none) (list[wire.Revision], error) {
 		revisions, err := c.Documents.Revisions(c.ctx, offer)

@@ -25,7 +25,7 @@ func withChangelog(show func(*web.Context, reference.Source, []models.Revision) 
 	return func(c *web.Context) error {
 		offer, err := offerHere(c)
 		if err != nil {
-			return err
+			return orRetired(c, err)
 		}
 		revisions, err := c.App.Documents.Changelog(c.Ctx, offer)
 		if err != nil {
@@ -42,7 +42,6 @@ func withChangelog(show func(*web.Context, reference.Source, []models.Revision) 
 func changelogTwin(c *web.Context, source reference.Source, revisions []models.Revision) error {
 	page := twinOf(c, source)
 	page.Heading(1, "Changelog of "+source.Name)
-	page.Add(source.Product.EndingAt(c.App.Now()))
 	for _, revision := range revisions {
 		page.Heading(2, reference.RevisionTitle(revision))
 		page.Add(revision.Note)

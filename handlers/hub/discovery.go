@@ -63,8 +63,14 @@ func catalogueTwin(c *web.Context, source reference.Source) (*twin.Page, error) 
 	page := twinOf(c, source)
 	page.Heading(1, c.Portal.Name)
 	page.Add("> The APIs and guides of this developer portal.", c.Portal.Welcome, "Add `.md` to the address of any page of documentation to get it as Markdown.")
+	byID := models.Index(offers, func(offer catalog.Offer) string { return offer.ID })
 	page.List(2, "APIs", models.Map(offers, func(offer catalog.Offer) string {
-		return strings.TrimSuffix(page.Link(offer.Title(), "/products/"+offer.ID)+": "+twin.Text(markdown.Summary(offer.Description, 200)), ": ")
+		about := []string{offer.EndingAt(c.App.Now())}
+		if successor, listed := byID[models.Deref(offer.KnownSuccessorID())]; listed {
+			about = append(about, "The new version is "+page.Link(successor.Title(), "/products/"+successor.ID)+".")
+		}
+		about = append(about, twin.Text(markdown.Summary(offer.Description, 200)))
+		return strings.TrimSuffix(page.Link(offer.Title(), "/products/"+offer.ID)+": "+strings.TrimSpace(strings.Join(about, " ")), ": ")
 	}))
 	page.List(2, "Guides", models.Map(all, func(guide models.Guide) string {
 		if guide.Product == nil {

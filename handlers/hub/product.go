@@ -23,7 +23,7 @@ func showProduct(c *web.Context) (err error) {
 		page.Offer, err = offerNamed(c, id)
 	}
 	if err != nil {
-		return err
+		return orRetired(c, err)
 	}
 	if page.Source, err = SourceOf(c, page.Offer); err != nil {
 		return err
@@ -47,6 +47,9 @@ func showProduct(c *web.Context) (err error) {
 
 // loadStanding finds how far the actor has come on the way to a first call.
 func loadStanding(c *web.Context, page *view.ProductPage) (err error) {
+	if page.StillToMove, err = c.App.Subscriptions.StillToMove(c.Ctx, c.Actor, page.ID); err != nil {
+		return err
+	}
 	page.Subscriptions, err = c.App.Subscriptions.List(c.Ctx, c.Actor, subscriptions.Filter{ListQuery: web.First(8), ProductID: page.ID, Side: models.ByTeam})
 	if err != nil || page.Standing != models.StatusSubscribed {
 		return err
@@ -75,7 +78,7 @@ func loadStanding(c *web.Context, page *view.ProductPage) (err error) {
 
 func movable(c *web.Context, page *view.ProductPage) (ids []string, err error) {
 	for _, sub := range page.Subscriptions.Items {
-		if page.Source.Successor.ID == "" || sub.Status != models.StatusSubscribed {
+		if page.Source.Successor.ID == "" || subscriptions.MoveObstacle(sub, page.Source.Successor) != nil {
 			continue
 		}
 		moved, err := c.App.Subscriptions.SuccessorOf(c.Ctx, c.Actor, sub)
@@ -97,10 +100,6 @@ func opens(credential models.Credential, product models.Product) bool {
 func productTwin(c *web.Context, p view.ProductPage) *twin.Page {
 	page := twinOf(c, p.Source)
 	page.Heading(1, p.Title())
-	page.Add(p.EndingAt(c.App.Now()))
-	if successor := p.Source.Successor; successor.ID != "" {
-		page.Add("The new version is [" + twin.Text(successor.Title()) + "](" + c.App.Site.In(successor.Portal).URL("/products/"+successor.ID+".md") + ").")
-	}
 	page.Add(p.Description)
 	facts := models.Map(p.Servers(), func(server string) string { return "Address: " + twin.Literal(server) })
 	for _, fact := range p.AccessFacts() {

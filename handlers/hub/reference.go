@@ -19,6 +19,7 @@ func mountReferences(r web.Routes, description func() ([]byte, error)) {
 	r.GET(product, showProduct)
 	r.GET(product+"/openapi", download)
 	mountChangelog(r, product+"/changelog")
+	mountMigration(r, product+"/migration")
 	mountDetails(r, product, productSource)
 	mountGuides(r, product, productSource)
 	mountGuides(r, "", portalHere)

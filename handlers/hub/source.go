@@ -52,6 +52,9 @@ func SourceOf(c *web.Context, offer catalog.Offer) (source reference.Source, err
 	if source.Successor, err = c.App.Catalog.Successor(c.Ctx, c.Actor, offer.Product); err != nil {
 		return source, err
 	}
+	if source.Migration, err = c.App.Documents.HasMigration(c.Ctx, c.Actor, offer.Product, source.Successor); err != nil {
+		return source, err
+	}
 	if offer.DocumentDigest != "" && offer.Readable() {
 		source.Reference, err = c.App.Documents.Reference(c.Ctx, offer)
 	}
@@ -113,7 +116,7 @@ func (load sourceFunc) then(show sourceHandler) web.Handler {
 	return func(c *web.Context) error {
 		source, err := load(c)
 		if err != nil {
-			return err
+			return orRetired(c, err)
 		}
 		return show(c, source)
 	}
@@ -143,7 +146,7 @@ func twinParam(c *web.Context, param string) (name string, wantsTwin bool) {
 
 func twinOf(c *web.Context, source reference.Source) *twin.Page {
 	site := siteOf(c, source)
-	return &twin.Page{Base: site.URL(source.Path), Query: source.Query, Resolve: func(target string) string {
+	return &twin.Page{Base: site.URL(source.Path), Query: source.Query, Notice: endingNotice(c, source), Resolve: func(target string) string {
 		link := source.Link(target)
 		if link == target {
 			return target
@@ -164,6 +167,8 @@ func siteOf(c *web.Context, source reference.Source) models.Site {
 	return c.App.Site.In(c.Portal)
 }
 
+const markdownType = "text/markdown; charset=utf-8"
+
 func sendTwin(c *web.Context, page *twin.Page) error {
-	return c.Blob(http.StatusOK, "text/markdown; charset=utf-8", []byte(page.String()))
+	return c.Blob(http.StatusOK, markdownType, []byte(page.String()))
 }

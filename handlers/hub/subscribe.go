@@ -42,6 +42,11 @@ func subscribeForm(c *web.Context) (err error) {
 	if page.Teams, err = c.MyTeams(); err != nil {
 		return err
 	}
+	if len(page.Products) == 1 {
+		if page.StillToMove, err = c.App.Subscriptions.StillToMove(c.Ctx, c.Actor, page.Products[0].ID); err != nil {
+			return err
+		}
+	}
 	return c.Page(view.Subscribe(page))
 }
 

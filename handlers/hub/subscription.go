@@ -78,16 +78,8 @@ func (p subscriptionPages) show(c *web.Context) (err error) {
 	if err := p.loadRequest(c, &page); err != nil {
 		return err
 	}
-	if page.Successor, err = c.App.Catalog.Successor(c.Ctx, c.Actor, page.Product); err != nil {
+	if err := loadMove(c, &page); err != nil {
 		return err
-	}
-	if page.Successor.ID != "" {
-		if page.Moved, err = c.App.Subscriptions.SuccessorOf(c.Ctx, c.Actor, page.Subscription); err != nil {
-			return err
-		}
-		if page.MovingKeys, err = c.App.Subscriptions.KeysOnMove(c.Ctx, page.Product, page.Successor); err != nil {
-			return err
-		}
 	}
 	return c.Page(shared.Subscription(page))
 }

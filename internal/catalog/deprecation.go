@@ -80,16 +80,9 @@ func predecessorsChanged(tx *store.Tx, successorID string) error {
 	return err
 }
 
+// tellOfEnding leaves the successor to the mail's sender, since not every team may learn of it.
 func (s *Service) tellOfEnding(tx *store.Tx, p models.Product, event models.Event) error {
-	message := p.EndingAt(tx.Now)
-	successor, found, err := store.Maybe[models.Product](permit.SuccessorForSubscribers(tx.DB, p).Select("name", "version"))
-	if err != nil {
-		return err
-	}
-	if found {
-		message += " Its successor is " + successor.Title() + ". You can move to it on the subscription's page."
-	}
-	return mailSubscribers(tx, tx.Where("product_id = ?", p.ID), event, message)
+	return mailSubscribers(tx, tx.Where("product_id = ?", p.ID), event, p.EndingAt(tx.Now))
 }
 
 // Sweep queues the reminders of sunsets that are due.
@@ -111,4 +104,13 @@ func (s *Service) Successor(ctx context.Context, actor models.Actor, product mod
 	}
 	successor, _, err := store.Maybe[models.Product](whole(permit.Successor(s.store.Read(ctx), actor, product)))
 	return successor, err
+}
+
+// SuccessorOfRetired is empty unless the id is a retired product's, and the actor may learn of its successor.
+func (s *Service) SuccessorOfRetired(ctx context.Context, actor models.Actor, id string) (models.Product, error) {
+	retired, _, err := store.Maybe[models.Product](permit.Retired(s.store.Read(ctx), actor).Select("successor_id").Where("id = ?", id))
+	if err != nil {
+		return models.Product{}, err
+	}
+	return s.Successor(ctx, actor, retired)
 }

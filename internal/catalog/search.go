@@ -21,7 +21,7 @@ var operationListing = store.Listing{
 	Newest:   "product_id",
 	Tiebreak: "position",
 	Load: func(db *gorm.DB) *gorm.DB {
-		return db.Preload("Product", func(db *gorm.DB) *gorm.DB { return db.Select("id", "name", "version") })
+		return db.Preload("Product", func(db *gorm.DB) *gorm.DB { return db.Select("id", "name", "version", "deprecated_at", "sunset_at") })
 	},
 }
 

@@ -25,7 +25,7 @@ type comparison struct {
 
 const keptComparisons = 16
 
-// compared gives the work a context that ends at the time limit. A result that ran into it is not kept.
+// compared gives the work a context that ends at the time limit. A result that ran into it is kept too, so that asking again costs nothing.
 func (s *Service) compared(ctx context.Context, question string, work func(context.Context) (compare.Result, error)) (compare.Result, error) {
 	c := &s.comparisons
 	if result, found := c.recall(question); found {
@@ -49,7 +49,7 @@ func (s *Service) compared(ctx context.Context, question string, work func(conte
 	if ctx.Err() != nil {
 		return result, context.Cause(ctx)
 	}
-	if err == nil && limited.Err() == nil {
+	if err == nil {
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		c.recent = append(c.recent[max(len(c.recent)+1-keptComparisons, 0):], comparison{question, result})

@@ -101,7 +101,7 @@ func found(query *gorm.DB, search string, limit int) ([]models.Guide, error) {
 	if err != nil {
 		return nil, err
 	}
-	product := func(db *gorm.DB) *gorm.DB { return db.Select("id", "name", "version") }
+	product := func(db *gorm.DB) *gorm.DB { return db.Select("id", "name", "version", "deprecated_at", "sunset_at") }
 	return store.All[models.Guide](query.Omit("body").Preload("Product", product).Order("product_id IS NOT NULL, product_id, position").Limit(limit))
 }
 

@@ -65,6 +65,11 @@ func (s *Service) Subscription(tx *store.Tx, sub models.Subscription, event Subs
 	if _, mailed := s.defaultTemplate(models.TemplateID(event.Event)); mailed && reachable && !event.Unmailed && !event.LaterStep && event.reaches(s.Axway.Mails) {
 		own := confidential
 		own.Link = hub.URL("/subscriptions/" + sub.ID)
+		successor, err := s.aboutSuccessor(tx.DB, sub, event.Event)
+		if err != nil {
+			return err
+		}
+		own.Message += successor
 		if own.Approval != nil {
 			// It may speak of other teams.
 			own.Approval = new(*own.Approval)

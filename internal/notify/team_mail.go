@@ -34,6 +34,11 @@ func (s *Service) sendTeamMail(tx *store.Tx, mail models.TeamMail) error {
 	if mail.Event == models.EventBreakingChange {
 		n.Link = n.ProductURL + "/changelog"
 	}
+	successor, err := s.aboutSuccessor(tx.DB, sub, mail.Event)
+	if err != nil {
+		return err
+	}
+	n.Message += successor
 	return s.mailTeam(tx, sub, n)
 }
 

@@ -35,6 +35,10 @@ func OpenToSQL(team string) string {
 
 // offeredTo is the part of the rule that also says who finds a product in the catalogue.
 func offeredTo(teams string) string {
-	return `(products.status = 'published' AND (products.visibility <> 'teams' OR EXISTS (
-		SELECT 1 FROM product_grants g WHERE g.product_id = products.id AND g.team_id IN ` + teams + `)))`
+	return "(products.status = 'published' AND " + visibleTo(teams) + ")"
+}
+
+func visibleTo(teams string) string {
+	return `(products.visibility <> 'teams' OR EXISTS (
+		SELECT 1 FROM product_grants g WHERE g.product_id = products.id AND g.team_id IN ` + teams + `))`
 }

@@ -122,7 +122,7 @@ func TestWhoLearnsOfASuccessor(t *testing.T) {
 				names := func(query *gorm.DB) bool { return slices.Equal(w.ids(query), []string{successor.ID}) }
 				pt.Equal(t, "on a page", those(cast, func(actor models.Actor) bool { return names(permit.Successor(w.db, actor, old)) }), c.learns)
 				pt.Equal(t, "in a list", those(cast, func(actor models.Actor) bool { return w.rights(actor, name).KnownSuccessorID() != nil }), c.learns)
-				pt.Equal(t, "in the mail", names(permit.SuccessorForSubscribers(w.db, old)), c.mailed)
+				pt.Equal(t, "in the mail to a team without a grant", names(permit.SuccessorForTeam(w.db, old, "any")), c.mailed)
 				pt.Equal(t, "in the Link header", names(permit.SuccessorForCallers(w.db, old)), c.inHeader)
 			})
 		}

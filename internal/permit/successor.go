@@ -24,9 +24,18 @@ func Successor(db *gorm.DB, actor models.Actor, of models.Product) *gorm.DB {
 	return successor(db, of, sees(actor))
 }
 
-// SuccessorForSubscribers is for a mail that all subscribers get alike.
-func SuccessorForSubscribers(db *gorm.DB, of models.Product) *gorm.DB {
-	return successor(db, of, gorm.Expr(offeredToAccounts))
+// SuccessorForTeam is for what one team is told.
+func SuccessorForTeam(db *gorm.DB, of models.Product, teamID string) *gorm.DB {
+	return successor(db, of, gorm.Expr(offeredTo("(?)"), teamID))
+}
+
+// Retired are the products that the actor would see if they were still published. No more of them may be shown than their successor.
+func Retired(db *gorm.DB, actor models.Actor) *gorm.DB {
+	retired := db.Model(&models.Product{}).Where("products.status = 'retired'")
+	if actor.SignedIn() {
+		return retired.Where(visibleTo(MyTeams), actor.ID)
+	}
+	return retired.Where("products.visibility = 'public'")
 }
 
 // SuccessorForCallers is for the access check's Link header, which strangers get too if EndingIsPublic.
@@ -34,7 +43,7 @@ func SuccessorForCallers(db *gorm.DB, of models.Product) *gorm.DB {
 	if EndingIsPublic(&of) {
 		return successor(db, of, gorm.Expr(offeredToStrangers))
 	}
-	return SuccessorForSubscribers(db, of)
+	return successor(db, of, gorm.Expr(offeredToAccounts))
 }
 
 // EndingIsPublic reports whether a caller without access may learn that the product is deprecated.

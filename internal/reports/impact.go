@@ -7,6 +7,7 @@ import (
 	"gorm.io/gorm"
 
 	"portico/internal/access/usage"
+	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/models"
 )
@@ -76,7 +77,7 @@ func (s *Service) Impact(ctx context.Context, productID string, b Breakage) (imp
 		if err != nil {
 			return err
 		}
-		activities, err = readActivities(db, productID, usage.DayOf(s.store.Now().Unix())-impactDays*day)
+		activities, err = readActivities(db, productID, s.impactSince())
 		return err
 	})
 	if err != nil {
@@ -109,3 +110,17 @@ func readActivities(db *gorm.DB, productID string, since int64) (map[string]acti
 	}
 	return activities, err
 }
+
+// CalledByOwn are the product's operations that the actor's applications have called in the last 30 days.
+func (s *Service) CalledByOwn(ctx context.Context, actor models.Actor, productID string) ([]models.Route, error) {
+	if !actor.SignedIn() {
+		return nil, nil
+	}
+	var names []string
+	err := s.store.Read(ctx).Table("operation_usage").Distinct().
+		Where("application_id IN "+permit.MyApplications+" AND product_id = ? AND day >= ?", actor.ID, productID, s.impactSince()).
+		Where("operation NOT IN ?", []string{models.OtherOperation, models.UnknownOperation}).Pluck("operation", &names).Error
+	return models.Map(names, models.RouteNamed), err
+}
+
+func (s *Service) impactSince() int64 { return usage.DayOf(s.store.Now().Unix()) - impactDays*day }

@@ -55,6 +55,27 @@ func (s *Service) MoveToSuccessor(ctx context.Context, actor models.Actor, id st
 	})
 }
 
+// MoveObstacle is why a running subscription cannot move to the successor now, or nil. The move itself refuses the same.
+func MoveObstacle(old models.Subscription, successor models.Product) error {
+	if old.Status != models.StatusSubscribed {
+		return models.Conflict("The subscription is %s.", old.Status)
+	}
+	return checkPair(models.Subscription{Application: old.Application, Product: successor, Terms: models.RequestDetails{PlanID: planOrFirst(successor, "")}}, false)
+}
+
+// maxStillToMove is how many a successor's page offers to move.
+const maxStillToMove = 5
+
+// StillToMove are the first of the actor's running subscriptions to a predecessor whose application has not asked for the successor.
+func (s *Service) StillToMove(ctx context.Context, actor models.Actor, successorID string) ([]models.Subscription, error) {
+	db := s.store.Read(ctx)
+	asked := db.Model(&models.Subscription{}).Select("application_id").Where("product_id = ?", successorID).
+		Where("status IN ?", []models.Status{models.StatusWaiting, models.StatusSubscribed, models.StatusSuspended})
+	return store.All[models.Subscription](store.WithParties(permit.Own(db, actor)).
+		Where("product_id IN (SELECT id FROM products WHERE successor_id = ?) AND application_id NOT IN (?)", successorID, asked).
+		Where(store.Running).Where("expires_at IS NULL OR expires_at > ?", s.store.Now()).Order("id").Limit(maxStillToMove))
+}
+
 // SamePlan is the successor's plan with the same id or name, or its only one. It is empty if there is none.
 func SamePlan(old models.Subscription, successor models.Product) string {
 	if _, found := successor.Plan(old.PlanID); found {

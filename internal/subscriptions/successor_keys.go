@@ -3,6 +3,7 @@ package subscriptions
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"gorm.io/gorm"
 
@@ -17,6 +18,15 @@ type MovingKeys struct {
 	// ConfinedFollow says that this holds also for a credential that was issued for the old subscription alone.
 	// Both subscriptions then get one key line, and Subscription.OpenedBy lets a line's keys open all of it.
 	ConfinedFollow bool
+}
+
+// Opens reports that a credential of the old subscription will open the successor too.
+func (k MovingKeys) Opens(credential models.Credential) bool {
+	kind := credential.Kind
+	if credential.ProviderID != nil {
+		kind = models.DCR
+	}
+	return slices.Contains(k.Following, kind) && (credential.SubscriptionID == nil || k.ConfinedFollow)
 }
 
 // KeysOnMove is for the page that offers the move. The move itself goes by the same answer.

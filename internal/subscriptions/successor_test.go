@@ -113,18 +113,22 @@ func TestTheDialogSaysWhatAMoveThenDoesWithAKey(t *testing.T) {
 		gateway, says  string
 		status         int
 	}{
-		"the same kind":        {old: key, successor: key, says: "will open both versions: API key.", status: 200},
-		"another kind":         {old: key, successor: jwt, says: "None of your credentials will open", status: 403},
-		"only JWTs in common":  {old: pt.J{"key-auth": pt.J{}, "jwt": pt.J{}}, successor: jwt, says: "None of your credentials will open", status: 403},
-		"one kind fewer":       {old: pt.J{"key-auth": pt.J{}, "basic-auth": pt.J{}}, successor: key, says: "only the old version: Basic auth.", status: 200},
-		"on the same pipeline": {old: key, successor: key, gateway: "pipeline", says: "will open both versions: API key.", status: 200},
-		"on the same Kong":     {old: key, successor: key, gateway: "kong", says: "issued for this subscription alone will not", status: 403},
+		"the same kind":        {old: key, successor: key, says: "(API key) opens both versions.", status: 200},
+		"another kind":         {old: key, successor: jwt, says: "opens only the old version.You will need a new credential", status: 403},
+		"only JWTs in common":  {old: pt.J{"key-auth": pt.J{}, "jwt": pt.J{}}, successor: jwt, says: "You will need a new credential", status: 403},
+		"one kind fewer":       {old: pt.J{"key-auth": pt.J{}, "basic-auth": pt.J{}}, successor: key, says: "(Basic auth) opens only the old version.", status: 200},
+		"another header":       {old: key, successor: pt.J{"key-auth": pt.J{"header": "X-Key"}}, says: "there you must send it in the header X-Key", status: 401},
+		"on the same pipeline": {old: key, successor: key, gateway: "pipeline", says: "(API key) opens both versions.", status: 200},
+		"on the same Kong":     {old: key, successor: key, gateway: "kong", says: "(API key) opens only the old version.", status: 403},
 	} {
 		t.Run(name, func(t *testing.T) {
 			pt.OnBoth(t, func(t *testing.T, db pt.Database) {
 				e := pt.NewWithoutWorker(t, db)
 				dev := versions(e, pt.J{"auth": c.successor, "approval_mode": "auto"})
 				e.Admin.Patch("/api_products/v1", pt.J{"auth": c.old})
+				if c.old["basic-auth"] != nil {
+					dev.Create("/applications/"+dev.App+"/credentials", pt.J{"type": "basic-auth"})
+				}
 				if c.gateway != "" {
 					gateway := e.Admin.Create("/gateways", pt.J{"name": "Edge", "type": c.gateway, "url": pt.NewReceiver(t).URL})
 					for _, version := range []string{"v1", "v2"} {

@@ -23,6 +23,8 @@ type SubscribePage struct {
 	Applications []models.Application
 	Chosen       []string
 	Teams        []models.Team
+	// StillToMove are subscriptions to a predecessor, if there is one product.
+	StillToMove []models.Subscription
 }
 
 func (p SubscribePage) title() string {
@@ -88,6 +90,12 @@ func Subscribe(p SubscribePage) templ.Component {
 		templ_7745c5c3_Err = ui.Head(ui.Heading{Title: p.title(), Up: ui.Link{Label: "Catalogue", URL: "/"}}).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
+		}
+		if len(p.Products) == 1 {
+			templ_7745c5c3_Err = stillToMove(p.StillToMove, p.Products[0].Product).Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
 		}
 		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 2, "<div class=\"card card-body\">")
 		if templ_7745c5c3_Err != nil {
@@ -160,7 +168,7 @@ func Subscribe(p SubscribePage) templ.Component {
 					var templ_7745c5c3_Var3 string
 					templ_7745c5c3_Var3, templ_7745c5c3_Err = templ.JoinStringErrs(offer.Title())
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/hub/subscribe.templ`, Line: 83, Col: 47}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/hub/subscribe.templ`, Line: 88, Col: 47}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var3))
 					if templ_7745c5c3_Err != nil {
@@ -173,7 +181,7 @@ func Subscribe(p SubscribePage) templ.Component {
 					var templ_7745c5c3_Var4 string
 					templ_7745c5c3_Var4, templ_7745c5c3_Err = templ.JoinStringErrs(approvalWords(offer.Product))
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/hub/subscribe.templ`, Line: 83, Col: 102}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/hub/subscribe.templ`, Line: 88, Col: 102}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var4))
 					if templ_7745c5c3_Err != nil {

@@ -32,8 +32,10 @@ type Source struct {
 	// Product is empty for anything else. Versions are its published ones, the oldest first.
 	Product  models.Product
 	Versions []models.Product
-	// Successor is empty unless the reader may see one. Changelog says that there is something in it.
+	// Successor is empty unless the reader may see one, and Migration says that they may see what differs in it.
 	Successor models.Product
+	Migration bool
+	// Changelog says that there is something in it.
 	Changelog bool
 	Shelf     guides.Shelf
 	// Trials are the subscriptions for which "Try it" can get a key.

@@ -4,6 +4,7 @@ package twin
 import (
 	"net/url"
 	"regexp"
+	"slices"
 	"strings"
 
 	"portico/models"
@@ -15,12 +16,20 @@ type Page struct {
 	Base string
 	// Query is added to each link.
 	Query string
+	// Notice is Markdown that follows the page's title.
+	Notice string
 	// Resolve makes a text's link absolute if it leads into the Hub, and leaves any other.
 	Resolve func(target string) string
 	blocks  []string
 }
 
-func (p *Page) String() string { return strings.Join(p.blocks, "\n\n") + "\n" }
+func (p *Page) String() string {
+	blocks := p.blocks
+	if notice := strings.TrimSpace(p.Notice); notice != "" {
+		blocks = slices.Insert(slices.Clone(blocks), min(len(blocks), 1), notice)
+	}
+	return strings.Join(blocks, "\n\n") + "\n"
+}
 
 // Add takes Markdown.
 func (p *Page) Add(blocks ...string) {
