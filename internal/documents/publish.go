@@ -19,7 +19,7 @@ type Publishing struct {
 	Note string
 	// Quiet keeps the mail about breaking changes back.
 	Quiet bool
-	// StageIfBreaking has a breaking document of a published product wait for PublishStaged.
+	// StageIfBreaking has a published product's document wait for PublishStaged if it breaks something, or may break somebody.
 	StageIfBreaking bool
 }
 
@@ -54,7 +54,7 @@ func (s *Service) Attach(ctx context.Context, actor models.Actor, id string, con
 	if how.DryRun {
 		return outcome, nil
 	}
-	outcome.Staged = how.StageIfBreaking && offer.Status == models.ProductPublished && review.Breaks()
+	outcome.Staged = how.StageIfBreaking && offer.Status == models.ProductPublished && (review.Breaks() || len(review.Unknown) > 0)
 	return outcome, s.store.Write(ctx, actor, func(tx *store.Tx) error {
 		if outcome.Staged {
 			return stage(tx, id, upload, how.Note)

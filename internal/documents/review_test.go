@@ -263,3 +263,15 @@ func TestNobodyIsSafeByAGapInWhatIsCompared(t *testing.T) {
 		e.Admin.Do("PUT", shopPath+query, shop()).Is(400, "dry_run=true")
 	}
 }
+
+func TestTheUploadPageHoldsBackWhatItCannotCompareForACaller(t *testing.T) {
+	t.Parallel()
+	e := pt.New(t, pt.SQLite)
+	openShop(e)
+	e.Call("shop", e.Subscriber("dev", "shop").APIKey, "GET /orders").Is(200)
+	upload := func(document string) *pt.Page {
+		return e.SignIn(pt.AdminEmail).Upload("/provider/products/shop/openapi", "file", []byte(document))
+	}
+	upload(shop("schema: {type: string}", "schema: {$ref: '#/typo'}")).Says("Review the new document", "dev-app", "Nobody is mailed").Submit("/review").Says("published")
+	upload(shop()).Says("Review the new document", "in the earlier document")
+}

@@ -52,6 +52,8 @@ func (j judge) concerns(callers []Caller, activities map[string]activity, pushed
 		switch {
 		case pushed:
 			caller.Doubt = "The product's gateway decides by itself, so Portico does not see the calls."
+		case slices.ContainsFunc(did.operations, j.inDoubt):
+			caller.Doubt = "It has called an operation that could not be compared in full."
 		case j.ToAll:
 			caller.Doubt = "A webhook or a callback is concerned, and Portico does not see who gets those."
 		case len(activities) == 0:
@@ -60,8 +62,6 @@ func (j judge) concerns(callers []Caller, activities map[string]activity, pushed
 			caller.Doubt = "Some of its calls came without their method and path."
 		case did.allowed > 0 && did.matched == 0:
 			caller.Doubt = "None of its calls matched the document."
-		case slices.ContainsFunc(did.operations, j.inDoubt):
-			caller.Doubt = "It has called an operation that could not be compared in full."
 		case slices.ContainsFunc(did.operations, j.mayBeMiscounted):
 			caller.Doubt = "It made calls that the document did not describe, before a broken operation came into it or the API had its present address."
 		case j.WholeAPI && len(caller.Operations) == 0:

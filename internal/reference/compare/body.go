@@ -12,7 +12,7 @@ import (
 func (c *comparer) body(old, present contract.Body, at models.ChangePlace, s side) {
 	had, has := len(old.Contents) > 0, len(present.Contents) > 0
 	switch {
-	case c.doubt(old.Unreadable, present.Unreadable):
+	case c.unreadable(old.Unreadable, present.Unreadable):
 	case had && has:
 		if f, differs := requirement(old.Required, present.Required, s); differs {
 			c.tell(f.breaking, at, f.rule)
@@ -35,7 +35,7 @@ func (c *comparer) contents(old, present []contract.Content, at models.ChangePla
 			continue
 		}
 		kept[now.MediaType] = true
-		if !c.doubt(was.Unreadable, now.Unreadable, c.exhausted()) {
+		if !c.unreadable(was.Unreadable, now.Unreadable) && !c.doubt(c.exhausted()) {
 			c.content(was, now, at, s)
 		}
 	}

@@ -116,9 +116,8 @@ func (c *comparer) tell(breaking bool, place models.ChangePlace, rule string, ar
 
 const maxArgument = 120
 
-// doubt notes that the operation in hand was not compared in full. It takes the first reason that is not empty, and reports whether there is one.
-func (c *comparer) doubt(reasons ...string) bool {
-	why := cmp.Or(reasons...)
+// doubt notes that the operation in hand was not compared in full. It reports whether there is a reason.
+func (c *comparer) doubt(why string) bool {
 	if why == "" {
 		return false
 	}
@@ -128,6 +127,16 @@ func (c *comparer) doubt(reasons ...string) bool {
 		c.result.Doubtful = append(all, c.route)
 	}
 	return true
+}
+
+// unreadable is doubt for a part of which either document may have a reason.
+func (c *comparer) unreadable(old, present string) bool { return c.doubt(whyUnreadable(old, present)) }
+
+func whyUnreadable(old, present string) string {
+	if present == "" && old != "" {
+		return "in the earlier document, " + old
+	}
+	return present
 }
 
 // exhausted is why nothing more is compared, or empty.

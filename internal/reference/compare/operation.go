@@ -54,7 +54,7 @@ func (c *comparer) operation(old, present contract.Operation, at models.ChangePl
 		c.tell(false, at, deprecated)
 	}
 	c.security(old.Security, present.Security, at, request)
-	c.doubt(old.Unreadable, present.Unreadable)
+	c.unreadable(old.Unreadable, present.Unreadable)
 	c.parameters(old.Parameters, present.Parameters, at, request, old.Unreadable+present.Unreadable == "")
 	at.In = inBody
 	c.body(old.Body, present.Body, at, request)
@@ -94,7 +94,7 @@ func (c *comparer) parameters(old, present []contract.Parameter, at models.Chang
 	optional := func(p contract.Parameter) bool { return complete && p.In != "path" }
 	for _, was := range old {
 		now, found := later[was.Key]
-		if found && !c.doubt(was.Unreadable, now.Unreadable) {
+		if found && !c.unreadable(was.Unreadable, now.Unreadable) {
 			c.parameter(was, now, placeOf(now), s)
 		} else if !found && optional(was) {
 			c.tell(true, placeOf(was), removed)
@@ -180,7 +180,7 @@ func (c *comparer) responses(old, present []contract.Response, at models.ChangeP
 		}
 		for _, now := range heirs {
 			told[now.Status] = true
-			if !c.doubt(was.Unreadable, now.Unreadable) {
+			if !c.unreadable(was.Unreadable, now.Unreadable) {
 				c.parameters(was.Headers, now.Headers, at, s, true)
 				c.contents(was.Contents, now.Contents, at, s)
 			}

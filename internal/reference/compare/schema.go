@@ -31,7 +31,7 @@ func requirement(was, is bool, s side) (f finding, differs bool) {
 // meanings compares one pair, and queues the pairs of its parts.
 func (c *comparer) meanings(p *pair) {
 	old, present := p.old.Meaning(), p.present.Meaning()
-	if p.unreadable = cmp.Or(old.Unreadable, present.Unreadable); p.unreadable != "" {
+	if p.unreadable = whyUnreadable(old.Unreadable, present.Unreadable); p.unreadable != "" {
 		return
 	}
 	// A Swagger parameter is its own schema, and is marked as the parameter.
