@@ -1,6 +1,7 @@
 package models
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -77,19 +78,26 @@ type ChangeCause struct {
 const operationsInLine = 3
 
 // Line is the cause in one line of text, with its first operations.
-func (c ChangeCause) Line() string { return c.LineWith(operationsInLine) }
-
-// LineWith names up to so many operations.
-func (c ChangeCause) LineWith(operations int) string {
+func (c ChangeCause) Line() string {
 	if len(c.Operations) == 0 {
 		return c.Text
 	}
-	named := c.Operations[:min(len(c.Operations), operations)]
+	named := c.Operations[:min(len(c.Operations), operationsInLine)]
 	line := strings.Join(named, ", ")
 	if more := len(c.Operations) - len(named) + c.Unlisted; more > 0 {
 		line += " and " + Number(more) + " more"
 	}
-	return line + ": " + c.Text
+	return line + ": " + c.Sentence()
+}
+
+var aboutOperation = regexp.MustCompile(`^(added|removed|moved|deprecated) the (operation|webhook)\b`)
+
+// Sentence is Text for all of the operations together.
+func (c ChangeCause) Sentence() string {
+	if len(c.Operations) < 2 {
+		return c.Text
+	}
+	return aboutOperation.ReplaceAllString(c.Text, "${0}s")
 }
 
 // ChangeCauses have the breaking ones first.

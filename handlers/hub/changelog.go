@@ -55,7 +55,13 @@ func changelogTwin(c *web.Context, source reference.Source, revisions []models.R
 
 // addCauses names all of a cause's operations, since a program may look for its own.
 func addCauses(page *twin.Page, causes models.ChangeCauses) {
-	line := func(cause models.ChangeCause) string { return twin.Text(cause.LineWith(len(cause.Operations))) }
+	line := func(cause models.ChangeCause) string {
+		operations := strings.Join(models.Map(cause.Operations, twin.Literal), ", ")
+		if cause.Unlisted > 0 {
+			operations += " and " + models.Number(cause.Unlisted) + " more"
+		}
+		return strings.TrimPrefix(operations+": "+twin.WithNames(cause.Sentence()), ": ")
+	}
 	breaking := causes.Breaking()
 	page.List(3, "Breaking changes", models.Map(breaking, line))
 	page.List(3, "Other changes", models.Map(causes[len(breaking):], line))

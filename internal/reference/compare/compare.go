@@ -78,8 +78,12 @@ func Documents(ctx context.Context, before, after contract.API, own []string) Re
 		c.doubt(why)
 	}
 	operations := callable(before)
-	for _, cause := range c.causes {
-		fact := cause.fact.At(cause.routes)
+	for key, cause := range c.causes {
+		// What breaks one way is not told again as harmless the other way.
+		if key.breaking = true; !cause.fact.Breaking && key.place.Model != "" && c.causes[key] != nil {
+			continue
+		}
+		fact := cause.fact.At(webhooksFirst(cause.routes))
 		fact.WholeAPI = fact.Place.In == inServer && len(cause.routes) == operations
 		if fact.Place.Model != "" {
 			fact.Side = sideNames[cause.sides]
@@ -89,6 +93,15 @@ func Documents(ctx context.Context, before, after contract.API, own []string) Re
 	Sort(c.result.Facts)
 	c.result.Doubtful = models.Unique(c.result.Doubtful)
 	return c.result
+}
+
+// webhooksFirst keeps them in sight where a list is cut short, since they concern everybody.
+func webhooksFirst(routes []models.Route) []models.Route {
+	rank := func(route models.Route) int {
+		return map[bool]int{false: 1}[strings.HasPrefix(route.Path, models.WebhookPrefix)]
+	}
+	slices.SortStableFunc(routes, func(a, b models.Route) int { return rank(a) - rank(b) })
+	return routes
 }
 
 func callable(api contract.API) int {

@@ -76,7 +76,7 @@ func TestOperationsAndTheirAddresses(t *testing.T) {
 		"it is deprecated":           {"paths: {/a: {get: {«→deprecated: true»}}}", "GET /a: deprecated the operation"},
 		"a greedy path narrows":      {"paths: {'/{proxy«+→»}': {get: {}}}", "! GET /{proxy+}: removed the operation\nGET /{proxy}: added the operation"},
 		"Amazon's any method":        {"paths: {'/{proxy+}': {«x-amazon-apigateway-any-method: {}→»}}", "! ANY /{proxy+}: removed the operation"},
-		"a method of 3.2":            {"openapi: 3.2.0\npaths: {/a: {«query: {}, additionalOperations: {COPY: {}}→»}}", "! QUERY /a, COPY /a: removed the operation"},
+		"a method of 3.2":            {"openapi: 3.2.0\npaths: {/a: {«query: {}, additionalOperations: {COPY: {}}→»}}", "! QUERY /a, COPY /a: removed the operations"},
 		"the base moves":             {"servers: [{url: 'https://x.example.com/«v1→v2»'}]" + two, moved},
 		"the old base is kept":       {"servers: [«→{url: /v2}, »{url: /v1}]" + two, ""},
 		"the base is dropped":        {"«servers: [{url: 'https://x.example.com/v1'}]→»" + two, "! moved the API from the base path '/v1/' to '/'"},

@@ -139,8 +139,7 @@ func TestACauseInASharedModelIsToldOnce(t *testing.T) {
 components: {schemas: {
   Book: {properties: {«year: {}, →»sequel: @Book, state: @Status, was: @Status}}, Status: {enum: [a«→, b»]}}}`)
 	expect.Equal(t, "changes", found, `! GET /a, PUT /a, GET /b: removed the field 'year' of 'Book'
-! GET /a, GET /b: the model 'Status' (as in 'state') can now be 'b', in what subscribers receive
-PUT /a: the model 'Status' (as in 'state') can now be 'b', in what subscribers send`)
+! GET /a, GET /b: the model 'Status' (as in 'state') can now be 'b', in what subscribers receive`)
 }
 
 func TestAVariantOfAModelIsToldOfTheModel(t *testing.T) {

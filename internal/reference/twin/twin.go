@@ -62,6 +62,20 @@ var (
 // Text keeps a name from being read as markup.
 func Text(text string) string { return marks.Replace(models.OneLine(text)) }
 
+// WithNames is Text for a sentence whose names stand between backticks.
+func WithNames(sentence string) string {
+	parts := strings.Split(models.OneLine(sentence), "`")
+	for i, part := range parts {
+		// An empty name, or one that is not closed, would not be code.
+		if i%2 == 1 && part != "" && i < len(parts)-1 {
+			parts[i] = Literal(part)
+		} else {
+			parts[i] = marks.Replace(part)
+		}
+	}
+	return strings.Join(parts, "")
+}
+
 // fence is a run of backticks longer than any in the text.
 func fence(text string, least int) string {
 	for _, run := range backticks.FindAllString(text, -1) {
