@@ -40,10 +40,12 @@ func withMigration(show func(*web.Context, view.MigrationPage) error) web.Handle
 }
 
 func migrationTwin(c *web.Context, p view.MigrationPage) error {
+	// The notice would link to this very page.
+	p.Old.Migration = false
 	page := twinOf(c, p.Old)
 	page.Heading(1, p.Title())
 	page.Add(p.Caveat())
-	page.List(2, "Access", models.Map(p.AccessChanges(), twin.Text))
+	page.List(2, "Access", models.Map(p.AccessChanges(), twin.WithNames))
 	for _, part := range p.Parts() {
 		page.Heading(2, part.Title)
 		if len(part.Causes) == 0 {

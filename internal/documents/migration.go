@@ -41,8 +41,11 @@ func (s *Service) Migration(ctx context.Context, actor models.Actor, old catalog
 	if m.Successor, err = s.catalog.Get(ctx, actor, "", *old.KnownSuccessorID()); err != nil {
 		return m, err
 	}
-	if !old.Readable() || !m.Successor.Readable() {
+	switch {
+	case !old.Readable():
 		return Migration{}, permit.ErrSubscribersOnly
+	case !m.Successor.Readable():
+		return Migration{}, models.Forbidden("The reference of %s is for its subscribers, so what differs shows only once you have moved.", m.Successor.Title())
 	}
 	if m.Documented = old.DocumentDigest != "" && m.Successor.DocumentDigest != ""; !m.Documented {
 		return m, nil
@@ -78,7 +81,7 @@ func (s *Service) between(ctx context.Context, old, successor models.Product) (c
 	})
 }
 
-// calledFirst parts the facts, and puts the called operations first in each. A webhook's concern every caller.
+// calledFirst parts the facts by their operations. One that breaks a webhook or moves the whole API concerns every caller.
 func calledFirst(facts []models.ChangeFact, called []models.Route) (own, other []models.ChangeFact) {
 	groups := map[route.Group]bool{}
 	for _, operation := range called {
@@ -86,11 +89,17 @@ func calledFirst(facts []models.ChangeFact, called []models.Route) (own, other [
 	}
 	isCalled := func(operation models.Route) bool { return groups[route.GroupOf(operation)] }
 	for _, fact := range facts {
-		first := slices.DeleteFunc(fact.Routes(), func(operation models.Route) bool { return !isCalled(operation) })
-		if len(first) > 0 || (len(called) > 0 && fact.ConcernsAll && fact.Breaking) {
-			own = append(own, fact.At(append(first, slices.DeleteFunc(fact.Routes(), isCalled)...)))
-		} else {
-			other = append(other, fact)
+		mine := slices.DeleteFunc(fact.Routes(), func(operation models.Route) bool { return !isCalled(operation) })
+		rest := slices.DeleteFunc(fact.Routes(), isCalled)
+		if len(called) > 0 && (fact.WholeAPI || (fact.ConcernsAll && fact.Breaking && len(mine) == 0)) {
+			own = append(own, fact)
+			continue
+		}
+		if len(mine) > 0 {
+			own = append(own, fact.At(mine))
+		}
+		if len(rest) > 0 {
+			other = append(other, fact.At(rest))
 		}
 	}
 	return own, other

@@ -32,7 +32,7 @@ func TestTheMigrationPageListsTheReadersOwnOperationsFirst(t *testing.T) {
 			_, own, _ := strings.Cut(e.SignIn(dev.Email).Get(migrationPage+form).Is(200, "https://api.example.com/v2").Body, "you have called")
 			own, other, _ := strings.Cut(own, "Other operations")
 			pt.Has(t, own, "GET /stock")
-			pt.Lacks(t, own, "became required")
+			pt.Lacks(t, own, "became required", "\\`")
 			pt.Has(t, other, "became required")
 			pt.Lacks(t, e.Visitor().Get(migrationPage+form).Is(200, "GET /stock", "became required").Body, "you have called", "vault", "/safe")
 		}
@@ -105,12 +105,15 @@ func TestTheSuccessorsPageOffersAMoveOrSaysWhyNot(t *testing.T) {
 		pt.Equal(t, "the main button", browser.Get("/products/next").Says("Move to this version").Find(".actions .primary").AttrOr("href", ""), dev.Sub)
 		browser.Get("/subscribe?product=next").Says("dev-app is on shop")
 
+		e.Admin.Patch("/api_products/next", pt.J{"term_days": 30, "plans": []pt.J{{"id": "trial", "name": "Trial", "quota": 10, "quota_period": "day"}}})
+		browser.Get(dev.Sub).Says("Its plan is Trial (10", "It runs for 30 days")
+
 		e.Admin.Post(dev.Sub+"/suspend", nil)
-		browser.Get("/products/next").Says("cannot move now. The subscription is suspended.")
+		browser.Get("/products/next").Says("cannot move to this version. The subscription is suspended.")
 		e.Admin.Post(dev.Sub+"/resume", nil)
 		elsewhere := dev.Create("/teams", pt.J{"name": "Elsewhere"}).ID()
 		e.Admin.Patch("/api_products/next", pt.J{"visibility": "teams", "granted_team_ids": []string{elsewhere}})
-		browser.Get(dev.Sub).Says("You cannot move to it now. The product is not open to the application's team.")
+		browser.Get(dev.Sub).Says("You cannot move to Next 1.0. The product is not open to the application's team.")
 
 		e.Admin.Patch("/api_products/next", pt.J{"visibility": "public"})
 		dev.Create(dev.Sub+"/move", pt.J{})

@@ -63,7 +63,7 @@ var defaultTemplates = []Template{
 	toAccount(models.EventExpiring, "Expiring", "Developer", "Ask to renew", "Subscription Expiring Soon: ${catalogItemName}", "<p>The subscription of "+pair+" expires on ${expiresAt}. Ask the provider to renew it before then.</p>"),
 	toDeveloper(models.EventExpired, "Expired", "Subscription Expired", "<p>The subscription of "+pair+" has expired. You can request it again.</p>"),
 	toDeveloper(models.EventRevoked, "Revoked", "Subscription Revoked", "<p>The subscription of "+pair+" was revoked.</p>"+message),
-	toDeveloper(models.EventRetired, "Product retired", "Product Retired", "<p>The subscription of "+pair+" has ended.</p>"+message),
+	toDeveloper(models.EventRetired, "Product retired", "Product Retired", "<p>The subscription of "+pair+" ${version} has ended.</p>"+message),
 	toDeveloper(models.EventUnsubscribed, "Unsubscribed", "Subscription Ended", "<p>The subscription of "+pair+" has ended.</p>"+message),
 	toDeveloper(models.EventFailed, "Gateway update failed", "Subscription Update Failed", "<p>The gateway could not be updated for the subscription of "+pair+". The provider has been told.</p>"+message),
 	toApprovers(models.EventFailed, "Gateway update failed", "Gateway Update Failed", "<p>The gateway could not be updated for the subscription of "+pair+".</p>"+message),
