@@ -269,7 +269,7 @@ func TestTheUploadPageHoldsBackWhatItCannotCompareForACaller(t *testing.T) {
 	e := pt.New(t, pt.SQLite)
 	openShop(e)
 	e.Call("shop", e.Subscriber("dev", "shop").APIKey, "GET /orders").Is(200)
-	upload := func(document string) *pt.Page {
+	upload := func(document string) pt.Page {
 		return e.SignIn(pt.AdminEmail).Upload("/provider/products/shop/openapi", "file", []byte(document))
 	}
 	upload(shop("schema: {type: string}", "schema: {$ref: '#/typo'}")).Says("Review the new document", "dev-app", "Nobody is mailed").Submit("/review").Says("published")
