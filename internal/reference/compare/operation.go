@@ -123,7 +123,9 @@ func (c *comparer) parameter(old, present contract.Parameter, at models.ChangePl
 func (c *comparer) style(old, present contract.Style, schema *contract.Schema, at models.ChangePlace, s side) {
 	for _, shape := range schema.Meaning().Shapes {
 		if was, now := written(old, shape.Kind), written(present, shape.Kind); was != now && shape.Kind != contract.Null {
-			c.tell(true, at, styleChanged, was, now)
+			name := cmp.Or(at.Field, at.Name)
+			named := strings.NewReplacer("x=", name+"=", "x[", name+"[")
+			c.tell(true, at, styleChanged, named.Replace(was), named.Replace(now))
 		}
 	}
 	if old.AllowReserved != present.AllowReserved {
