@@ -154,14 +154,22 @@ func (t *Table) Match(method, target string) Operation {
 		return Unknown
 	}
 	target = pathOf(target)
-	for _, base := range t.bases {
-		if rest, under := base.cut(target); under {
-			if operation, found := t.root.match(method, rest); found {
-				return operation
+	// Some servers take a path in any capitals, and such a call must not pass for one that no change concerns.
+	for _, anyCase := range []bool{false, true} {
+		for _, base := range t.bases {
+			if rest, under := base.cut(target); under {
+				if operation, found := t.root.match(search{method, anyCase}, rest); found {
+					return operation
+				}
 			}
 		}
 	}
 	return Other
+}
+
+type search struct {
+	method  string
+	anyCase bool
 }
 
 func pathOf(target string) string {
@@ -175,25 +183,30 @@ func pathOf(target string) string {
 }
 
 // match visits a node at most once for each way to end a spanning parameter, so its cost is bounded by the document.
-func (n *node) match(method, path string) (Operation, bool) {
+func (n *node) match(s search, path string) (Operation, bool) {
 	path = strings.TrimPrefix(path, "/")
 	segment, rest, _ := strings.Cut(path, "/")
 	if segment == "" {
-		return n.end(method)
+		return n.end(s.method)
 	}
 	segment = decoded(segment)
-	if i, exists := n.find(segment); exists {
-		if operation, found := n.literals[i].next.match(method, rest); found {
+	i, exists := n.find(segment)
+	if !exists && s.anyCase {
+		i = slices.IndexFunc(n.literals, func(l literal) bool { return strings.EqualFold(l.text, segment) })
+		exists = i >= 0
+	}
+	if exists {
+		if operation, found := n.literals[i].next.match(s, rest); found {
 			return operation, true
 		}
 	}
 	for _, t := range n.templates {
 		if t.spans {
-			if operation, found := t.matchSpan(method, path); found {
+			if operation, found := t.matchSpan(s, path); found {
 				return operation, true
 			}
 		} else if t.fits(segment) {
-			if operation, found := t.next.match(method, rest); found {
+			if operation, found := t.next.match(s, rest); found {
 				return operation, true
 			}
 		}
@@ -205,11 +218,11 @@ func (n *node) match(method, path string) (Operation, bool) {
 const maxAfterSpan = 8
 
 // matchSpan leaves as many segments as it can to what follows, so /{path+}/meta wins over /{path+}.
-func (t template) matchSpan(method, path string) (best Operation, found bool) {
+func (t template) matchSpan(s search, path string) (best Operation, found bool) {
 	end := len(path)
 	for after := 0; after <= maxAfterSpan && end > 0; after++ {
 		if t.fits(path[:end]) {
-			if operation, ends := t.next.match(method, path[end:]); ends {
+			if operation, ends := t.next.match(s, path[end:]); ends {
 				best, found = operation, true
 			}
 		}
