@@ -79,6 +79,9 @@ func TestADeprecationShowsWhereDevelopersLook(t *testing.T) {
 			return box.Take()[0].Text
 		}
 		pt.Has(t, mailOf(pt.J{"sunset_at": "2099-01-01"}), "Its successor is Next", e.URL+migrationPage)
+		e.Admin.Patch("/api_products/next", pt.J{"can_view_unsubscribed": false})
+		pt.Lacks(t, mailOf(pt.J{"sunset_at": "2099-01-02"}), migrationPage)
+		e.Admin.Patch("/api_products/next", pt.J{"can_view_unsubscribed": true})
 		for _, path := range []string{"/subscriptions", "/applications/" + dev.App, "/?search=stock"} {
 			browser.Get(path).Says("Deprecated")
 		}

@@ -14,7 +14,7 @@ func (s *Service) aboutSuccessor(db *gorm.DB, sub models.Subscription, event mod
 	if event != models.EventDeprecated && event != models.EventSunsetNear && event != models.EventRetired {
 		return "", nil
 	}
-	named := permit.SuccessorForTeam(db, sub.Product, sub.Application.TeamID).Select("id", "name", "version", "portal_id")
+	named := permit.SuccessorForTeam(db, sub.Product, sub.Application.TeamID).Select("id", "name", "version", "portal_id", "can_view_unsubscribed")
 	successor, found, err := store.Maybe[models.Product](named.Preload("Portal", store.WithoutLogo))
 	if err != nil || !found {
 		return "", err
@@ -22,6 +22,9 @@ func (s *Service) aboutSuccessor(db *gorm.DB, sub models.Subscription, event mod
 	if event == models.EventRetired {
 		return " Its successor is " + successor.Title() + ": " + s.Site.In(successor.Portal).URL("/products/"+successor.ID), nil
 	}
-	differences := s.Site.In(sub.Product.Portal).URL("/products/" + sub.ProductID + "/migration")
-	return " Its successor is " + successor.Title() + ". You can move to it on the subscription's page.\nSee what differs: " + differences, nil
+	text := " Its successor is " + successor.Title() + ". You can move to it on the subscription's page."
+	if !successor.CanViewUnsubscribed {
+		return text, nil
+	}
+	return text + "\nSee what differs: " + s.Site.In(sub.Product.Portal).URL("/products/"+sub.ProductID+"/migration"), nil
 }

@@ -54,7 +54,7 @@ func (p MigrationPage) Parts() []MigrationPart {
 	case !p.Calls:
 		return []MigrationPart{{"Operations", none, p.Other}}
 	}
-	return []MigrationPart{{"Operations that you have called in the last 30 days", none, p.Called}, {"Other operations", none, p.Other}}
+	return []MigrationPart{{"Operations that you have called in the last 30 days", "There is no difference in the calls that Portico could match to an operation.", p.Called}, {"Other operations", none, p.Other}}
 }
 
 // AccessChanges are the differences in where and with what the API is called, each as a sentence.
