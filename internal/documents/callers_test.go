@@ -13,6 +13,7 @@ func TestNoCallerIsLeftOutOfBothLists(t *testing.T) {
 		a, ab     = "paths: {/a: {get: {}}}", "paths: {/a: {get: {}}, /b: {get: {}}}"
 		v1, v2    = "servers: [{url: /v1}]\n", "servers: [{url: /v2}]\n"
 		templated = "paths: {'/a/{id}': {get: {}}}"
+		needs     = "paths: {/a: {get: {parameters: [{name: x, in: header, required: true, x-internal: true}]}}}"
 		hook      = a + "\nwebhooks: {due: {post: {}}}"
 	)
 	beside := func(base, other string) string {
@@ -39,6 +40,9 @@ func TestNoCallerIsLeftOutOfBothLists(t *testing.T) {
 			"template-took-it": {"unknown", []string{templated, "GET /a/new", "paths: {'/a/{id}': {get: {}}, /a/new: {get: {}}}", templated}},
 			"earlier-path":     {"unknown", []string{v1 + ab, "GET /v1/b", "paths: {/v1/a: {get: {}}, /v1/b: {get: {}}}", "GET /v1/a", "paths: {/v1/a: {get: {}}}"}},
 			"stray-since":      {"safe", []string{ab, "GET /stray", "GET /a", "paths: {/a: {get: {}}, /b: {get: {}}, /c: {get: {}}}", "paths: {/a: {get: {}}, /c: {get: {}}}"}},
+			"other-capitals":   {"affected", []string{"paths: {/a: {get: {}}, /Orders: {get: {}}}", "GET /a", "GET /orders", a}},
+			"internal-need":    {"unknown", []string{a, "GET /a", needs}},
+			"it-was-needed":    {"safe", []string{needs, "GET /a", needs + "\ninfo: {title: Other}"}},
 			"webhook":          {"unknown", []string{hook, "GET /a", a}},
 			"odd-reference":    {"unknown", []string{ab, "GET /b", "paths: {/a: {get: {}}, /b: {get: {requestBody: {$ref: x}}}}"}},
 			"odd-elsewhere":    {"safe", []string{ab, "GET /a", "paths: {/a: {get: {}}, /b: {get: {requestBody: {$ref: x}}}}"}},

@@ -1,6 +1,7 @@
 package documents
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -83,7 +84,26 @@ func (s *Service) changes(ctx context.Context, before, after Upload, own []strin
 		if err != nil {
 			return public, err
 		}
-		return compare.Confirmed(public, compare.Documents(ctx, old, whole, own)), nil
+		withInternal := compare.Documents(ctx, old, whole, own)
+		public = compare.Confirmed(public, withInternal)
+		needy := compare.Needs(public, withInternal)
+		if len(needy) == 0 {
+			return public, nil
+		}
+		// They may have needed it before, too.
+		wholeBefore, err := openapi.WholeContract(before.content)
+		if err != nil {
+			return public, err
+		}
+		newly := models.Index(compare.Needs(public, compare.Documents(ctx, wholeBefore, whole, own)), models.Route.Name)
+		for _, route := range needy {
+			if _, found := newly[route.Name()]; found || ctx.Err() != nil {
+				public.Doubtful = append(public.Doubtful, route)
+				public.Why = cmp.Or(public.Why, "a part that is marked internal has become required")
+			}
+		}
+		public.Doubtful = models.Unique(public.Doubtful)
+		return public, nil
 	})
 }
 

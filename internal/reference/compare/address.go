@@ -81,6 +81,10 @@ func (d directory) counterpart(old contract.Operation, earlier directory) *contr
 			return len(earlier.byPath[routeOf(*o).Key()]) > 0
 		})
 	}
+	if len(found) == 0 && old.Route.Method != models.AnyMethod {
+		old.Route.Method = models.AnyMethod
+		return d.counterpart(old, earlier)
+	}
 	if len(found) == 0 {
 		return nil
 	}
@@ -103,13 +107,16 @@ func open(a, b string) bool { return a == b || a == "" || b == "" }
 
 // addresses tells of each address that an operation has lost. It goes host by host, so that a sandbox which stays hides no move.
 func (c *comparer) addresses(old, present contract.Operation, after directory) {
+	// An operation for any method answers at the same addresses.
+	present.Route.Method = old.Route.Method
 	if old.Route.Key() == present.Route.Key() && slices.Equal(old.Servers, present.Servers) {
 		return
 	}
 	earlier, later := addressesOf(old), addressesOf(present)
 	for _, was := range earlier {
-		if c.shielded(was, earlier[0]) && old.Route.Key() == present.Route.Key() {
-			continue
+		sight := c.sightOf(was, earlier[0])
+		if old.Route.Key() != present.Route.Key() {
+			sight = seen
 		}
 		candidates := slices.Clone(later)
 		for _, other := range after.byAddress[was.key] {
@@ -122,10 +129,14 @@ func (c *comparer) addresses(old, present contract.Operation, after directory) {
 		isNew := func(now address) bool {
 			return now.key != was.key && !slices.ContainsFunc(earlier, func(a address) bool { return a.key == now.key && a.Host == now.Host })
 		}
-		if i := slices.IndexFunc(candidates, isNew); i >= 0 {
+		switch i := slices.IndexFunc(candidates, isNew); {
+		case sight == perhapsSeen && i >= 0:
+			c.doubt("a server's base path has changed, and the product's address does not show whether callers use it")
+		case sight != seen:
+		case i >= 0:
 			from, to := differingStarts(was.path, candidates[i].path)
 			c.tell(true, models.ChangePlace{In: inServer, Name: from}, moved, to)
-		} else if !local(was.Host) {
+		case !local(was.Host):
 			c.tell(true, models.ChangePlace{In: inServer, Name: serverName(was.Server)}, removed)
 		}
 	}
@@ -139,18 +150,35 @@ func (c *comparer) onHost(was address, all []address) []address {
 	return slices.DeleteFunc(all, func(now address) bool { return !open(now.Host, was.Host) && len(c.own) == 0 })
 }
 
-// shielded reports that callers never see this server, since the product's addresses neither take its path nor repeat it.
-func (c *comparer) shielded(was, first address) bool {
-	return len(c.own) > 0 && !slices.ContainsFunc(c.own, func(own string) bool {
+// sight is whether callers have a server's base path in their URLs.
+type sight int
+
+const (
+	unseen sight = iota
+	// perhapsSeen is behind an address that is only a host, which may pass a path on or put the base in front.
+	perhapsSeen
+	seen
+)
+
+func (c *comparer) sightOf(was, first address) (found sight) {
+	if len(c.own) == 0 {
+		return seen
+	}
+	for _, own := range c.own {
 		parsed, err := url.Parse(own)
 		if err != nil {
-			return true
+			return seen
 		}
-		if path := strings.TrimRight(parsed.EscapedPath(), "/"); path != "" {
-			return path == was.Base
+		switch path := strings.TrimRight(parsed.EscapedPath(), "/"); {
+		case path != "" && was.Base != "" && strings.HasSuffix(path, was.Base):
+			return seen
+		case path == "" && (strings.EqualFold(parsed.Host, was.Host) || (was == first && was.Host == "")):
+			return seen
+		case path == "":
+			found = perhapsSeen
 		}
-		return was == first && was.Host == ""
-	})
+	}
+	return found
 }
 
 func local(host string) bool {

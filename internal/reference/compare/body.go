@@ -51,7 +51,9 @@ func sameContent(old contract.Content, present []contract.Content, s side) (cont
 	for _, fits := range []func(contract.Content) bool{
 		func(now contract.Content) bool { return now.MediaType == old.MediaType },
 		func(now contract.Content) bool { return within(old.MediaType, now.MediaType) },
-		func(now contract.Content) bool { return s == received && within(now.MediaType, old.MediaType) },
+		func(now contract.Content) bool {
+			return s == received && within(now.MediaType, old.MediaType) && (old.Schema.Unconstrained() || strings.Contains(now.MediaType, "json"))
+		},
 	} {
 		if i := slices.IndexFunc(present, fits); i >= 0 {
 			return present[i], true
@@ -74,6 +76,9 @@ func (c *comparer) content(old, present contract.Content, at models.ChangePlace,
 		if !old.Item.Unconstrained() && !present.Item.Unconstrained() {
 			c.schemas(old.Schema, present.Schema, how, at)
 		}
+	}
+	if old.Parts != present.Parts {
+		c.tell(true, at, opaqueChanged, "encoding")
 	}
 	if old.Form && present.Form {
 		c.formStyles(old, present, at, s)

@@ -56,6 +56,7 @@ type comparer struct {
 type causeKey struct {
 	breaking   bool
 	rule, args string
+	moreArgs   int
 	place      models.ChangePlace
 }
 
@@ -71,11 +72,13 @@ const maxMentions = 500_000
 // Own are the product's addresses, which take the place of the document's servers.
 func Documents(ctx context.Context, before, after contract.API, own []string) Result {
 	c := &comparer{ctx: ctx, own: own, causes: map[causeKey]*cause{}, graph: newGraph()}
+	before.Schemas.Stop = func() bool { return ctx.Err() != nil }
+	after.Schemas.Stop = before.Schemas.Stop
 	c.operations(before, after)
-	for _, why := range slices.Concat(before.Unreadable, after.Unreadable) {
+	for _, path := range slices.Concat(before.Unreadable, after.Unreadable) {
 		c.route = models.RouteNamed(models.OtherOperation)
 		c.pushed = false
-		c.doubt(why)
+		c.doubt(path.Why)
 	}
 	operations := callable(before)
 	for key, cause := range c.causes {
@@ -112,11 +115,12 @@ var sideNames = map[side]string{sent: models.SideSent, received: models.SideRece
 
 // tell notes a change to the operation in hand. The same change to another operation joins it.
 func (c *comparer) tell(breaking bool, place models.ChangePlace, rule string, args ...string) *cause {
-	args = models.Map(args, func(arg string) string { return models.Excerpt(models.OneLine(arg), maxArgument) })
-	key := causeKey{breaking, rule, strings.Join(args, "\x00"), place}
+	more := max(len(args)-listedValues, 0)
+	args = models.Map(args[:len(args)-more], func(arg string) string { return models.Excerpt(models.OneLine(arg), maxArgument) })
+	key := causeKey{breaking, rule, strings.Join(args, "\x00"), more, place}
 	known := c.causes[key]
 	if known == nil {
-		known = &cause{fact: models.ChangeFact{Breaking: breaking, Rule: rule, Args: args, Place: place}}
+		known = &cause{fact: models.ChangeFact{Breaking: breaking, Rule: rule, Args: args, MoreArgs: more, Place: place}}
 		c.causes[key] = known
 	}
 	known.fact.ConcernsAll = known.fact.ConcernsAll || c.pushed

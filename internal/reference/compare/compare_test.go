@@ -70,36 +70,47 @@ func TestOperationsAndTheirAddresses(t *testing.T) {
 	const two = "\npaths: {/a: {get: {}}, /b: {get: {}}}"
 	const moved = "! moved the API from the base path '/v1/' to '/v2/'"
 	runCases(t, map[string]documentCase{
-		"a renamed parameter":        {"paths: {'/a/{«id→name»}': {get: {parameters: [{in: path, name: «id→name»}]}}}", ""},
-		"another path":               {"paths: {/«b→a»: {get: {}}}", "! GET /b: removed the operation\nGET /a: added the operation"},
-		"a deprecated one goes":      {"paths: {/a: {get: {}, «put: {deprecated: true}→»}}", "! PUT /a: removed the operation"},
-		"it is deprecated":           {"paths: {/a: {get: {«→deprecated: true»}}}", "GET /a: deprecated the operation"},
-		"a greedy path narrows":      {"paths: {'/{proxy«+→»}': {get: {}}}", "! GET /{proxy+}: removed the operation\nGET /{proxy}: added the operation"},
-		"Amazon's any method":        {"paths: {'/{proxy+}': {«x-amazon-apigateway-any-method: {}→»}}", "! ANY /{proxy+}: removed the operation"},
-		"a method of 3.2":            {"openapi: 3.2.0\npaths: {/a: {«query: {}, additionalOperations: {COPY: {}}→»}}", "! QUERY /a, COPY /a: removed the operations"},
-		"the base moves":             {"servers: [{url: 'https://x.example.com/«v1→v2»'}]" + two, moved},
-		"the old base is kept":       {"servers: [«→{url: /v2}, »{url: /v1}]" + two, ""},
-		"the base is dropped":        {"«servers: [{url: 'https://x.example.com/v1'}]→»" + two, "! moved the API from the base path '/v1/' to '/'"},
-		"a host is given":            {"servers: [{url: '«→https://x.example.com»/v1«→/»'}]" + two, ""},
-		"a sandbox keeps the base":   {"servers: [{url: 'https://x.example.com/«v1→v2»'}, {url: 'https://test.example.com/v1'}]" + two, moved},
-		"also on the same host":      {"servers: [{url: /«v1→v2»}, {url: /sandbox}]" + two, moved},
-		"a server goes":              {"servers: [{url: 'https://x.example.com'}«, {url: 'https://y.example.com'}→»]" + two, "! removed the server 'https://y.example.com'"},
-		"a developer's own goes":     {"servers: [{url: 'https://x.example.com'}«, {url: 'http://localhost:3000'}→»]" + two, ""},
-		"the base goes into paths":   {"servers: [{url: 'https://x.example.com«/v1→»'}]\npaths: {«/a→/v1/a»: {get: {}}, «/→/v1»: {get: {}}}", ""},
-		"the version in the paths":   {"paths: {/«v1→v2»/a: {get: {}}, /«v1→v2»/b: {get: {}}}", moved},
-		"a path gets its own server": {"servers: [{url: /v1}]\npaths: {/a: {get: {}«→, servers: [{url: /v2}]»}, /b: {get: {}}}", "! GET /a: moved the operation from the base path '/v1/' to '/v2/'"},
-		"a variable's default":       {"servers: [{url: 'https://x.example.com/{v}', variables: {v: {default: «v1→v2»}}}]" + two, moved},
-		"a variable is renamed":      {"servers: [{url: 'https://x.example.com/{«a→b»}', variables: {«a→b»: {default: v1}}}]" + two, ""},
-		"a variable loses a value":   {"servers: [{url: '/{v}', variables: {v: {default: a, enum: [a«, b→»]}}}]" + two, "! removed the server '/b/'"},
-		"Swagger's base":             {"swagger: '2.0'\nhost: x.example.com\nbasePath: /«v1→v2»" + two, moved},
-		"Swagger becomes OpenAPI":    {"«swagger: '2.0'\nhost: x.example.com\nschemes: [https]\nbasePath: /v1→servers: [{url: 'https://x.example.com/v1'}]»" + two, ""},
+		"a renamed parameter":          {"paths: {'/a/{«id→name»}': {get: {parameters: [{in: path, name: «id→name»}]}}}", ""},
+		"another path":                 {"paths: {/«b→a»: {get: {}}}", "! GET /b: removed the operation\nGET /a: added the operation"},
+		"a deprecated one goes":        {"paths: {/a: {get: {}, «put: {deprecated: true}→»}}", "! PUT /a: removed the operation"},
+		"it is deprecated":             {"paths: {/a: {get: {«→deprecated: true»}}}", "GET /a: deprecated the operation"},
+		"a greedy path narrows":        {"paths: {'/{proxy«+→»}': {get: {}}}", "! GET /{proxy+}: removed the operation\nGET /{proxy}: added the operation"},
+		"Amazon's any method":          {"paths: {'/{proxy+}': {«x-amazon-apigateway-any-method: {}→»}}", "! ANY /{proxy+}: removed the operation"},
+		"a method of 3.2":              {"openapi: 3.2.0\npaths: {/a: {«query: {}, additionalOperations: {COPY: {}}→»}}", "! QUERY /a, COPY /a: removed the operations"},
+		"it becomes any method":        {"paths: {/a: {«get→x-amazon-apigateway-any-method»: {}}}", ""},
+		"Azure's further paths":        {"x-ms-paths: {«'/a?comp=list': {get: {}}→»}", "! GET /a?comp=list: removed the operation"},
+		"two parameters swap":          {"paths: {'/«{a}/{b}→{b}/{a}»': {get: {}}}", "! GET /{a}/{b}: the path parameter 'a' has another position"},
+		"one comes under a greedy one": {"paths: {'/{p+}': {get: {}}«→, /a: {get: {}}»}", "GET /a: added the operation"},
+		"and needs more than that did": {"paths: {'/{p+}': {get: {}}«→, /a: {get: {parameters: [{name: x, in: query, required: true}]}}»}", "GET /a: added the operation\n? GET /{p+}"},
+		"the usual port":               {"servers: [{url: 'https://x.example.com«:443→»/v1'}]" + two, ""},
+		"the base moves":               {"servers: [{url: 'https://x.example.com/«v1→v2»'}]" + two, moved},
+		"the old base is kept":         {"servers: [«→{url: /v2}, »{url: /v1}]" + two, ""},
+		"the base is dropped":          {"«servers: [{url: 'https://x.example.com/v1'}]→»" + two, "! moved the API from the base path '/v1/' to '/'"},
+		"a host is given":              {"servers: [{url: '«→https://x.example.com»/v1«→/»'}]" + two, ""},
+		"a sandbox keeps the base":     {"servers: [{url: 'https://x.example.com/«v1→v2»'}, {url: 'https://test.example.com/v1'}]" + two, moved},
+		"also on the same host":        {"servers: [{url: /«v1→v2»}, {url: /sandbox}]" + two, moved},
+		"a server goes":                {"servers: [{url: 'https://x.example.com'}«, {url: 'https://y.example.com'}→»]" + two, "! removed the server 'https://y.example.com'"},
+		"a developer's own goes":       {"servers: [{url: 'https://x.example.com'}«, {url: 'http://localhost:3000'}→»]" + two, ""},
+		"the base goes into paths":     {"servers: [{url: 'https://x.example.com«/v1→»'}]\npaths: {«/a→/v1/a»: {get: {}}, «/→/v1»: {get: {}}}", ""},
+		"the version in the paths":     {"paths: {/«v1→v2»/a: {get: {}}, /«v1→v2»/b: {get: {}}}", moved},
+		"a path gets its own server":   {"servers: [{url: /v1}]\npaths: {/a: {get: {}«→, servers: [{url: /v2}]»}, /b: {get: {}}}", "! GET /a: moved the operation from the base path '/v1/' to '/v2/'"},
+		"a variable's default":         {"servers: [{url: 'https://x.example.com/{v}', variables: {v: {default: «v1→v2»}}}]" + two, moved},
+		"a variable is renamed":        {"servers: [{url: 'https://x.example.com/{«a→b»}', variables: {«a→b»: {default: v1}}}]" + two, ""},
+		"a variable loses a value":     {"servers: [{url: '/{v}', variables: {v: {default: a, enum: [a«, b→»]}}}]" + two, "! removed the server '/b/'"},
+		"Swagger's base":               {"swagger: '2.0'\nhost: x.example.com\nbasePath: /«v1→v2»" + two, moved},
+		"Swagger becomes OpenAPI":      {"«swagger: '2.0'\nhost: x.example.com\nschemes: [https]\nbasePath: /v1→servers: [{url: 'https://x.example.com/v1'}]»" + two, ""},
 	})
 	runCases(t, map[string]documentCase{
-		"the gateway's upstream moves":   {"servers: [{url: 'https://«x→y».example.com/«v1→v2»'}]" + two, ""},
-		"a relative server moves":        {"servers: [{url: /«v1→v2»}]" + two, moved},
-		"an address repeats the base":    {"servers: [{url: 'https://x.example.com/«shop→store»'}]" + two, "! moved the API from the base path '/shop/' to '/store/'"},
-		"only the upstream's host moves": {"servers: [{url: 'https://«x→y».example.com/shop'}]" + two, ""},
+		"the upstream behind a bare host": {"servers: [{url: 'https://«x→y».example.com/«v1→v2»'}]" + two, "? GET /a\n? GET /b"},
+		"the server is that host":         {"servers: [{url: 'https://gateway.example.com/«v1→v2»'}]" + two, moved},
+		"a relative server moves":         {"servers: [{url: /«v1→v2»}]" + two, moved},
+		"an address repeats the base":     {"servers: [{url: 'https://x.example.com/«shop→store»'}]" + two, "! moved the API from the base path '/shop/' to '/store/'"},
+		"only the upstream's host moves":  {"servers: [{url: 'https://«x→y».example.com/shop'}]" + two, ""},
 	}, "https://gateway.example.com", "https://gateway.example.com/shop")
+	runCases(t, map[string]documentCase{
+		"the gateway's upstream moves": {"servers: [{url: 'https://«x→y».example.com/«a→b»'}]" + two, ""},
+		"an address ends in the base":  {"servers: [{url: 'https://x.example.com/«v1→v2»'}]" + two, moved},
+	}, "https://gateway.example.com/shop/v1")
 }
 
 func TestParametersOnTheWire(t *testing.T) {
@@ -126,8 +137,13 @@ func TestParametersOnTheWire(t *testing.T) {
 		"Swagger's in OpenAPI":     {"«swagger: '2.0'→openapi: 3.0.0»\n" + with("{name: x, in: query, «type: array→explode: false, schema: {type: array}»}"), ""},
 		"the whole query of 3.2": {
 			with("{name: «q→r», in: querystring, content: {application/x-www-form-urlencoded: {schema: {properties: {a: {}}«→, required: [a]»}}}}"),
-			"! GET /a: the field 'a' of the querystring parameter 'r' became required",
+			"! GET /a: the query parameter 'a' became required",
 		},
+		"fields as one object":     {with("«{name: a, in: query}→{name: all, in: query, schema: {properties: {a: {}}}}»"), ""},
+		"brackets as a deepObject": {with("«{name: 'f[a]', in: query}→{name: f, in: query, style: deepObject, schema: {properties: {a: {}}}}»"), ""},
+		"numbers in quotes":        {with("{name: x, in: query, schema: «{type: string, enum: ['1']}→{type: integer, enum: [1]}»}"), ""},
+		"a version in Accept":      {with("{name: Accept, in: header, schema: {enum: [v1«, v2→»]}}"), "! GET /a: the header 'Accept' can no longer be 'v2'"},
+		"Accept is not declared":   {with("«{name: Accept, in: header, schema: {enum: [v1]}}→»"), ""},
 	})
 }
 
@@ -164,7 +180,17 @@ func TestBodiesAndAnswers(t *testing.T) {
 			post("responses: {200: {content: {text/plain: {$ref: '#/components/mediaTypes/A'}}}}") + "\ncomponents: {mediaTypes: {A: {schema: {type: «string→integer»}}}}",
 			"! POST /a: the '200' response changed from a string to an integer",
 		},
-		"an attribute in XML": {post("requestBody: {content: {text/xml: {schema: {properties: {a: {«→xml: {attribute: true}»}}}}}}"), "! POST /a: the field 'a' of the request body is written differently in XML"},
+		"an attribute in XML":    {post("requestBody: {content: {text/xml: {schema: {properties: {a: {«→xml: {attribute: true}»}}}}}}"), "! POST /a: the field 'a' of the request body is written differently in XML"},
+		"an error under default": {post("responses: {200: {}, «404→default»: {content: {text/json: {schema: {properties: {«code: {}→»}}}}}}"), "! POST /a: removed the field 'code' of the '404' response"},
+		"any type becomes XML":   {post("responses: {200: {content: {'«*/*→text/xml»': {schema: {type: object}}}}}"), "! POST /a: the '200' response can no longer be '*/*'\nPOST /a: the '200' response can now be 'text/xml'"},
+		"any type becomes JSON":  {post("responses: {200: {content: {'«*/*→application/json»': {schema: {type: object}}}}}"), ""},
+		"no content, said twice": {post("responses: {204: {«content: {application/json: {}}→»}}"), ""},
+		"the parts of a stream":  {post("requestBody: {content: {multipart/mixed: {itemEncoding: {contentType: «a/b→a/c»}}}}"), "! POST /a: the rule 'encoding' of the request body changed"},
+		"Swagger's produces without a schema": {
+			"swagger: '2.0'\nproduces: [text/«csv→html»]\n" + post("responses: {200: {}}"),
+			"! POST /a: the '200' response can no longer be 'text/csv'\nPOST /a: the '200' response can now be 'text/html'",
+		},
+		"which OpenAPI leaves out": {"«swagger: '2.0'\nproduces: [text/csv]→openapi: 3.0.0»\n" + post("responses: {200: {}}"), ""},
 	})
 }
 
@@ -174,9 +200,10 @@ func TestCredentials(t *testing.T) {
 	}
 	const both, key = "GET /a, GET /b: ", "key: {type: apiKey, in: header, name: apikey}"
 	runCases(t, map[string]documentCase{
-		"a renamed scheme": {with("[{«a→b»: []}]", "«a→b»: {type: http, scheme: «basic→Basic»}"), ""},
-		"one is needed":    {with("[«→{key: []}»]", key), "! " + both + "the operation now needs an API key in the header 'apikey'"},
-		"none is needed":   {with("[«{key: []}→»]", key), both + "the operation now takes calls without a credential"},
+		"a renamed scheme":                  {with("[{«a→b»: []}]", "«a→b»: {type: http, scheme: «basic→Basic»}"), ""},
+		"Swagger's word for a bearer token": {with("[{a: []}]", "a: «{type: apiKey, in: header, name: Authorization}→{type: http, scheme: bearer}»"), ""},
+		"one is needed":                     {with("[«→{key: []}»]", key), "! " + both + "the operation now needs an API key in the header 'apikey'"},
+		"none is needed":                    {with("[«{key: []}→»]", key), both + "the operation now takes calls without a credential"},
 		"another header": {
 			with("[{key: []}]", "key: {type: apiKey, in: header, name: «a→b»}"),
 			"! " + both + "the operation no longer takes an API key in the header 'a'\n" + both + "the operation now takes an API key in the header 'b'",
@@ -215,9 +242,10 @@ func TestWhatCannotBeReadLeavesOnlyItsOperationInDoubt(t *testing.T) {
 	}
 	const rest, ref = "! GET /a: removed the query parameter 'x'\n", "{$ref: '#/nowhere'}"
 	runCases(t, map[string]documentCase{
-		"a response":  {with("{get: {responses: {200: " + ref + "}}}"), rest + "? GET /odd"},
-		"a parameter": {with("{get: {parameters: [«{name: x, in: query}→" + ref + "»]}}"), rest + "? GET /odd"},
-		"a path":      {with(ref), rest + "? other"},
+		"a response":               {with("{get: {responses: {200: " + ref + "}}}"), rest + "? GET /odd"},
+		"a parameter":              {with("{get: {parameters: [«{name: x, in: query}→" + ref + "»]}}"), rest + "? GET /odd"},
+		"a path":                   {with(ref), rest + "? other"},
+		"a path that was readable": {with("«{get: {}}→" + ref + "»"), rest + "? GET /odd\n? other"},
 		"a field beside a change": {
 			with("{get: {responses: {200: {content: {text/json: {schema: {properties: {a: {$ref: other.yaml}«, b: {}→»}}}}}}}}"),
 			rest + "! GET /odd: removed the field 'b' of the '200' response\n? GET /odd",
@@ -239,7 +267,7 @@ func TestWhatIsStoredIsBounded(t *testing.T) {
 	}
 	facts := make([]models.ChangeFact, 1002)
 	for i := range facts {
-		facts[i] = models.ChangeFact{Rule: "values-added", Args: strings.Fields(fmt.Sprint(i, " b c d e f g"))}.At(operations)
+		facts[i] = models.ChangeFact{Rule: "values-added", Args: strings.Fields(fmt.Sprint(i, " b c d e")), MoreArgs: 2}.At(operations)
 	}
 	causes := compare.Causes(compare.Abridged(facts))
 	expect.Equal(t, "the first", []int{len(causes[0].Operations), causes[0].Unlisted}, []int{2000, 0})

@@ -31,6 +31,8 @@ type mode struct {
 	side side
 	// text says that scalars are all text, as in a URL or a form. parameter says that this is the parameter itself.
 	text, parameter, xml bool
+	// core says that the pair above wraps this one, and has seen to its marks and to null.
+	core bool
 }
 
 type pairKey struct {
@@ -86,7 +88,12 @@ func (g *graph) pair(key pairKey) *pair {
 func (g *graph) descend(p *pair, at spot, old, present *contract.Schema) {
 	how := p.mode
 	how.parameter = false
-	child := g.pair(pairKey{old, present, how})
+	how.core = false
+	g.link(p, at, pairKey{old, present, how})
+}
+
+func (g *graph) link(p *pair, at spot, key pairKey) {
+	child := g.pair(key)
 	child.parents = append(child.parents, p)
 	p.steps = append(p.steps, step{at, child})
 	g.size++
@@ -112,7 +119,13 @@ func (c *comparer) schemas(old, present *contract.Schema, how mode, at models.Ch
 			return
 		}
 		p := c.waiting[0]
-		if c.meanings(p); len(p.findings) > 0 || p.unreadable != "" {
+		c.meanings(p)
+		// What was found while the time ran out may rest on parts that were not read.
+		if why := c.exhausted(); why != "" {
+			p.findings = nil
+			p.unreadable = why
+		}
+		if len(p.findings) > 0 || p.unreadable != "" {
 			markDiffering(p)
 		}
 	}

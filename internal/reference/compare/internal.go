@@ -28,11 +28,11 @@ func Confirmed(public, whole Result) Result {
 	confirmed.Facts = nil
 	unsure := models.Index(whole.Doubtful, models.Route.Name)
 	for _, fact := range public.Facts {
-		var args []string
+		var witnessed models.ChangeFact
 		routes := slices.DeleteFunc(fact.Routes(), func(route models.Route) bool {
 			i := slices.IndexFunc(witnesses[witness{route, fact.Place}], func(other models.ChangeFact) bool { return confirms(other, fact) })
 			if i >= 0 {
-				args = witnesses[witness{route, fact.Place}][i].Args
+				witnessed = witnesses[witness{route, fact.Place}][i]
 			} else if _, found := unsure[route.Name()]; found {
 				confirmed.Doubtful = append(confirmed.Doubtful, route)
 				confirmed.Why = cmp.Or(confirmed.Why, whole.Why)
@@ -41,7 +41,8 @@ func Confirmed(public, whole Result) Result {
 			return i < 0
 		})
 		if fact.Rule == valuesRemoved {
-			fact.Args = args
+			fact.Args = witnessed.Args
+			fact.MoreArgs = witnessed.MoreArgs
 		}
 		if len(routes) > 0 {
 			confirmed.Facts = append(confirmed.Facts, fact.At(routes))
@@ -60,6 +61,20 @@ func confirms(whole, public models.ChangeFact) bool {
 		return whole.Rule == public.Rule
 	}
 	return true
+}
+
+// Needs are the operations that now require something which the public differences do not tell of.
+func Needs(public, whole Result) (routes []models.Route) {
+	told := map[models.ChangePlace]bool{}
+	for _, fact := range public.Facts {
+		told[fact.Place] = told[fact.Place] || fact.Breaking
+	}
+	for _, fact := range whole.Facts {
+		if fact.Breaking && !told[fact.Place] && (fact.Rule == addedRequired || fact.Rule == required) {
+			routes = append(routes, fact.Routes()...)
+		}
+	}
+	return routes
 }
 
 // Hidden is what a document marks as internal: all that the whole has more than its public part.

@@ -34,27 +34,50 @@ func (c *comparer) meanings(p *pair) {
 	if p.unreadable = whyUnreadable(old.Unreadable, present.Unreadable); p.unreadable != "" {
 		return
 	}
+	if !p.core {
+		p.marks(old, present)
+	}
+	was, is := p.onTheWire(old.Shapes), p.onTheWire(present.Shapes)
+	if old.Core == nil && present.Core == nil {
+		c.variants(p, was, is)
+		return
+	}
+	nulls := func(shapes []*contract.Shape) bool {
+		return len(ofKind(shapes, contract.Null))+len(ofKind(shapes, contract.Any)) > 0
+	}
+	if nulls(was) != nulls(is) && len(ofKind(slices.Concat(was, is), contract.Null)) > 0 {
+		p.note(spot{}, nulls(was), nulls(is), map[bool]string{true: variantAdded, false: variantRemoved}[nulls(is)], string(contract.Null))
+	}
+	how := p.mode
+	how.core = true
+	c.link(p, spot{}, pairKey{cmp.Or(old.Core, p.old), cmp.Or(present.Core, p.present), how})
+}
+
+func (p *pair) marks(old, present *contract.Meaning) {
 	// A Swagger parameter is its own schema, and is marked as the parameter.
 	if present.Deprecated && !old.Deprecated && !p.parameter {
 		p.note(spot{}, false, false, deprecated)
 	}
-	if p.side == sent && old.Default != present.Default && old.Default != "" && present.Default != "" {
+	switch {
+	case p.side != sent || old.Default == "" || old.Default == present.Default:
+	case present.Default == "":
+		p.note(spot{}, false, false, defaultRemoved, old.Default)
+	default:
 		p.note(spot{}, true, true, defaultChanged, old.Default, present.Default)
 	}
 	if p.xml && old.XML != present.XML {
 		p.note(spot{}, true, true, xmlChanged)
 	}
-	c.variants(p, p.onTheWire(old.Shapes), p.onTheWire(present.Shapes))
 }
 
 // onTheWire leaves out null where it cannot be written.
 func (p *pair) onTheWire(shapes []*contract.Shape) []*contract.Shape {
-	return slices.DeleteFunc(slices.Clone(shapes), func(shape *contract.Shape) bool { return p.text && shape.Kind == contract.Null })
+	return slices.DeleteFunc(slices.Clone(shapes), func(shape *contract.Shape) bool { return (p.text || p.core) && shape.Kind == contract.Null })
 }
 
 func (c *comparer) shapes(p *pair, old, present *contract.Shape) {
 	at := spot{model: cmp.Or(present.Model, old.Model)}
-	if old.Kind != present.Kind {
+	if !p.includes(old, present) || !p.includes(present, old) {
 		p.note(at, !p.includes(present, old), !p.includes(old, present), kindChanged, string(old.Kind), string(present.Kind))
 	}
 	if old.Tag != "" && present.Tag != "" && old.Tag != present.Tag {
@@ -79,7 +102,12 @@ func (c *comparer) shapes(p *pair, old, present *contract.Shape) {
 		for i := range max(len(old.Prefix), len(present.Prefix)) {
 			c.descend(p, spot{at.model, strconv.Itoa(i)}, itemAt(old, i), itemAt(present, i))
 		}
-		c.descend(p, spot{at.model, eachItem}, old.Items, present.Items)
+		full := func(list *contract.Shape) bool {
+			return list.Max.Set && list.Max.Value <= float64(max(len(old.Prefix), len(present.Prefix)))
+		}
+		if !full(old) && !full(present) {
+			c.descend(p, spot{at.model, eachItem}, old.Items, present.Items)
+		}
 	default:
 		if old.Items != nil && present.Items != nil {
 			c.descend(p, at, old.Items, present.Items)
@@ -103,6 +131,10 @@ func itemAt(list *contract.Shape, position int) *contract.Schema {
 
 // includes reports that every value of the one kind is also of the other.
 func (p *pair) includes(wide, narrow *contract.Shape) bool {
+	// Two lists of values that are written alike are compared by their values.
+	if wide.Values != nil && narrow.Values != nil && (p.text || (wide.Kind == contract.Integer && narrow.Kind == contract.Number)) {
+		return true
+	}
 	return wide.Kind == narrow.Kind || wide.Kind == contract.Any || (wide.Kind == contract.Number && narrow.Kind == contract.Integer) ||
 		(p.text && wide.Kind == contract.String && narrow.Kind.Scalar())
 }
@@ -179,56 +211,4 @@ func ruleName(rule contract.Rule) string {
 		return "the rule " + quoted(rule.Keyword)
 	}
 	return "the " + rule.Keyword + " " + ruleValue(rule)
-}
-
-// travelling are the fields that go this way.
-func (p *pair) travelling(shape *contract.Shape) []contract.Field {
-	return slices.DeleteFunc(slices.Clone(shape.Fields), func(field contract.Field) bool {
-		m := field.Schema.Meaning()
-		return (p.side == sent && m.ReadOnly) || (p.side == received && m.WriteOnly)
-	})
-}
-
-func (c *comparer) fields(p *pair, old, present *contract.Shape) {
-	name := func(field contract.Field) string { return field.Name }
-	earlier, later := p.travelling(old), p.travelling(present)
-	had, has := models.Index(earlier, name), models.Index(later, name)
-	note := func(field contract.Field, f finding) {
-		f.spot = spot{field.Model, field.Name}
-		p.findings = append(p.findings, f)
-	}
-	for _, was := range earlier {
-		now, found := has[was.Name]
-		if was.Declared && !now.Declared {
-			// Whatever it was marked, somebody may still send or read it.
-			note(was, finding{breaking: true, rule: removed})
-			continue
-		}
-		if !found {
-			now = contract.Field{Name: was.Name}
-		}
-		if f, differs := requirement(was.Required, now.Required, p.side); differs {
-			note(now, f)
-		}
-		if was.Declared {
-			c.descend(p, spot{now.Model, now.Name}, was.Schema, now.Schema)
-		}
-	}
-	for _, now := range later {
-		if _, found := had[now.Name]; !found {
-			note(now, arrival(now.Required, p.side))
-		}
-	}
-}
-
-// others compares what an object says of further fields. That an answer may have some harms no reader.
-func (c *comparer) others(p *pair, at spot, old, present *contract.Shape) {
-	switch {
-	case old.Others != nil && present.Others != nil:
-		c.descend(p, spot{at.model, eachEntry}, old.Others, present.Others)
-	case old.Others != nil && (p.side == sent || !old.Others.Unconstrained()):
-		p.note(at, true, true, closed)
-	case present.Others != nil && p.side == sent:
-		p.note(at, false, true, opened)
-	}
 }

@@ -43,7 +43,7 @@ func (s side) opens(old, present contract.Way) bool {
 	}
 	return !slices.ContainsFunc(present, func(needed contract.Credential) bool {
 		return !slices.ContainsFunc(old, func(had contract.Credential) bool {
-			return had.Key == needed.Key && len(without(needed.Scopes, had.Scopes)) == 0 && len(without(had.Flows, needed.Flows)) == 0
+			return had.Key == needed.Key && len(without(needed.Scopes, had.Scopes)) == 0 && len(lostFlows(had, needed)) == 0
 		})
 	})
 }
@@ -54,11 +54,19 @@ func (c *comparer) credentials(old, present contract.Way, at models.ChangePlace)
 		if scopes := without(needed.Scopes, old[i].Scopes); len(scopes) > 0 {
 			c.tell(true, at, scopesNeeded, scopes...)
 		}
-		for _, flow := range without(old[i].Flows, needed.Flows) {
+		for _, flow := range lostFlows(old[i], needed) {
 			name, _, _ := strings.Cut(flow, " ")
 			c.tell(true, at, flowChanged, name)
 		}
 	}
+}
+
+// lostFlows are none where the document no longer says how to get a token.
+func lostFlows(old, present contract.Credential) []string {
+	if len(present.Flows) == 0 {
+		return nil
+	}
+	return without(old.Flows, present.Flows)
 }
 
 func keysOf(way contract.Way) string {

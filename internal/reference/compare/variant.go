@@ -3,9 +3,7 @@ package compare
 import (
 	"cmp"
 	"fmt"
-	"hash/fnv"
 	"slices"
-	"strings"
 
 	"portico/internal/reference/contract"
 	"portico/models"
@@ -62,11 +60,13 @@ func (c *comparer) variants(p *pair, old, present []*contract.Shape) {
 	m.byNames()
 	c.joinSplitObjects(p, &m, ofKind(old, contract.Object), ofKind(present, contract.Object))
 	c.joinSimilar(&m)
-	p.joinIncluded(&m, old, present)
+	c.joinIncluded(p, &m, old, present)
 	for _, shapes := range m.matched {
-		c.shapes(p, shapes[0], shapes[1])
+		if c.exhausted() == "" {
+			c.shapes(p, shapes[0], shapes[1])
+		}
 	}
-	p.leftOver(m, old, present)
+	c.leftOver(p, m, old, present)
 }
 
 // byNames passes over a name that several shapes have, as the inline variants of one model do.
@@ -86,7 +86,7 @@ func (m *matching) byNames() {
 // joinSplitObjects compares one object with all the variants into which it was split, or from which it was made, as a whole.
 func (c *comparer) joinSplitObjects(p *pair, m *matching, old, present []*contract.Shape) {
 	untouched := len(ofKind(m.gone, contract.Object)) == len(old) && len(ofKind(m.fresh, contract.Object)) == len(present)
-	if !untouched || min(len(old), len(present)) != 1 {
+	if !untouched || min(len(old), len(present)) != 1 || !c.sameButOne(old, present[0]) || !c.sameButOne(present, old[0]) {
 		return
 	}
 	for _, was := range old {
@@ -99,6 +99,31 @@ func (c *comparer) joinSplitObjects(p *pair, m *matching, old, present []*contra
 	m.gone = slices.DeleteFunc(m.gone, isObject)
 	m.fresh = slices.DeleteFunc(m.fresh, isObject)
 	m.matched = append(m.matched, [2]*contract.Shape{contract.Merged(old), contract.Merged(present)})
+}
+
+// sameButOne reports that merging the variants loses nothing: they differ in one field's values, or in what they require, or in which of the other side's fields they name.
+func (c *comparer) sameButOne(variants []*contract.Shape, other *contract.Shape) bool {
+	differences := map[string]bool{}
+	first := map[string]uint64{}
+	for _, variant := range variants {
+		if !slices.Equal(requiredIn(variant), requiredIn(variants[0])) {
+			differences["\x00required"] = true
+		}
+		if !slices.Equal(namesIn(variant), namesIn(variants[0])) {
+			differences["\x00names"] = true
+			if len(without(namesIn(variant), namesIn(other)))+len(without(namesIn(variants[0]), namesIn(other))) > 0 {
+				return false
+			}
+		}
+		for _, field := range variant.Fields {
+			sketch := c.sketchOf(field.Schema, sketchDepth)
+			if known, found := first[field.Name]; found && known != sketch {
+				differences[field.Name] = true
+			}
+			first[field.Name] = sketch
+		}
+	}
+	return len(differences) <= 1
 }
 
 func requiredIn(shape *contract.Shape) (names []string) {
@@ -114,7 +139,7 @@ func namesIn(shape *contract.Shape) []string {
 	return models.Map(shape.Fields, func(field contract.Field) string { return field.Name })
 }
 
-// joinSimilar pairs each old shape with the new one that has most of its fields. What it leaves for lack of time is told as come and gone.
+// joinSimilar pairs each old shape with the new one that has most of its fields.
 func (c *comparer) joinSimilar(m *matching) {
 	for _, was := range slices.Clone(m.gone) {
 		var best *contract.Shape
@@ -169,9 +194,9 @@ func fixedValues(shape *contract.Shape) (fixed []string) {
 }
 
 // joinIncluded finds a home for each shape that needs one: an old one that is sent, or a new one that is received. Several may share it.
-func (p *pair) joinIncluded(m *matching, old, present []*contract.Shape) {
+func (c *comparer) joinIncluded(p *pair, m *matching, old, present []*contract.Shape) {
 	extends := func(was, now *contract.Shape) bool {
-		return was.Kind != contract.Object || now.Kind != contract.Object || (!toldApart(was, now) && len(without(namesIn(was), namesIn(now))) == 0)
+		return was.Kind != contract.Object || now.Kind != contract.Object || (c.exhausted() == "" && !toldApart(was, now) && len(without(namesIn(was), namesIn(now))) == 0)
 	}
 	if p.side == sent {
 		for _, was := range slices.Clone(m.gone) {
@@ -188,7 +213,7 @@ func (p *pair) joinIncluded(m *matching, old, present []*contract.Shape) {
 	}
 }
 
-func (p *pair) leftOver(m matching, old, present []*contract.Shape) {
+func (c *comparer) leftOver(p *pair, m matching, old, present []*contract.Shape) {
 	isNull := func(shape *contract.Shape) bool { return shape.Kind == contract.Null }
 	gone, fresh := slices.DeleteFunc(slices.Clone(m.gone), isNull), slices.DeleteFunc(slices.Clone(m.fresh), isNull)
 	var at spot
@@ -208,10 +233,14 @@ func (p *pair) leftOver(m matching, old, present []*contract.Shape) {
 		m.fresh = ofKind(m.fresh, contract.Null)
 	}
 	for _, was := range m.gone {
-		p.note(spotOf(was), true, false, variantRemoved, label(was, old))
+		if c.exhausted() == "" {
+			p.note(spotOf(was), true, false, variantRemoved, label(was, old))
+		}
 	}
 	for _, now := range m.fresh {
-		p.note(spotOf(now), false, true, variantAdded, label(now, present))
+		if c.exhausted() == "" {
+			p.note(spotOf(now), false, true, variantAdded, label(now, present))
+		}
 	}
 }
 
@@ -230,36 +259,4 @@ func label(shape *contract.Shape, all []*contract.Shape) string {
 		own = without(own, slices.Concat(fixedValues(other), requiredIn(other)))
 	}
 	return string(shape.Kind) + " with " + quoted(short(cmp.Or(cmp.Or(own...), marks[0])))
-}
-
-const sketchDepth = 4
-
-type sketchKey struct {
-	shape *contract.Shape
-	depth int
-}
-
-// sketch is a hash of what a shape allows, down to a depth. It only guides the pairing: whatever is paired is compared in full.
-func (g *graph) sketch(shape *contract.Shape, depth int) uint64 {
-	key := sketchKey{shape, depth}
-	if known, found := g.sketches[key]; found {
-		return known
-	}
-	of := func(schema *contract.Schema) (sum uint64) {
-		if schema != nil && depth > 0 {
-			for _, inner := range schema.Meaning().Shapes {
-				sum += g.sketch(inner, depth-1)
-			}
-		}
-		return sum
-	}
-	text := fmt.Appendln(nil, shape.Kind, strings.Join(slices.Sorted(slices.Values(shape.Values)), "\x00"), shape.Min, shape.Max, shape.Rules, of(shape.Items), of(shape.Others))
-	for _, field := range shape.Fields {
-		text = fmt.Appendln(text, field.Name, field.Required, of(field.Schema))
-	}
-	hash := fnv.New64a()
-	_, _ = hash.Write(text)
-	g.size++
-	g.sketches[key] = hash.Sum64()
-	return g.sketches[key]
 }

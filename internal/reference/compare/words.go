@@ -39,6 +39,8 @@ const (
 	ruleChanged      = "rule-changed"
 	opaqueChanged    = "opaque-changed"
 	defaultChanged   = "default-changed"
+	defaultRemoved   = "default-removed"
+	reordered        = "reordered"
 	xmlChanged       = "xml-changed"
 	closed           = "closed"
 	opened           = "opened"
@@ -87,6 +89,8 @@ var sentences = map[string]string{
 	ruleChanged:      "the $1 of $subject changed from $2 to $3",
 	opaqueChanged:    "the rule `$1` of $subject changed",
 	defaultChanged:   "the default of $subject changed from `$1` to `$2`",
+	defaultRemoved:   "$subject no longer has the default `$1`",
+	reordered:        "$subject has another position",
 	xmlChanged:       "$subject is written differently in XML",
 	closed:           "$subject no longer allows additional properties",
 	opened:           "$subject now allows additional properties",
@@ -143,6 +147,8 @@ func subject(fact models.ChangeFact) string {
 		return map[bool]string{true: "the API", false: "the operation"}[fact.WholeAPI]
 	case place.Field == eachItem:
 		parts = append(parts, "each item")
+	case place.Field == eachEntry:
+		parts = append(parts, "each further field")
 	case place.Field != "":
 		parts = append(parts, "the field "+quoted(place.Field))
 	case fact.Via != "":
@@ -219,10 +225,6 @@ func Abridged(facts []models.ChangeFact) []models.ChangeFact {
 		room -= listed
 		fact.Unlisted += len(fact.Also) - listed
 		fact.Also = fact.Also[:listed]
-		if extra := len(fact.Args) - listedValues; extra > 0 {
-			fact.MoreArgs += extra
-			fact.Args = fact.Args[:listedValues]
-		}
 	}
 	if rest := facts[len(kept):]; len(rest) > 0 {
 		kept = append(kept, models.ChangeFact{Breaking: rest[0].Breaking, Rule: notListed, MoreArgs: len(rest)})

@@ -7,9 +7,13 @@ import "portico/models"
 // API is for one goroutine, since its schemas are worked out as they are asked for.
 type API struct {
 	Operations []Operation
-	// Unreadable are the references of paths that lead nowhere, so that their operations are not known.
-	Unreadable []string
+	// Unreadable are the paths whose operations are not known.
+	Unreadable []UnreadablePath
+	Schemas    *Reader
 }
+
+// UnreadablePath is one whose reference leads nowhere.
+type UnreadablePath struct{ Path, Why string }
 
 // Operation is a call that the API takes, or a webhook or callback that it makes.
 type Operation struct {
@@ -59,8 +63,10 @@ type Parameter struct {
 	// Key finds the same parameter in another document. In a path it is the position.
 	Key                  string
 	Required, Deprecated bool
-	Style                Style
-	Schema               *Schema
+	// Implied says that a call has it whether it is declared or not.
+	Implied bool
+	Style   Style
+	Schema  *Schema
 	// Unreadable is a header's reference that leads nowhere.
 	Unreadable string
 }
@@ -76,6 +82,8 @@ type Style struct {
 type Body struct {
 	Required bool
 	Contents []Content
+	// Implied says that the document gives these types for all answers, and not whether this one has a body.
+	Implied bool
 	// Unreadable is a reference that leads nowhere.
 	Unreadable string
 }
@@ -90,6 +98,8 @@ type Content struct {
 	Styles map[string]Style
 	Style  Style
 	Form   bool
+	// Parts is a digest of what is said of a multipart body's unnamed parts, or empty.
+	Parts string
 	// Unreadable is a reference that leads nowhere.
 	Unreadable string
 }

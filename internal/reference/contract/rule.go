@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"portico/internal/reference/document"
 	"portico/models"
@@ -42,12 +43,14 @@ func boundsOf(v variant, kind Kind) (lower, upper Bound) {
 	return lower, upper
 }
 
+// typeRanges are the ends of a language's numbers, which generators spell out although nobody has chosen them.
+var typeRanges = []float64{math.MaxInt32, -math.MinInt32, 1<<53 - 1, math.MaxInt64, math.MaxFloat64}
+
 // tightest reads the exclusive keyword both as OpenAPI 3.0's flag and as 3.1's number.
 func tightest(v variant, kind Kind, keyword, exclusiveKeyword string, sign int) (bound Bound) {
 	offer := func(n *node, exclusive bool) {
 		value, err := strconv.ParseFloat(n.Str(), 64)
-		// Generators spell out the range of an int64, which every integer has anyway.
-		if err != nil || math.IsNaN(value) || (kind == Integer && math.Abs(value) >= math.MaxInt64) {
+		if err != nil || math.IsNaN(value) || slices.Contains(typeRanges, math.Abs(value)) {
 			return
 		}
 		if exclusive && kind == Integer && value == math.Trunc(value) {
@@ -81,7 +84,9 @@ var opaqueKeywords = map[Kind][]string{
 }
 
 // widest are the formats that say no more than the type does.
-var widest = []string{"", "int64", "float", "double", "password", "string", "integer", "number", "boolean"}
+var widest = map[Kind][]string{
+	Integer: {"int64", "integer"}, Number: {"int64", "float", "double", "number"}, String: {"password", "string"}, Boolean: {"boolean"},
+}
 
 // rulesOf sorts them by keyword.
 func (r *Reader) rulesOf(v variant, kind Kind) (rules []Rule) {
@@ -92,18 +97,47 @@ func (r *Reader) rulesOf(v variant, kind Kind) (rules []Rule) {
 			}
 		}
 		format := formatOf(part)
-		plain("format", format, kind.Scalar() && !slices.Contains(widest, format))
+		plain("format", format, kind.Scalar() && !slices.Contains(widest[kind], format))
 		plain("pattern", part.Get("pattern").Str(), kind == String)
 		plain("multipleOf", valueText(part.Get("multipleOf")), numeric(kind) && (kind == Number || part.Get("multipleOf").Str() != "1"))
 		plain("uniqueItems", "true", kind == Array && part.Get("uniqueItems").True())
 		for _, keyword := range append([]string{"not", "if", "then", "else"}, opaqueKeywords[kind]...) {
-			if n := part.Get(keyword); n != nil {
-				rules = append(rules, Rule{Keyword: keyword, Value: r.digest(n, 0), Opaque: true})
+			n := part.Get(keyword)
+			isMap := (keyword == "patternProperties" && anyName(n) != nil) || (keyword == "propertyNames" && !saysMoreThan(n, "type"))
+			if n != nil && !isMap {
+				rules = append(rules, Rule{Keyword: keyword, Value: r.Digest(n), Opaque: true})
 			}
 		}
 	}
 	slices.SortFunc(rules, func(a, b Rule) int { return cmp.Or(cmp.Compare(a.Keyword, b.Keyword), cmp.Compare(a.Value, b.Value)) })
 	return slices.Compact(rules)
+}
+
+// anyName is the schema in a patternProperties whose one pattern takes every name, or nil.
+func anyName(patterns *node) *node {
+	for pattern, schema := range patterns.Pairs() {
+		if patterns.Len() == 1 && slices.Contains([]string{"", ".*", ".+"}, strings.Trim(pattern, "^$()")) {
+			return schema
+		}
+	}
+	return nil
+}
+
+// passing are the shape's values that its bounds and a "not" leave. If they leave none, the list is what its author means.
+func (r *Reader) passing(shape *Shape, v variant) []string {
+	excluded := models.Index(r.allowedValues(variant{parts: []*node{v.first("not")}}), valueText)
+	passing := slices.DeleteFunc(slices.Clone(shape.Values), func(value string) bool {
+		size := float64(utf8.RuneCountInString(value))
+		if numeric(shape.Kind) {
+			size, _ = strconv.ParseFloat(value, 64)
+		}
+		itself := Bound{Set: shape.Kind.Scalar(), Value: size}
+		return excluded[value] != nil || (itself.Set && (shape.Min.Tighter(itself, 1) > 0 || shape.Max.Tighter(itself, -1) > 0))
+	})
+	if len(passing) == 0 {
+		return shape.Values
+	}
+	return passing
 }
 
 // formatOf gives OpenAPI 3.0's name to what Swagger and 3.1 say of files.
@@ -115,15 +149,21 @@ func formatOf(part *node) string {
 		return format
 	case part.Get("contentEncoding") != nil:
 		return part.Get("contentEncoding").Str()
-	case part.Get("type").Str() == "file", part.Get("contentMediaType") != nil && part.Get("contentSchema") == nil:
+	case part.Get("type").Str() == "file", part.Get("contentMediaType") != nil && !isText(part.Get("contentMediaType").Str()):
 		return "binary"
 	}
 	return ""
 }
 
+func isText(mediaType string) bool {
+	return strings.HasPrefix(mediaType, "text/") || strings.HasSuffix(mediaType, "json")
+}
+
 const maxDigestDepth = 200
 
-// digest is the same for schemas that differ only in their annotations, the order of their keys, or where their parts are kept.
+// Digest is the same for schemas that differ only in their annotations, the order of their keys, or where their parts are kept.
+func (r *Reader) Digest(n *node) string { return r.digest(n, 0) }
+
 func (r *Reader) digest(n *node, depth int) string {
 	n = r.skipPlainReferences(n)
 	if known, found := r.digests[n]; found || depth > maxDigestDepth {
@@ -143,8 +183,8 @@ func (r *Reader) digest(n *node, depth int) string {
 			entries = append(entries, key+":"+r.digest(cmp.Or(r.lookup(child.Str()), child), depth+1))
 		case key == "const":
 			entries = append(entries, "enum:"+r.digest(document.NewList(child), depth+1))
-		// A field may be named description, and is then a map.
-		case !isAnnotation(key) || child.Is(document.Map):
+		// A field may be named description, and is then a map or a list.
+		case !isAnnotation(key) || (child.Len() > 0 && !strings.HasPrefix(key, "example") && !strings.HasPrefix(key, "x-")):
 			entries = append(entries, key+":"+r.digest(child, depth+1))
 		}
 	}

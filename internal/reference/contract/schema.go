@@ -25,6 +25,8 @@ type Schema struct {
 type Meaning struct {
 	// Model is the name of the one that it amounts to, or empty.
 	Model string
+	// Core is set if the schema only wraps another, to mark it or to allow null.
+	Core *Schema
 	// Shapes are the forms that a value may take.
 	Shapes                          []*Shape
 	ReadOnly, WriteOnly, Deprecated bool
@@ -44,8 +46,12 @@ type Reader struct {
 	ids     map[*node]int
 	schemas map[string]*Schema
 	digests map[*node]string
-	// budget is how many more parts and fields may be made.
+	// tags are a discriminator's values for each model.
+	tags map[*node]map[*node][]string
+	// budget is how many more parts, fields and values may be made.
 	budget int
+	// Stop ends the work early if it returns true. What is asked for from then on is unreadable.
+	Stop func() bool
 }
 
 const (
@@ -59,7 +65,8 @@ const (
 func NewReader(root *node) *Reader {
 	r := &Reader{
 		root: root, names: map[*node]string{}, owners: map[*node]string{}, heirs: map[*node][]*node{},
-		ids: map[*node]int{}, schemas: map[string]*Schema{}, digests: map[*node]string{}, budget: readerBudget,
+		ids: map[*node]int{}, schemas: map[string]*Schema{}, digests: map[*node]string{}, tags: map[*node]map[*node][]string{},
+		budget: readerBudget, Stop: func() bool { return false },
 	}
 	for _, shelf := range []*node{root.Get("definitions"), root.Get("components", "schemas")} {
 		for name, model := range shelf.Pairs() {
@@ -73,6 +80,14 @@ func NewReader(root *node) *Reader {
 		}
 	}
 	return r
+}
+
+// spend reports whether the work may go on.
+func (r *Reader) spend(amount int) bool {
+	if r.budget -= amount; r.Stop() {
+		r.budget = -1
+	}
+	return r.budget >= 0
 }
 
 func (r *Reader) own(n *node, model string) {
@@ -186,6 +201,7 @@ const tooLarge = "the document's models are too many or too deeply combined"
 func (r *Reader) meaningOfEither(members []*Schema) *Meaning {
 	all := *members[0].Meaning()
 	all.Shapes = nil
+	all.Core = nil
 	for _, member := range members {
 		m := member.Meaning()
 		all.Shapes = append(all.Shapes, m.Shapes...)
@@ -193,7 +209,7 @@ func (r *Reader) meaningOfEither(members []*Schema) *Meaning {
 			all.Unreadable = m.Unreadable
 		}
 	}
-	if r.budget -= len(all.Shapes); r.budget < 0 || len(all.Shapes) > maxVariants {
+	if !r.spend(len(all.Shapes)) || len(all.Shapes) > maxVariants {
 		return &Meaning{Unreadable: tooLarge}
 	}
 	all.Shapes = simplified(all.Shapes)
@@ -206,6 +222,10 @@ func (r *Reader) meaningOf(sites []*node) *Meaning {
 		r.include(&whole, site, true)
 	}
 	m := &Meaning{Model: whole.name}
+	core, orNull := r.unwrap(sites)
+	if core != nil {
+		r.include(&whole, core, false)
+	}
 	for _, part := range whole.parts {
 		m.ReadOnly = m.ReadOnly || part.Get("readOnly").True()
 		m.WriteOnly = m.WriteOnly || part.Get("writeOnly").True()
@@ -215,9 +235,19 @@ func (r *Reader) meaningOf(sites []*node) *Meaning {
 		m.Default = valueText(value)
 	}
 	m.XML = xmlForm(whole.first("xml"))
+	if core != nil {
+		m.Core = r.Schema(core)
+		m.Unreadable = m.Core.Meaning().Unreadable
+		m.Shapes = m.Core.Meaning().Shapes
+		if orNull {
+			r.spend(len(m.Shapes))
+			m.Shapes = simplified(append(slices.Clip(m.Shapes), &Shape{Kind: Null}))
+		}
+		return m
+	}
 	variants, unreadable := r.variantsOf(whole)
 	for _, v := range variants {
-		if r.budget >= 0 {
+		if r.spend(1) {
 			m.Shapes = append(m.Shapes, r.shapesOf(v)...)
 		}
 	}

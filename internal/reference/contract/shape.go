@@ -2,7 +2,6 @@ package contract
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"portico/internal/reference/document"
@@ -64,7 +63,7 @@ func (r *Reader) shapesOf(v variant) (shapes []*Shape) {
 	if slices.ContainsFunc(v.parts, forbidsAll) {
 		return nil
 	}
-	values := allowedValues(v)
+	values := r.allowedValues(v)
 	kinds := kindsOf(v, values)
 	if v.orNull || slices.Contains(kinds, Null) || slices.ContainsFunc(values, isNull) {
 		shapes = append(shapes, &Shape{Kind: Null})
@@ -83,7 +82,7 @@ func (r *Reader) shapesOf(v variant) (shapes []*Shape) {
 		if values != nil && shape.Values == nil {
 			continue
 		}
-		r.budget -= len(shape.Values)
+		shape.Values = r.passing(shape, v)
 		r.addChildren(shape, v)
 		shapes = append(shapes, shape)
 	}
@@ -93,13 +92,13 @@ func (r *Reader) shapesOf(v variant) (shapes []*Shape) {
 func isNull(value *node) bool { return value.Is(document.Null) }
 
 // allowedValues is nil if no part has a list.
-func allowedValues(v variant) (values []*node) {
+func (r *Reader) allowedValues(v variant) (values []*node) {
 	for _, part := range v.parts {
 		listed := part.Get("enum").Items()
 		if only := part.Get("const"); only != nil {
 			listed = []*node{only}
 		}
-		if listed == nil {
+		if listed == nil || !r.spend(len(listed)) {
 			continue
 		}
 		earlier := models.Index(values, valueText)
@@ -201,10 +200,12 @@ func (r *Reader) addChildren(shape *Shape, v variant) {
 		for _, site := range cmp.Or(v.first("prefixItems"), v.first("items")).Items() {
 			shape.Prefix = append(shape.Prefix, r.Schema(site))
 		}
-		r.budget -= len(shape.Prefix)
+		r.spend(len(shape.Prefix))
 	case Object:
 		shape.Fields = r.fieldsOf(v)
-		if sites := all("additionalProperties", "unevaluatedProperties"); !slices.ContainsFunc(sites, forbidsAll) {
+		if pattern := anyName(v.first("patternProperties")); pattern != nil {
+			shape.Others = r.Schema(pattern)
+		} else if sites := all("additionalProperties", "unevaluatedProperties"); !slices.ContainsFunc(sites, forbidsAll) {
 			shape.Others = r.Schema(sites...)
 		}
 	}
@@ -272,33 +273,4 @@ func simplified(shapes []*Shape) (kept []*Shape) {
 		both.Values = nil
 	}
 	return kept
-}
-
-// Merged is one object with the fields of all, of which those are required that all require.
-func Merged(objects []*Shape) *Shape {
-	merged := *objects[0]
-	if len(objects) == 1 {
-		return &merged
-	}
-	merged.Fields = nil
-	merged.Model = ""
-	merged.Tag = ""
-	namesakes := map[string][]Field{}
-	for _, object := range objects {
-		for _, field := range object.Fields {
-			namesakes[field.Name] = append(namesakes[field.Name], field)
-		}
-		merged.Others = cmp.Or(merged.Others, object.Others)
-	}
-	for _, name := range slices.Sorted(maps.Keys(namesakes)) {
-		all := namesakes[name]
-		field := all[0]
-		field.Required = len(all) == len(objects) && !slices.ContainsFunc(all, func(f Field) bool { return !f.Required })
-		if declared := slices.DeleteFunc(all, func(f Field) bool { return !f.Declared }); len(declared) > 0 {
-			field.Declared = true
-			field.Schema = Either(models.Map(declared, func(f Field) *Schema { return f.Schema })...)
-		}
-		merged.Fields = append(merged.Fields, field)
-	}
-	return &merged
 }

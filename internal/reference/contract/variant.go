@@ -13,6 +13,8 @@ import (
 const (
 	maxVariants = 1000
 	maxParts    = 500
+	// optionsPerUnit cost as much memory as one field.
+	optionsPerUnit = 8
 )
 
 // variant is one way through a schema's choices: the parts that a value must then fit, all of them.
@@ -51,7 +53,7 @@ func (r *Reader) include(v *variant, n *node, alone bool) {
 	if n == nil || slices.Contains(v.parts, n) {
 		return
 	}
-	if r.budget--; r.budget < 0 || len(v.parts) >= maxParts {
+	if !r.spend(1) || len(v.parts) >= maxParts {
 		v.unreadable = tooLarge
 		return
 	}
@@ -68,9 +70,9 @@ func (r *Reader) include(v *variant, n *node, alone bool) {
 		}
 		r.include(v, target, alone)
 	}
-	parents := slices.DeleteFunc(n.Get("allOf").Items(), saysNothing)
-	for _, parent := range parents {
-		r.include(v, parent, alone && len(parents) == 1 && n.Get("properties") == nil)
+	parents := slices.DeleteFunc(n.Get("allOf").Items(), onlyMarks)
+	for _, part := range n.Get("allOf").Items() {
+		r.include(v, part, alone && len(parents) == 1 && part == parents[0] && n.Get("properties") == nil)
 	}
 	listed := false
 	for _, keyword := range []string{"oneOf", "anyOf"} {
@@ -79,7 +81,11 @@ func (r *Reader) include(v *variant, n *node, alone bool) {
 			listed = true
 		}
 	}
-	if heirs := r.heirsOf(n); alone && !listed && len(heirs) > 0 {
+	if !alone || listed {
+		return
+	}
+	if heirs := r.heirsOf(n); len(heirs) > 0 {
+		r.spend(len(heirs) / optionsPerUnit)
 		v.choices = append(v.choices, choice{n, heirs})
 	}
 }
@@ -146,7 +152,7 @@ func (r *Reader) choose(v variant) (next []variant) {
 		chosen.parts = slices.Clone(v.parts)
 		chosen.choices = slices.Clone(v.choices)
 		chosen.name = ""
-		r.budget -= len(v.parts)
+		r.spend(len(v.parts))
 		r.include(&chosen, option, true)
 		chosen.name = cmp.Or(chosen.name, v.name)
 		chosen.tag = cmp.Or(r.tagOf(c.owner.Get("discriminator"), model), v.tag)
@@ -161,14 +167,15 @@ func (r *Reader) tagOf(discriminator, model *node) string {
 	if field == "" || r.names[model] == "" {
 		return ""
 	}
-	var values []string
-	for value, target := range discriminator.Get("mapping").Pairs() {
-		if r.skipPlainReferences(r.mapped(target.Str())) == model {
-			values = append(values, value)
+	if r.tags[discriminator] == nil {
+		r.tags[discriminator] = map[*node][]string{}
+		for value, target := range discriminator.Get("mapping").Pairs() {
+			heir := r.skipPlainReferences(r.mapped(target.Str()))
+			r.tags[discriminator][heir] = append(r.tags[discriminator][heir], value)
 		}
 	}
-	slices.Sort(values)
-	tag := field + "=" + cmp.Or(strings.Join(values, "|"), model.Get("x-discriminator-value").Str(), r.names[model])
+	mapped := strings.Join(slices.Sorted(slices.Values(r.tags[discriminator][model])), "|")
+	tag := field + "=" + cmp.Or(mapped, model.Get("x-discriminator-value").Str(), model.Get("x-ms-discriminator-value").Str(), r.names[model])
 	if fallback := discriminator.Get("defaultMapping"); fallback.Is(document.String) && r.mapped(fallback.Text) == model {
 		tag += " or none"
 	}

@@ -52,7 +52,7 @@ func openServer(declared *node) (server contract.Server, found bool) {
 		return place
 	})
 	server = splitServer(address)
-	server.Host = strings.ToLower(variable.ReplaceAllStringFunc(hostOf(address), filled))
+	server.Host = splitServer("//" + variable.ReplaceAllStringFunc(hostOf(address), filled)).Host
 	return server, strings.Contains(server.Base, "{")
 }
 
@@ -73,8 +73,10 @@ func splitServer(address string) contract.Server {
 		return contract.Server{Base: relativePath(address)}
 	}
 	before, base, _ := strings.Cut(address, "//"+host)
+	host = strings.TrimSuffix(strings.TrimSuffix(host, ":443"), ":80")
 	if !strings.Contains(address, "//") {
-		before, base = "", strings.TrimPrefix(address, host)
+		before = ""
+		base = strings.TrimPrefix(address, hostOf(address))
 	}
 	return contract.Server{Scheme: strings.ToLower(strings.TrimSuffix(before, ":")), Host: strings.ToLower(host), Base: strings.TrimRight(base, "/")}
 }
@@ -118,6 +120,10 @@ func contractCredential(name string, scheme *node) contract.Credential {
 	}
 	if credential.Key = credential.Kind; in == InHeader {
 		credential.Key = strings.ToLower(credential.Kind)
+	}
+	// On the wire these are one, and Swagger 2.0 has only the last to say it with.
+	if slices.Contains([]string{"a bearer token", "an oauth token", "an api key in the header `authorization`"}, credential.Key) {
+		credential.Key = "bearer"
 	}
 	addFlow := func(name string, flow *node) {
 		addresses := []string{name, line(flow.Get("authorizationUrl")), line(flow.Get("deviceAuthorizationUrl")), line(flow.Get("tokenUrl")), line(flow.Get("openIdConnectUrl"))}

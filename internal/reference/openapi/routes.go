@@ -20,7 +20,7 @@ func (r *Reference) listRoutes() []Operation {
 		r.routes.RelativeBase = relativePath(declared[0].URL)
 	}
 	r.routes.Bases = r.bases()
-	routed := slices.DeleteFunc(slices.Concat(r.Operations, r.anyMethods()), func(o Operation) bool { return o.Webhook })
+	routed := slices.DeleteFunc(slices.Concat(r.Operations, r.unpaged()), func(o Operation) bool { return o.Webhook })
 	r.routes.Operations = models.Map(routed, func(o Operation) models.Route {
 		return models.Route{Method: o.Method, Path: o.Path, Template: r.spanningPath(o)}
 	})
@@ -30,7 +30,7 @@ func (r *Reference) listRoutes() []Operation {
 // markRoutes takes what listRoutes gave, and marks the operations that are no longer shown.
 func (r *Reference) markRoutes(routed []Operation) {
 	shown := map[*node]bool{}
-	for _, o := range slices.Concat(r.Operations, r.anyMethods()) {
+	for _, o := range slices.Concat(r.Operations, r.unpaged()) {
 		shown[o.node] = true
 	}
 	for i, o := range routed {
@@ -39,11 +39,16 @@ func (r *Reference) markRoutes(routed []Operation) {
 	}
 }
 
-// anyMethods are the operations with which Amazon's API Gateway exports a path that takes every method. They have no page.
-func (r *Reference) anyMethods() (operations []Operation) {
+// unpaged are operations that callers use, and the reference does not show: Amazon's for every method, and Azure's further paths.
+func (r *Reference) unpaged() (operations []Operation) {
 	for path, item := range r.root.Get("paths").Pairs() {
 		if n := r.resolve(item).Get("x-amazon-apigateway-any-method"); n.Is(document.Map) && len(operations) < maxOperations {
 			operations = append(operations, Operation{Method: models.AnyMethod, Path: models.Excerpt(path, models.MaxURL), node: n, item: r.resolve(item)})
+		}
+	}
+	for path, item := range r.root.Get("x-ms-paths").Pairs() {
+		if len(operations) < maxOperations {
+			operations = append(operations, r.operationsOf(path, item)...)
 		}
 	}
 	return operations
@@ -63,7 +68,7 @@ func (r *Reference) spanningPath(o Operation) string {
 
 func (r *Reference) bases() (bases []string) {
 	seen := map[*node]bool{}
-	for _, o := range slices.Concat(r.Operations, r.anyMethods()) {
+	for _, o := range slices.Concat(r.Operations, r.unpaged()) {
 		owner := r.serverOwner(o)
 		if o.Webhook || seen[owner] || len(bases) >= maxBases {
 			continue
