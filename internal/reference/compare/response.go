@@ -2,6 +2,7 @@ package compare
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -41,6 +42,11 @@ func successful(status string) bool { return status != "" && status[0] >= '1' &&
 
 // heirsOfStatus knows that a range or a default stands for the statuses that are not listed.
 func heirsOfStatus(status string, earlier, later map[string]contract.Response) (heirs []contract.Response) {
+	// A default that stood alone was the answer of a call that succeeds.
+	if status == "default" && len(earlier) == 1 && slices.ContainsFunc(slices.Collect(maps.Keys(later)), successful) {
+		later = maps.Clone(later)
+		maps.DeleteFunc(later, func(name string, _ contract.Response) bool { return !successful(name) })
+	}
 	if now, found := later[status]; found {
 		return []contract.Response{now}
 	}
