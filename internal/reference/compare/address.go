@@ -160,7 +160,8 @@ const (
 	seen
 )
 
-func (c *comparer) sightOf(was, first address) (found sight) {
+func (c *comparer) sightOf(was, first address) sight {
+	found := unseen
 	if len(c.own) == 0 {
 		return seen
 	}
