@@ -23,7 +23,7 @@ func TestFieldsThatAreIgnoredAreNamed(t *testing.T) {
 		`{"NAME": "Maps", "labels": {"any": "key"}, "tags": null}`:      "",
 		`{"plans": [{"id": "a"}, {"id": "b", "qouta": 5}], "z": 1}`:     "plans[1].qouta, z",
 		`{"auth": {"key-auth": {"heder": "X-Key"}}}`:                    "auth.key-auth.heder",
-		`{"sunset_at": "2040-01-01T00:00:00Z", "a,\r\nb: é": 1, "": 2}`: "%22%22, a%2C%0D%0Ab%3A+%C3%A9",
+		`{"sunset_at": "2040-01-01T00:00:00Z", "a,\r\nb: é": 1, "": 2}`: "%22%22, a%2C%0D%0Ab%3A%20%C3%A9",
 	} {
 		pt.Equal(t, body, e.Admin.Do("PATCH", "/api_products/maps", body).Is(200).Header.Get(ignoredHeader), want)
 		pt.Equal(t, body+" is refused", strict.Do("PATCH", "/api_products/maps", body).Status == 400, want != "")
