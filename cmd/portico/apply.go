@@ -50,7 +50,7 @@ func (c applyCommand) open(ctx context.Context, s *settings, scratchDir string) 
 func warnIfUnused(ctx context.Context, app *portal.Portal) error {
 	token, err := app.Accounts.SetupToken(ctx)
 	if token != "" {
-		fmt.Fprintln(os.Stderr, "warning: this database has no admin. If you meant your server's, set PORTICO_DATA_DIR or PORTICO_DATABASE_URL as it has them.")
+		fmt.Fprintln(os.Stderr, "warning: this database has no admin.", wrongDatabaseHint)
 	}
 	return err
 }

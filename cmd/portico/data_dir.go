@@ -25,7 +25,10 @@ const (
 	restoredStore
 )
 
-const newDatabase = "NEW, EMPTY DATABASE"
+const (
+	newDatabase       = "NEW, EMPTY DATABASE"
+	wrongDatabaseHint = "If you meant your server's, set PORTICO_DATA_DIR or PORTICO_DATABASE_URL as it has them."
+)
 
 // nameDatabase comes before a command does anything, since a wrong folder or a missing variable leads to another database.
 func nameDatabase(config store.Config) { fmt.Fprintln(os.Stderr, "Database:", config.Name()) }

@@ -83,7 +83,7 @@ func (s *settings) open(ctx context.Context, mode storeMode) (*portal.Portal, er
 	nameDatabase(config.Store)
 	app, err := portal.Open(ctx, config)
 	if err == nil && app.Store.New {
-		fmt.Fprintf(os.Stderr, "warning: this is a %s. If you meant your server's, set PORTICO_DATA_DIR or PORTICO_DATABASE_URL as it has them.\n", newDatabase)
+		fmt.Fprintf(os.Stderr, "warning: this is a %s. %s\n", newDatabase, wrongDatabaseHint)
 	}
 	return app, err
 }

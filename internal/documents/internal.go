@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"gorm.io/gorm"
-
 	"portico/internal/permit"
 	"portico/internal/platform/store"
 	"portico/internal/reference/compare"
@@ -103,11 +101,7 @@ func (s *Service) siftAgain(ctx context.Context, productID string) error {
 		return err
 	}
 	for _, revision := range revisions {
-		var content []byte
-		err := s.store.Snapshot(ctx, func(db *gorm.DB) (err error) {
-			content, err = contentOf(db, productID, revision.Digest)
-			return err
-		})
+		content, err := s.keptContent(ctx, productID, revision.Digest)
 		if err != nil {
 			return err
 		}

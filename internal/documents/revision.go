@@ -87,6 +87,14 @@ func (s *Service) RevisionFile(ctx context.Context, offer catalog.Offer, number 
 	return content, err
 }
 
+func (s *Service) keptContent(ctx context.Context, productID, digest string) (content []byte, err error) {
+	err = s.store.Snapshot(ctx, func(db *gorm.DB) (err error) {
+		content, err = contentOf(db, productID, digest)
+		return err
+	})
+	return content, err
+}
+
 // contentOf needs a snapshot, since a file moves between two tables.
 func contentOf(db *gorm.DB, productID, digest string) ([]byte, error) {
 	kept, found, err := store.Maybe[models.KeptDocument](db.Where("product_id = ? AND digest = ?", productID, digest))
@@ -110,11 +118,7 @@ func (s *Service) Restore(ctx context.Context, actor models.Actor, id, number st
 }
 
 func (s *Service) attachKept(ctx context.Context, actor models.Actor, id, digest string, how Publishing) (Outcome, error) {
-	var content []byte
-	err := s.store.Snapshot(ctx, func(db *gorm.DB) (err error) {
-		content, err = contentOf(db, id, digest)
-		return err
-	})
+	content, err := s.keptContent(ctx, id, digest)
 	if err != nil {
 		return Outcome{}, err
 	}

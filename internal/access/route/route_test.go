@@ -7,13 +7,23 @@ import (
 	"portico/models"
 )
 
+func checkMatches(t *testing.T, table route.Table, operationsByCall map[string]string) {
+	t.Helper()
+	for call, want := range operationsByCall {
+		sent := models.RouteNamed(call)
+		if got := table.Match(sent.Method, sent.Path).Value().Name(); got != want {
+			t.Errorf("%s: got %q, want %q", call, got, want)
+		}
+	}
+}
+
 func TestACallIsMatchedToItsOperation(t *testing.T) {
 	routes := models.Routes{Bases: []string{"/v1"}, Operations: models.Map([]string{
 		"GET /", "GET /pets/{id}", "DELETE /pets/{id}", "GET /pets/mine", "GET /pets/{id}.json", "POST /pets/{id}:feed", "GET /pets/{petId}/toys/",
 		"GET /pets/mine/photo", "GET /files/{name}.{type}", "GET /café", "GET /search?q={q}", "GET /v1/nested",
 	}, models.RouteNamed)}
 	table := route.New(routes, []string{"https://gateway.example.com/zoo/"})
-	for call, want := range map[string]string{
+	checkMatches(t, table, map[string]string{
 		"GET /v1":                           "GET /",
 		"GET /v1/pets/7?apikey=secret":      "GET /pets/{id}",
 		"GET /zoo/pets/7":                   "GET /pets/{id}",
@@ -39,12 +49,7 @@ func TestACallIsMatchedToItsOperation(t *testing.T) {
 		"PUT /v1/pets/7":                    "other",
 		"GET /v1/%zz":                       "other",
 		"GET":                               "unknown",
-	} {
-		sent := models.RouteNamed(call)
-		if got := table.Match(sent.Method, sent.Path).Value().Name(); got != want {
-			t.Errorf("%s: got %q, want %q", call, got, want)
-		}
-	}
+	})
 }
 
 func TestPathsAsRealDocumentsWriteThem(t *testing.T) {
@@ -55,7 +60,7 @@ func TestPathsAsRealDocumentsWriteThem(t *testing.T) {
 	}, models.RouteNamed)}
 	routes.Operations = append(routes.Operations, models.Route{Method: "GET", Path: "/contents/{path}", Template: "/contents/{path+}"})
 	table := route.New(routes, nil)
-	for call, want := range map[string]string{
+	checkMatches(t, table, map[string]string{
 		"GET /v1/files/2030/report.pdf": "GET /files/{path+}",
 		"GET /v1/files/2030/a/meta":     "GET /files/{path+}/meta",
 		"GET /v1/files/plain":           "GET /files/{name}",
@@ -80,12 +85,7 @@ func TestPathsAsRealDocumentsWriteThem(t *testing.T) {
 		"GET /harbour/v2/express/7":     "GET /express/:id",
 		"GET /harbour/v3/express/7":     "other",
 		"GET /v2/express/7":             "other",
-	} {
-		sent := models.RouteNamed(call)
-		if got := table.Match(sent.Method, sent.Path).Value().Name(); got != want {
-			t.Errorf("%s: got %q, want %q", call, got, want)
-		}
-	}
+	})
 }
 
 func TestWhichOperationsOverlap(t *testing.T) {

@@ -24,6 +24,15 @@ type Result struct {
 	DoubtForAll bool
 }
 
+// doubt may list an operation again, unless it is the last.
+func (r *Result) doubt(route models.Route, why string, forAll bool) {
+	r.Why = cmp.Or(r.Why, why)
+	r.DoubtForAll = r.DoubtForAll || forAll
+	if len(r.Doubtful) == 0 || r.Doubtful[len(r.Doubtful)-1] != route {
+		r.Doubtful = append(r.Doubtful, route)
+	}
+}
+
 // side is which way a value goes.
 type side int
 
@@ -46,10 +55,10 @@ type comparer struct {
 	causes map[causeKey]*cause
 	// mentions counts the operations of all causes.
 	mentions int
-	// route is the operation in hand, and pushed says that the part in hand is a webhook or a callback.
-	route  models.Route
-	pushed bool
-	result Result
+	// route is the operation in hand, and concernsAll says that the part in hand is a webhook or a callback.
+	route       models.Route
+	concernsAll bool
+	result      Result
 	graph
 }
 
@@ -77,7 +86,7 @@ func Documents(ctx context.Context, before, after contract.API, own []string) Re
 	c.operations(before, after)
 	for _, path := range slices.Concat(before.Unreadable, after.Unreadable) {
 		c.route = models.RouteNamed(models.OtherOperation)
-		c.pushed = false
+		c.concernsAll = false
 		c.doubt(path.Why)
 	}
 	operations := callable(before)
@@ -123,7 +132,7 @@ func (c *comparer) tell(breaking bool, place models.ChangePlace, rule string, ar
 		known = &cause{fact: models.ChangeFact{Breaking: breaking, Rule: rule, Args: args, MoreArgs: more, Place: place}}
 		c.causes[key] = known
 	}
-	known.fact.ConcernsAll = known.fact.ConcernsAll || c.pushed
+	known.fact.ConcernsAll = known.fact.ConcernsAll || c.concernsAll
 	if len(known.routes) == 0 || known.routes[len(known.routes)-1] != c.route {
 		known.routes = append(known.routes, c.route)
 		c.mentions++
@@ -138,11 +147,7 @@ func (c *comparer) doubt(why string) bool {
 	if why == "" {
 		return false
 	}
-	c.result.Why = cmp.Or(c.result.Why, why)
-	c.result.DoubtForAll = c.result.DoubtForAll || c.pushed
-	if all := c.result.Doubtful; len(all) == 0 || all[len(all)-1] != c.route {
-		c.result.Doubtful = append(all, c.route)
-	}
+	c.result.doubt(c.route, why, c.concernsAll)
 	return true
 }
 

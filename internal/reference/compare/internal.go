@@ -34,9 +34,7 @@ func Confirmed(public, whole Result) Result {
 			if i >= 0 {
 				witnessed = witnesses[witness{route, fact.Place}][i]
 			} else if _, found := unsure[route.Name()]; found {
-				confirmed.Doubtful = append(confirmed.Doubtful, route)
-				confirmed.Why = cmp.Or(confirmed.Why, whole.Why)
-				confirmed.DoubtForAll = confirmed.DoubtForAll || fact.ConcernsAll
+				confirmed.doubt(route, whole.Why, fact.ConcernsAll)
 			}
 			return i < 0
 		})

@@ -16,7 +16,7 @@ func (c *comparer) operations(before, after contract.API) {
 	kept := map[*contract.Operation]bool{}
 	for _, old := range before.Operations {
 		c.route = routeOf(old)
-		c.pushed = old.Webhook
+		c.concernsAll = old.Webhook
 		present := later.counterpart(old, earlier)
 		if why := unreadable[old.Route.Path].Why; present == nil && c.doubt(why) {
 			continue
@@ -37,7 +37,7 @@ func (c *comparer) operations(before, after contract.API) {
 	for i, present := range after.Operations {
 		if !kept[&after.Operations[i]] {
 			c.route = routeOf(present)
-			c.pushed = present.Webhook
+			c.concernsAll = present.Webhook
 			c.tell(false, models.ChangePlace{}, wholeRule(present, added))
 			c.takesCalls(present, catchAlls)
 		}
@@ -52,10 +52,12 @@ func catchesAll(o contract.Operation) bool {
 func (c *comparer) takesCalls(fresh contract.Operation, catchAlls []contract.Operation) {
 	needs := fresh.Body.Required || slices.ContainsFunc(fresh.Parameters, func(p contract.Parameter) bool { return p.Required && !p.Implied })
 	for i := 0; needs && !fresh.Webhook && i < len(catchAlls); i++ {
-		if c.route = catchAlls[i].Route; c.exhausted() != "" || route.Overlap(c.route, fresh.Route) {
+		c.route = catchAlls[i].Route
+		stopped := c.exhausted() != ""
+		if stopped || route.Overlap(c.route, fresh.Route) {
 			c.doubt("the new operation " + fresh.Route.Name() + " may take some of its calls, and needs more")
 		}
-		if c.exhausted() != "" {
+		if stopped {
 			return
 		}
 	}
@@ -87,7 +89,7 @@ func (c *comparer) operation(old, present contract.Operation, at models.ChangePl
 
 // callbacks go by the expression that gives their URL, since the caller knows nothing of their names.
 func (c *comparer) callbacks(old, present contract.Operation) {
-	c.pushed = true
+	c.concernsAll = true
 	later := models.Index(present.Callbacks, expressionOf)
 	earlier := models.Index(old.Callbacks, expressionOf)
 	placeOf := func(b contract.Callback) models.ChangePlace { return models.ChangePlace{Callback: short(b.Name)} }

@@ -127,9 +127,9 @@ func sentence(fact models.ChangeFact) string {
 }
 
 func list(fact models.ChangeFact) string {
-	shown := models.Map(fact.Args[:min(len(fact.Args), listedValues)], func(value string) string { return quoted(cmp.Or(models.Excerpt(value, 40), `""`)) })
-	if more := len(fact.Args) + fact.MoreArgs - len(shown); more > 0 {
-		shown = append(shown, models.Number(more)+" more")
+	shown := models.Map(fact.Args, func(value string) string { return quoted(cmp.Or(models.Excerpt(value, 40), `""`)) })
+	if fact.MoreArgs > 0 {
+		shown = append(shown, models.Number(fact.MoreArgs)+" more")
 	}
 	if len(shown) < 2 {
 		return strings.Join(shown, "")

@@ -51,8 +51,6 @@ type Way []Credential
 type Credential struct {
 	// Kind is in words, such as "an API key in the header apikey". Key is the same for two that a caller cannot tell apart.
 	Kind, Key string
-	// Scheme is the document's own name for it.
-	Scheme string
 	// Flows are the ways to get a token, each with its addresses.
 	Scopes, Flows []string
 }

@@ -102,7 +102,7 @@ func (r *Reference) waysOf(security *node) (ways []contract.Way) {
 var swaggerFlows = map[string]string{"application": "clientCredentials", "accessCode": "authorizationCode"}
 
 func contractCredential(name string, scheme *node) contract.Credential {
-	credential := contract.Credential{Scheme: name}
+	var credential contract.Credential
 	in, word := cmp.Or(line(scheme.Get("in")), InHeader), strings.ToLower(line(scheme.Get("scheme")))
 	switch kind := scheme.Get("type").Str(); {
 	case kind == "apiKey":

@@ -38,9 +38,8 @@ func (r *Reference) words() map[string]bool {
 // noteSecrets takes the words from before anything was hidden.
 func (r *Reference) noteSecrets(before map[string]bool) {
 	public := r.words()
-	r.secrets = map[string]bool{}
 	maps.DeleteFunc(before, func(word string, _ bool) bool { return public[word] || word == "/" })
-	maps.Copy(r.secrets, before)
+	r.secrets = before
 }
 
 var separators = regexp.MustCompile(`[/\[\].,:=|]\s*| AND `)
